@@ -1,0 +1,75 @@
+import type { Readable } from 'node:stream'
+import type { WorkOptions } from '../core/options'
+
+/** A path, a `file:` URL, bytes, or a stream such as a `fetch` body. */
+export type Source = string | URL | Uint8Array | AsyncIterable<Uint8Array>
+
+/** The formats that can be opened. */
+export type ArchiveFormat = 'tar.xz' | 'tar.lzma' | 'xz' | 'lzma' | '7z' | 'inno'
+
+/** One item of an archive. */
+export interface Entry {
+  /** Relative, with `/` between its parts. */
+  path: string
+  type: 'file' | 'directory' | 'symlink' | 'hardlink'
+  size: number
+  mtime?: Date
+  /** Unix permission bits, where the archive has them. */
+  mode?: number
+  /** Windows attribute bits, where the archive has them. */
+  attributes?: number
+  /** Where a link points. A 7z archive keeps this in its data, so its listing lacks it. */
+  linkTarget?: string
+  encrypted?: boolean
+}
+
+/** Bounds on what input may ask for. `Infinity` lifts one. */
+export interface LimitOptions {
+  /** The most bytes of dictionaries and decoding buffers at once. The default is 4 GiB. */
+  memoryLimit?: number | undefined
+  /** The most bytes decoded. The default is 1 TiB. */
+  maxOutputSize?: number | undefined
+  /** The most entries in an archive. The default is 2,000,000. */
+  maxEntries?: number | undefined
+}
+
+/** Options of `Archive.extract`. Those given to `openArchive` are its defaults. */
+export interface ExtractOptions extends WorkOptions, LimitOptions {
+  password?: string | undefined
+  /** Return false to leave an entry out. It sees the path before `strip`. */
+  filter?: ((entry: Entry) => boolean) | undefined
+  /** How many leading parts to take off each path. */
+  strip?: number | undefined
+  /** With false, an existing file fails the call with `EEXIST`. The default is true. */
+  overwrite?: boolean | undefined
+}
+
+/** Options of `extract` and `openArchive`. */
+export interface ArchiveOptions extends ExtractOptions {
+  /** The expected SHA-256 of the source as a whole, in hex. */
+  sha256?: string | undefined
+  /** Where the archive starts inside a larger source. */
+  offset?: number | undefined
+  /** How long the archive is inside a larger source. */
+  length?: number | undefined
+}
+
+/** What an extraction wrote: its files and links, and the bytes in them. */
+export interface ExtractResult {
+  files: number
+  bytes: number
+}
+
+/** An open archive. Close it when done. */
+export interface Archive {
+  readonly format: ArchiveFormat
+  entries(): Promise<Entry[]>
+  /** All or nothing: after an error or an abort the destination is as it was. */
+  extract(destination: string, options?: ExtractOptions): Promise<ExtractResult>
+  /** Decodes and checks everything, and writes nothing. */
+  verify(options?: ExtractOptions): Promise<void>
+  read(entry: Entry | string): Promise<Buffer>
+  createReadStream(entry: Entry | string): Readable
+  close(): Promise<void>
+  [Symbol.asyncDispose](): Promise<void>
+}

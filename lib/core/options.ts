@@ -1,0 +1,40 @@
+import { availableParallelism } from 'node:os'
+import { checkFunction, checkInteger, invalidType, optional } from './validate'
+
+/** How far a long call has come. */
+export interface Progress {
+  bytes: number
+  /** `undefined` while the total is unknown, as for a stream. */
+  totalBytes: number | undefined
+  /** The file being worked on. */
+  path: string | undefined
+}
+
+/** Taken by every call that can take long. */
+export interface AbortOptions {
+  signal?: AbortSignal | undefined
+}
+
+/** Taken by every call that has bytes to count. */
+export interface WorkOptions extends AbortOptions {
+  /** Called at most about 30 times a second, and once at the end. If it throws, the call fails with that error. */
+  onProgress?: ((progress: Progress) => void) | undefined
+  /** The most threads that do heavy work at once. The default is the number of cores, up to 16. */
+  threads?: number | undefined
+}
+
+export function checkSignal(signal: AbortSignal | undefined): AbortSignal | undefined {
+  if (signal !== undefined && typeof signal?.aborted !== 'boolean') {
+    throw invalidType('options.signal', 'an AbortSignal', signal)
+  }
+  return signal
+}
+
+export function checkWorkOptions({ signal, onProgress, threads }: WorkOptions): WorkOptions & { threads: number } {
+  return {
+    signal: checkSignal(signal),
+    onProgress: optional(onProgress, 'options.onProgress', checkFunction),
+    threads:
+      threads === undefined ? Math.min(availableParallelism(), 16) : checkInteger(threads, 'options.threads', 1, 1024),
+  }
+}

@@ -1,0 +1,20 @@
+#include "binding/convert.h"
+#include "binding/subjects.h"
+#include "common/cpu.h"
+
+namespace inno::binding {
+namespace {
+
+Napi::Object initialize(Napi::Env, Napi::Object exports) {
+  exportFunction(exports, "restrictCpuFeatures", [](const Napi::CallbackInfo& info) -> Napi::Value {
+    return fromSize(info.Env(), restrictCpuFeatures(asUint32(info[0])));
+  });
+  exportJobs(exports);
+  return exports;
+}
+
+}  // namespace
+
+NODE_API_MODULE(inno_native, initialize)
+
+}  // namespace inno::binding

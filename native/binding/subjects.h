@@ -1,0 +1,10 @@
+#pragma once
+
+#include <napi.h>
+
+// Each subject adds its functions to the addon.
+namespace inno::binding {
+
+void exportJobs(Napi::Object exports);
+
+}  // namespace inno::binding

@@ -1,0 +1,108 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "common/bytes.h"
+
+// Files, the same on every OS. Paths are absolute WTF-8 of any length, and "/" separates on Windows too.
+// Every failure is an Error from osError.
+namespace inno::platform {
+
+// kLink covers Windows junctions too. kOther is a FIFO, a socket or a device.
+enum class FileKind { kFile, kDirectory, kLink, kOther };
+
+// Nanoseconds would overflow 64 bits in 2262, and archives do carry such dates.
+struct FileTime {
+  int64_t seconds = 0;  // since 1970
+  uint32_t nanoseconds = 0;
+};
+
+struct FileStatus {
+  FileKind kind = FileKind::kOther;
+  uint64_t size = 0;
+  FileTime modified;
+};
+
+// What an archive says about an item. Each OS applies what it has a meaning for.
+struct Metadata {
+  std::optional<FileTime> modified;
+  std::optional<uint32_t> mode;        // Unix permission bits; the umask applies
+  std::optional<uint32_t> attributes;  // Windows attribute bits
+};
+
+struct DirectoryItem {
+  std::string name;
+  FileKind kind;
+};
+
+// An open file. Others may read, write, rename and delete it meanwhile.
+class File {
+ public:
+  // Follows links. Never blocks, even on a FIFO.
+  static File openForReading(const std::string& path);
+
+  // Gives nothing if the name is taken, even by a dangling link.
+  static std::optional<File> createNew(const std::string& path, const Metadata& metadata);
+
+  File(File&& other) noexcept : handle_(std::exchange(other.handle_, kClosed)), path_(std::move(other.path_)) {}
+  File& operator=(File&& other) noexcept {
+    std::swap(handle_, other.handle_);
+    std::swap(path_, other.path_);
+    return *this;
+  }
+  ~File();
+
+  FileStatus status() const;
+
+  // One read; 0 at the end. Threads may share a file.
+  size_t readAt(uint64_t offset, MutableBytes into) const;
+
+  void write(ByteView bytes);
+
+  // Sets the time and closes. Unlike the destructor it reports failure, which is where a full network disk shows.
+  void finish(const Metadata& metadata);
+
+ private:
+  static constexpr intptr_t kClosed = -1;
+
+  File(intptr_t handle, std::string path) : handle_(handle), path_(std::move(path)) {}
+
+  intptr_t handle_;
+  std::string path_;
+};
+
+enum class Links { kFollow, kDoNotFollow };
+
+// Gives nothing if the path does not exist.
+std::optional<FileStatus> statusOf(const std::string& path, Links links);
+
+std::vector<DirectoryItem> listDirectory(const std::string& path);
+
+enum class Access { kUsual, kOwnerOnly };
+
+// False if the name is taken. kOwnerOnly has no effect on Windows, where what is moved out must keep inherited rights.
+bool makeDirectory(const std::string& path, Access access = Access::kUsual);
+
+void applyDirectoryMetadata(const std::string& path, const Metadata& metadata);
+
+// These are false if the name is taken.
+bool makeSymbolicLink(const std::string& path, const std::string& target, bool toDirectory, const Metadata& metadata);
+bool makeHardLink(const std::string& path, const std::string& existing);
+
+std::string readLink(const std::string& path);
+
+// Renames within a volume, to a name that is free. On Windows it briefly outwaits a virus scanner's handle.
+void renameItem(const std::string& from, const std::string& to);
+
+// Moves `from` over `target` and keeps the old target as `backup`. On failure nothing has changed.
+// Where the OS allows it, `target` is never missing.
+void replaceKeepingBackup(const std::string& from, const std::string& target, const std::string& backup);
+
+// Removes a file, a link (not what it points to) or an empty directory, read-only or not.
+void removeItem(const std::string& path, FileKind kind);
+
+}  // namespace inno::platform

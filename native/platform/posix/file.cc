@@ -1,0 +1,179 @@
+#include "platform/file.h"
+
+#include <dirent.h>
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <array>
+#include <cerrno>
+#include <climits>
+#include <cstdio>
+#include <memory>
+
+#include "platform/os_error.h"
+
+namespace inno::platform {
+namespace {
+
+template <typename Call>
+auto uninterrupted(Call call) {
+  auto result = call();
+  while (result == -1 && errno == EINTR) result = call();
+  return result;
+}
+
+FileStatus toStatus(const struct stat& raw) {
+#ifdef __APPLE__
+  const timespec modified = raw.st_mtimespec;
+#else
+  const timespec modified = raw.st_mtim;
+#endif
+  const FileKind kind = S_ISREG(raw.st_mode)   ? FileKind::kFile
+                        : S_ISDIR(raw.st_mode) ? FileKind::kDirectory
+                        : S_ISLNK(raw.st_mode) ? FileKind::kLink
+                                               : FileKind::kOther;
+  return {kind, static_cast<uint64_t>(raw.st_size), {modified.tv_sec, static_cast<uint32_t>(modified.tv_nsec)}};
+}
+
+std::array<timespec, 2> toTimes(FileTime modified) {
+  return {{{0, UTIME_OMIT}, {static_cast<time_t>(modified.seconds), static_cast<long>(modified.nanoseconds)}}};
+}
+
+// For calls that create a name: whether it worked, or was taken.
+bool created(int result, std::string_view action, const std::string& path) {
+  if (result == -1 && errno != EEXIST) throwLastError(action, path);
+  return result != -1;
+}
+
+void setTime(const std::string& path, const Metadata& metadata) {
+  // Some file systems keep no times, which is no reason to lose the files.
+  if (metadata.modified) utimensat(AT_FDCWD, path.c_str(), toTimes(*metadata.modified).data(), AT_SYMLINK_NOFOLLOW);
+}
+
+}  // namespace
+
+File File::openForReading(const std::string& path) {
+  const int handle = uninterrupted([&] { return open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK | O_NOCTTY); });
+  if (handle == -1) throwLastError("open", path);
+  return {handle, path};
+}
+
+std::optional<File> File::createNew(const std::string& path, const Metadata& metadata) {
+  const mode_t mode = metadata.mode.value_or(0666) & 0777;
+  const int handle = uninterrupted([&] { return open(path.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode); });
+  if (!created(handle, "create", path)) return std::nullopt;
+  return File(handle, path);
+}
+
+File::~File() {
+  if (handle_ != kClosed) close(static_cast<int>(handle_));
+}
+
+FileStatus File::status() const {
+  struct stat raw {};
+  if (fstat(static_cast<int>(handle_), &raw) == -1) throwLastError("examine", path_);
+  return toStatus(raw);
+}
+
+size_t File::readAt(uint64_t offset, MutableBytes into) const {
+  const ssize_t count = uninterrupted(
+      [&] { return pread(static_cast<int>(handle_), into.data(), into.size(), static_cast<off_t>(offset)); });
+  if (count == -1) throwLastError("read", path_);
+  return static_cast<size_t>(count);
+}
+
+void File::write(ByteView bytes) {
+  while (!bytes.empty()) {
+    const ssize_t count = uninterrupted([&] { return ::write(static_cast<int>(handle_), bytes.data(), bytes.size()); });
+    if (count == -1) throwLastError("write", path_);
+    bytes = bytes.subspan(static_cast<size_t>(count));
+  }
+}
+
+void File::finish(const Metadata& metadata) {
+  const int handle = static_cast<int>(std::exchange(handle_, kClosed));
+  if (metadata.modified) futimens(handle, toTimes(*metadata.modified).data());
+  if (close(handle) == -1 && errno != EINTR) throwLastError("write", path_);
+}
+
+std::optional<FileStatus> statusOf(const std::string& path, Links links) {
+  struct stat raw {};
+  if ((links == Links::kFollow ? stat(path.c_str(), &raw) : lstat(path.c_str(), &raw)) == 0) return toStatus(raw);
+  if (errno != ENOENT && errno != ENOTDIR) throwLastError("examine", path);
+  return std::nullopt;
+}
+
+std::vector<DirectoryItem> listDirectory(const std::string& path) {
+  const std::unique_ptr<DIR, int (*)(DIR*)> directory(opendir(path.c_str()), closedir);
+  if (!directory) throwLastError("list", path);
+  std::vector<DirectoryItem> items;
+  for (;;) {
+    errno = 0;
+    const dirent* raw = readdir(directory.get());
+    if (raw == nullptr && errno != 0) throwLastError("list", path);
+    if (raw == nullptr) return items;
+    DirectoryItem item{raw->d_name, FileKind::kOther};
+    if (item.name == "." || item.name == "..") continue;
+    if (raw->d_type == DT_REG) item.kind = FileKind::kFile;
+    if (raw->d_type == DT_DIR) item.kind = FileKind::kDirectory;
+    if (raw->d_type == DT_LNK) item.kind = FileKind::kLink;
+    if (raw->d_type == DT_UNKNOWN) {
+      item.kind = statusOf(path + "/" + item.name, Links::kDoNotFollow).value_or(FileStatus()).kind;
+    }
+    items.push_back(std::move(item));
+  }
+}
+
+bool makeDirectory(const std::string& path, Access access) {
+  return created(mkdir(path.c_str(), access == Access::kOwnerOnly ? 0700 : 0777), "create", path);
+}
+
+void applyDirectoryMetadata(const std::string& path, const Metadata& metadata) {
+  setTime(path, metadata);
+  struct stat raw {};
+  if (!metadata.mode || lstat(path.c_str(), &raw) == -1 || !S_ISDIR(raw.st_mode)) return;
+  // The directory was made with all that the umask allows, and reading the umask itself is not thread-safe.
+  const mode_t mode = raw.st_mode & (S_ISGID | (*metadata.mode & 0777));
+  if (mode != (raw.st_mode & 07777)) chmod(path.c_str(), mode);
+}
+
+bool makeSymbolicLink(const std::string& path, const std::string& target, bool, const Metadata& metadata) {
+  if (!created(symlink(target.c_str(), path.c_str()), "create the link", path)) return false;
+  setTime(path, metadata);
+  return true;
+}
+
+bool makeHardLink(const std::string& path, const std::string& existing) {
+  return created(linkat(AT_FDCWD, existing.c_str(), AT_FDCWD, path.c_str(), 0), "create the link", path);
+}
+
+std::string readLink(const std::string& path) {
+  std::array<char, PATH_MAX> target{};
+  const ssize_t size = readlink(path.c_str(), target.data(), target.size());
+  if (size == -1) throwLastError("read the link", path);
+  return {target.data(), static_cast<size_t>(size)};
+}
+
+void renameItem(const std::string& from, const std::string& to) {
+  if (rename(from.c_str(), to.c_str()) == -1) throwLastError("move into place", to);
+}
+
+void replaceKeepingBackup(const std::string& from, const std::string& target, const std::string& backup) {
+  const bool linked = linkat(AT_FDCWD, target.c_str(), AT_FDCWD, backup.c_str(), 0) == 0;
+  if (!linked && rename(target.c_str(), backup.c_str()) == -1) throwLastError("replace", target);
+  if (rename(from.c_str(), target.c_str()) == 0) return;
+  const int failure = errno;
+  if (linked) {
+    unlink(backup.c_str());
+  } else {
+    renameItem(backup, target);
+  }
+  throw osError(failure, "replace", target);
+}
+
+void removeItem(const std::string& path, FileKind kind) {
+  if ((kind == FileKind::kDirectory ? rmdir(path.c_str()) : unlink(path.c_str())) == -1) throwLastError("remove", path);
+}
+
+}  // namespace inno::platform

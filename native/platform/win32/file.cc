@@ -1,0 +1,246 @@
+#include "platform/file.h"
+
+#include <algorithm>
+#include <memory>
+
+#include "common/text.h"
+#include "platform/os_error.h"
+#include "platform/win32/wide.h"
+
+#include <winioctl.h>
+
+namespace inno::platform {
+namespace {
+
+constexpr DWORD kShareAll = FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE;
+constexpr DWORD kOpenItself = FILE_FLAG_BACKUP_SEMANTICS | FILE_FLAG_OPEN_REPARSE_POINT;
+constexpr DWORD kRestoredAttributes = FILE_ATTRIBUTE_READONLY | FILE_ATTRIBUTE_HIDDEN | FILE_ATTRIBUTE_SYSTEM;
+constexpr DWORD kLargestTransfer = 1U << 30;
+constexpr int64_t kTicksPerSecond = 10'000'000;
+constexpr int64_t kSecondsFrom1601To1970 = 11'644'473'600;
+
+HANDLE asHandle(intptr_t handle) { return reinterpret_cast<HANDLE>(handle); }
+
+Handle openItem(const std::string& path, DWORD access, DWORD flags) {
+  return Handle(CreateFileW(toLongPath(path).c_str(), access, kShareAll, nullptr, OPEN_EXISTING, flags, nullptr));
+}
+
+// Cloud placeholders and deduplicated files are reparse points too, but do not stand for another name.
+FileKind kindOf(DWORD attributes, DWORD reparseTag) {
+  if ((attributes & FILE_ATTRIBUTE_REPARSE_POINT) != 0 && IsReparseTagNameSurrogate(reparseTag)) return FileKind::kLink;
+  return (attributes & FILE_ATTRIBUTE_DIRECTORY) != 0 ? FileKind::kDirectory : FileKind::kFile;
+}
+
+FileStatus statusOfHandle(HANDLE handle, const std::string& path) {
+  BY_HANDLE_FILE_INFORMATION info{};
+  if (!GetFileInformationByHandle(handle, &info)) {
+    const DWORD failure = GetLastError();
+    if (GetFileType(handle) != FILE_TYPE_DISK) return {};
+    throw osError(failure, "examine", path);
+  }
+  FILE_ATTRIBUTE_TAG_INFO tag{};
+  if ((info.dwFileAttributes & FILE_ATTRIBUTE_REPARSE_POINT) != 0) {
+    GetFileInformationByHandleEx(handle, FileAttributeTagInfo, &tag, sizeof tag);
+  }
+  const int64_t ticks = int64_t{info.ftLastWriteTime.dwHighDateTime} << 32 | info.ftLastWriteTime.dwLowDateTime;
+  return {kindOf(info.dwFileAttributes, tag.ReparseTag),
+          uint64_t{info.nFileSizeHigh} << 32 | info.nFileSizeLow,
+          {ticks / kTicksPerSecond - kSecondsFrom1601To1970, static_cast<uint32_t>(ticks % kTicksPerSecond) * 100}};
+}
+
+// Some file systems keep no times, or not this one, which is no reason to lose the files.
+void setTime(HANDLE handle, const Metadata& metadata) {
+  if (!metadata.modified) return;
+  const int64_t seconds = metadata.modified->seconds;
+  if (seconds <= -kSecondsFrom1601To1970 || seconds >= INT64_MAX / kTicksPerSecond - kSecondsFrom1601To1970) return;
+  const int64_t ticks = (seconds + kSecondsFrom1601To1970) * kTicksPerSecond + metadata.modified->nanoseconds / 100;
+  const FILETIME time{static_cast<DWORD>(ticks), static_cast<DWORD>(ticks >> 32)};
+  SetFileTime(handle, nullptr, nullptr, &time);
+}
+
+void setTime(const std::string& path, const Metadata& metadata) {
+  if (!metadata.modified) return;
+  if (const Handle item = openItem(path, FILE_WRITE_ATTRIBUTES, kOpenItself)) setTime(item.get(), metadata);
+}
+
+// For calls that create a name: whether it worked, or was taken. A directory in the way shows as "access denied".
+bool created(bool succeeded, std::string_view action, const std::string& path) {
+  if (succeeded) return true;
+  const DWORD failure = GetLastError();
+  if (failure == ERROR_FILE_EXISTS || failure == ERROR_ALREADY_EXISTS) return false;
+  if (failure == ERROR_ACCESS_DENIED && GetFileAttributesW(toLongPath(path).c_str()) != INVALID_FILE_ATTRIBUTES) {
+    return false;
+  }
+  throw osError(failure, action, path);
+}
+
+// Virus scanners and indexers open new files for a moment. Waits 1.3 s at most.
+template <typename Call>
+bool outwaitingScanners(Call call) {
+  for (DWORD delay = 10;; delay *= 2) {
+    if (call()) return true;
+    const DWORD failure = GetLastError();
+    if (delay > 1000 || (failure != ERROR_ACCESS_DENIED && failure != ERROR_SHARING_VIOLATION)) return false;
+    Sleep(delay);
+  }
+}
+
+bool move(const std::string& from, const std::string& to) {
+  const std::wstring wideFrom = toLongPath(from);
+  const std::wstring wideTo = toLongPath(to);
+  return outwaitingScanners([&] { return MoveFileExW(wideFrom.c_str(), wideTo.c_str(), 0) != 0; });
+}
+
+}  // namespace
+
+File File::openForReading(const std::string& path) {
+  HANDLE handle = CreateFileW(toLongPath(path).c_str(), GENERIC_READ, kShareAll, nullptr, OPEN_EXISTING,
+                              FILE_FLAG_SEQUENTIAL_SCAN | FILE_FLAG_BACKUP_SEMANTICS, nullptr);
+  if (handle == INVALID_HANDLE_VALUE) throwLastError("open", path);
+  return {reinterpret_cast<intptr_t>(handle), path};
+}
+
+std::optional<File> File::createNew(const std::string& path, const Metadata& metadata) {
+  const DWORD attributes = FILE_ATTRIBUTE_ARCHIVE | (metadata.attributes.value_or(0) & kRestoredAttributes);
+  HANDLE handle = CreateFileW(toLongPath(path).c_str(), GENERIC_WRITE, kShareAll, nullptr, CREATE_NEW,
+                              attributes | FILE_FLAG_OPEN_REPARSE_POINT, nullptr);
+  if (!created(handle != INVALID_HANDLE_VALUE, "create", path)) return std::nullopt;
+  return File(reinterpret_cast<intptr_t>(handle), path);
+}
+
+File::~File() {
+  if (handle_ != kClosed) CloseHandle(asHandle(handle_));
+}
+
+FileStatus File::status() const { return statusOfHandle(asHandle(handle_), path_); }
+
+size_t File::readAt(uint64_t offset, MutableBytes into) const {
+  OVERLAPPED position{};
+  position.Offset = static_cast<DWORD>(offset);
+  position.OffsetHigh = static_cast<DWORD>(offset >> 32);
+  DWORD count = 0;
+  const auto wanted = static_cast<DWORD>(atMost(into.size(), kLargestTransfer));
+  if (!ReadFile(asHandle(handle_), into.data(), wanted, &count, &position) && GetLastError() != ERROR_HANDLE_EOF) {
+    throwLastError("read", path_);
+  }
+  return count;
+}
+
+void File::write(ByteView bytes) {
+  while (!bytes.empty()) {
+    DWORD count = 0;
+    const auto wanted = static_cast<DWORD>(atMost(bytes.size(), kLargestTransfer));
+    if (!WriteFile(asHandle(handle_), bytes.data(), wanted, &count, nullptr)) throwLastError("write", path_);
+    bytes = bytes.subspan(count);
+  }
+}
+
+void File::finish(const Metadata& metadata) {
+  setTime(asHandle(handle_), metadata);
+  if (!CloseHandle(asHandle(std::exchange(handle_, kClosed)))) throwLastError("write", path_);
+}
+
+std::optional<FileStatus> statusOf(const std::string& path, Links links) {
+  const Handle item =
+      openItem(path, FILE_READ_ATTRIBUTES, links == Links::kFollow ? FILE_FLAG_BACKUP_SEMANTICS : kOpenItself);
+  if (item) return statusOfHandle(item.get(), path);
+  const DWORD failure = GetLastError();
+  if (failure == ERROR_FILE_NOT_FOUND || failure == ERROR_PATH_NOT_FOUND) return std::nullopt;
+  throw osError(failure, "examine", path);
+}
+
+std::vector<DirectoryItem> listDirectory(const std::string& path) {
+  WIN32_FIND_DATAW found{};
+  HANDLE first = FindFirstFileExW(toLongPath(path + "/*").c_str(), FindExInfoBasic, &found, FindExSearchNameMatch,
+                                  nullptr, FIND_FIRST_EX_LARGE_FETCH);
+  if (first == INVALID_HANDLE_VALUE) {
+    if (GetLastError() == ERROR_FILE_NOT_FOUND) return {};  // an empty root has no "." either
+    throwLastError("list", path);
+  }
+  const std::unique_ptr<void, decltype(&FindClose)> search(first, &FindClose);
+  std::vector<DirectoryItem> items;
+  do {
+    const std::wstring_view name = found.cFileName;
+    if (name != L"." && name != L"..")
+      items.push_back({fromWide(name), kindOf(found.dwFileAttributes, found.dwReserved0)});
+  } while (FindNextFileW(search.get(), &found));
+  if (GetLastError() != ERROR_NO_MORE_FILES) throwLastError("list", path);
+  return items;
+}
+
+bool makeDirectory(const std::string& path, Access) {
+  return created(CreateDirectoryW(toLongPath(path).c_str(), nullptr) != 0, "create", path);
+}
+
+void applyDirectoryMetadata(const std::string& path, const Metadata& metadata) {
+  setTime(path, metadata);
+  const DWORD attributes = metadata.attributes.value_or(0) & kRestoredAttributes;
+  if (attributes != 0) SetFileAttributesW(toLongPath(path).c_str(), attributes);
+}
+
+bool makeSymbolicLink(const std::string& path, const std::string& target, bool toDirectory, const Metadata& metadata) {
+  constexpr DWORD kAllowUnprivileged = 2;  // Windows 10 1703 and later; earlier ones refuse the flag
+  const std::wstring link = toLongPath(path);
+  std::wstring wideTarget = toWide(target);
+  std::replace(wideTarget.begin(), wideTarget.end(), L'/', L'\\');
+  const auto create = [&](DWORD flags) {
+    return CreateSymbolicLinkW(link.c_str(), wideTarget.c_str(), flags | (toDirectory ? 1 : 0)) != 0;
+  };
+  const bool succeeded = create(kAllowUnprivileged) || (GetLastError() == ERROR_INVALID_PARAMETER && create(0));
+  if (!created(succeeded, "create the link", path)) return false;
+  // Wine reports success and creates nothing.
+  const std::optional<FileStatus> made = statusOf(path, Links::kDoNotFollow);
+  if (!made) throw osError(ERROR_NOT_SUPPORTED, "create the link", path);
+  if (made->kind != FileKind::kLink) return false;
+  setTime(path, metadata);
+  return true;
+}
+
+bool makeHardLink(const std::string& path, const std::string& existing) {
+  const bool succeeded = CreateHardLinkW(toLongPath(path).c_str(), toLongPath(existing).c_str(), nullptr) != 0;
+  return created(succeeded, "create the link", path);
+}
+
+std::string readLink(const std::string& path) {
+  const Handle link = openItem(path, FILE_READ_ATTRIBUTES, kOpenItself);
+  Bytes data(MAXIMUM_REPARSE_DATA_BUFFER_SIZE);
+  DWORD size = 0;
+  if (!link || !DeviceIoControl(link.get(), FSCTL_GET_REPARSE_POINT, nullptr, 0, data.data(),
+                                static_cast<DWORD>(data.size()), &size, nullptr)) {
+    throwLastError("read the link", path);
+  }
+  // REPARSE_DATA_BUFFER is declared only in the driver kit. A symbolic link has four more bytes before its names.
+  const auto tag = loadLittle<uint32_t>(data.data());
+  const size_t start = (tag == IO_REPARSE_TAG_SYMLINK ? 20 : 16) + loadLittle<uint16_t>(&data[8]);
+  const size_t length = loadLittle<uint16_t>(&data[10]);
+  if ((tag != IO_REPARSE_TAG_SYMLINK && tag != IO_REPARSE_TAG_MOUNT_POINT) || start + length > size) {
+    throw osError(ERROR_NOT_SUPPORTED, "read the link", path);
+  }
+  std::u16string target(length / 2, u'\0');
+  std::memcpy(target.data(), &data[start], target.size() * 2);
+  return toUtf8(target);
+}
+
+void renameItem(const std::string& from, const std::string& to) {
+  if (!move(from, to)) throwLastError("move into place", to);
+}
+
+void replaceKeepingBackup(const std::string& from, const std::string& target, const std::string& backup) {
+  if (!move(target, backup)) throwLastError("replace", target);
+  if (move(from, target)) return;
+  const DWORD failure = GetLastError();
+  renameItem(backup, target);
+  throw osError(failure, "replace", target);
+}
+
+void removeItem(const std::string& path, FileKind) {
+  const std::wstring wide = toLongPath(path);
+  // A link to a directory is removed as a directory, so the attributes decide.
+  const DWORD attributes = GetFileAttributesW(wide.c_str());
+  if (attributes == INVALID_FILE_ATTRIBUTES) throwLastError("remove", path);
+  if ((attributes & FILE_ATTRIBUTE_READONLY) != 0) SetFileAttributesW(wide.c_str(), FILE_ATTRIBUTE_NORMAL);
+  const auto remove = (attributes & FILE_ATTRIBUTE_DIRECTORY) != 0 ? RemoveDirectoryW : DeleteFileW;
+  if (!remove(wide.c_str())) throwLastError("remove", path);
+}
+
+}  // namespace inno::platform
