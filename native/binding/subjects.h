@@ -5,6 +5,7 @@
 // Each subject adds its functions to the addon.
 namespace inno::binding {
 
+void exportHash(Napi::Object exports);
 void exportJobs(Napi::Object exports);
 
 }  // namespace inno::binding
