@@ -1,0 +1,11 @@
+import { run } from '../corpus/tools'
+
+/** Where a trial's Node process runs. */
+export interface Host {
+  /** How a process there spells a path of this machine. */
+  path(path: string): string
+  /** Runs Node to its end, and throws if it fails. */
+  node(args: string[]): unknown
+}
+
+export const thisMachine: Host = { path: (path) => path, node: (args) => run(process.execPath, args) }

@@ -1,0 +1,74 @@
+import { mkdirSync, readdirSync, writeFileSync } from 'node:fs'
+import { dirname, join, resolve } from 'node:path'
+import { parseArgs } from 'node:util'
+import { compileTrials, outputFolder } from './harness/compile'
+import { defaultScratch, describeMachine } from './harness/machine'
+import { measureBareNode, measureRow } from './harness/measure'
+import type { Results } from './harness/results'
+import { describeRun, formatResults, formatRow, tableHead } from './harness/table'
+import type { Row } from './harness/types'
+
+const usage = `Usage: npm run bench -- [ROW…] [options]
+
+Runs the rows whose ids start with a ROW, or all of them. A wrong output fails the run; a missed target does not.
+
+  --list         print the ids and titles, and run nothing
+  --skip ROW     leave out the rows whose ids start with ROW; may be repeated
+  --runs N       timed runs of each contender after its warm-up (default 5)
+  --scratch DIR  where the runs write (default /dev/shm, or else the temporary folder)
+  --json FILE    where the results go, with the table beside them as .md (default build/bench/results.json)`
+
+function loadRows(): Row[] {
+  const folder = join(__dirname, 'rows')
+  return readdirSync(folder)
+    .sort()
+    .flatMap((name) => (require(join(folder, name)) as { rows: Row[] }).rows)
+}
+
+function pickRows(wanted: string[], unwanted: string[]): Row[] {
+  const rows = loadRows()
+  const unknown = [...wanted, ...unwanted].find((start) => !rows.some(({ id }) => id.startsWith(start)))
+  if (unknown !== undefined) throw new Error(`No row starts with "${unknown}"; --list shows them`)
+  const among = (starts: string[], id: string): boolean => starts.some((start) => id.startsWith(start))
+  return rows.filter(({ id }) => (wanted.length === 0 || among(wanted, id)) && !among(unwanted, id))
+}
+
+async function main(): Promise<void> {
+  const { values, positionals } = parseArgs({
+    allowPositionals: true,
+    options: {
+      help: { type: 'boolean', short: 'h' },
+      list: { type: 'boolean' },
+      skip: { type: 'string', multiple: true, default: [] },
+      runs: { type: 'string', default: '5' },
+      scratch: { type: 'string', default: defaultScratch() },
+      json: { type: 'string', default: join(outputFolder, 'results.json') },
+    },
+  })
+  if (values.help) return console.log(usage)
+  const rows = pickRows(positionals, values.skip)
+  if (values.list) return console.log(rows.map(({ id, title }) => `${id.padEnd(28)} ${title}`).join('\n'))
+  if (!/^[1-9]\d*$/.test(values.runs)) throw new Error('--runs takes a whole number from 1 up')
+  const settings = { runs: Number(values.runs), scratch: resolve(values.scratch) }
+
+  await compileTrials()
+  const bareNodeMiB = await measureBareNode(settings.scratch)
+  const results: Results = { ...describeMachine(settings.scratch), bareNodeMiB, rows: [] }
+  mkdirSync(dirname(values.json), { recursive: true })
+  console.log(tableHead)
+  for (const row of rows) {
+    const result = await measureRow(row, settings, bareNodeMiB)
+    if (result.failed !== undefined) process.exitCode = 1
+    results.rows.push(result)
+    console.log(formatRow(result))
+    // After each row, so that an interrupted run keeps what it measured.
+    writeFileSync(values.json, `${JSON.stringify(results, undefined, 2)}\n`)
+    writeFileSync(`${values.json.replace(/\.json$/, '')}.md`, formatResults(results))
+  }
+  console.log(`\n${describeRun(results)}\n\nWritten to ${values.json}`)
+}
+
+main().catch((error: Error) => {
+  console.error(error.message)
+  process.exitCode = 1
+})
