@@ -1,0 +1,92 @@
+// INI text as lines. Parsing and formatting again gives the same bytes, so an edit disturbs only its own lines.
+import { detectEncoding, type TextEncoding } from './text-encoding'
+
+export interface IniLine {
+  /** Without the line end. */
+  readonly text: string
+  /** Empty for a last line without one. */
+  end: string
+  readonly kind: 'section' | 'key' | 'other'
+  /** Of the section or the key, trimmed. */
+  readonly name: string
+  /** Of the key, trimmed, with its quotes if it has any. */
+  readonly value: string
+  /** `text` as it was read. A line that an edit made has none. */
+  readonly bytes?: Buffer
+}
+
+export interface IniDocument {
+  encoding: TextEncoding
+  /** The byte-order mark, or nothing. */
+  mark: Buffer
+  lines: IniLine[]
+}
+
+/** Windows trims control characters too, such as the Ctrl-Z that ends a DOS file, but no Unicode spaces. */
+function trim(text: string): string {
+  let [start, end] = [0, text.length]
+  while (start < end && text[start]! <= ' ') start++
+  while (start < end && text[end - 1]! <= ' ') end--
+  return text.slice(start, end)
+}
+
+export const sameIniName = (a: string, b: string): boolean => trim(a).toLowerCase() === trim(b).toLowerCase()
+
+export function parseIniLine(text: string, end: string): IniLine {
+  const content = trim(text)
+  if (content.startsWith('[')) {
+    return { text, end, kind: 'section', name: trim(content.slice(1).split(']', 1)[0]!), value: '' }
+  }
+  const equals = content.indexOf('=')
+  if (equals < 0 || content.startsWith(';')) return { text, end, kind: 'other', name: '', value: '' }
+  return { text, end, kind: 'key', name: trim(content.slice(0, equals)), value: trim(content.slice(equals + 1)) }
+}
+
+/** `legacy` is the encoding of a file that shows no sign of Unicode. */
+export function parseIni(bytes: Buffer, legacy: TextEncoding): IniDocument {
+  const { encoding, markLength } = detectEncoding(bytes, legacy)
+  const body = bytes.subarray(markLength)
+  // One character for each code unit, so that an index gives a byte offset. No code page hides CR or LF in a pair.
+  const units = encoding.unitSize === 1 ? body.toString('latin1') : encoding.decode(body)
+  const lines: IniLine[] = []
+  const add = (start: number, stop: number, end: string): void => {
+    const line = body.subarray(start * encoding.unitSize, end ? stop * encoding.unitSize : undefined)
+    lines.push({ ...parseIniLine(encoding.decode(line), end), bytes: line })
+  }
+  let start = 0
+  for (const { 0: end, index } of units.matchAll(/\r\n?|\n/g)) {
+    add(start, index, end)
+    start = index + end.length
+  }
+  if (start * encoding.unitSize < body.length) add(start, units.length, '')
+  return { encoding, mark: bytes.subarray(0, markLength), lines }
+}
+
+/** `undefined` when the document's encoding lacks a character of a new line. */
+export function formatIni({ encoding, mark, lines }: IniDocument): Buffer | undefined {
+  const parts = lines.flatMap((line) => [line.bytes ?? encoding.encode(line.text), encoding.encode(line.end)])
+  return parts.every((part) => part !== undefined) ? Buffer.concat([mark, ...parts]) : undefined
+}
+
+/** The index of the header, and the one after the section's last line. As on Windows, only the first of a name counts. */
+export function findIniSection(lines: readonly IniLine[], section: string): { start: number; end: number } | undefined {
+  const start = lines.findIndex((line) => line.kind === 'section' && sameIniName(line.name, section))
+  if (start < 0) return undefined
+  const next = lines.findIndex((line, index) => index > start && line.kind === 'section')
+  return { start, end: next < 0 ? lines.length : next }
+}
+
+/** The index of the key's first line. */
+export function findIniKey(lines: readonly IniLine[], section: string, key: string): number | undefined {
+  const { start, end } = findIniSection(lines, section) ?? { start: 0, end: 0 }
+  for (let index = start + 1; index < end; index++) {
+    if (lines[index]!.kind === 'key' && sameIniName(lines[index]!.name, key)) return index
+  }
+  return undefined
+}
+
+/** What GetPrivateProfileString gives: one pair of quotes is removed, and a `;` after the value is part of it. */
+export function getIniValue(lines: readonly IniLine[], section: string, key: string): string | undefined {
+  const index = findIniKey(lines, section, key)
+  return index === undefined ? undefined : lines[index]!.value.replace(/^(["'])(.*)\1$/s, '$2')
+}
