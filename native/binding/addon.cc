@@ -11,6 +11,7 @@ Napi::Object initialize(Napi::Env, Napi::Object exports) {
   });
   exportHash(exports);
   exportJobs(exports);
+  exportSevenZip(exports);
   return exports;
 }
 

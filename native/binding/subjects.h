@@ -7,5 +7,6 @@ namespace inno::binding {
 
 void exportHash(Napi::Object exports);
 void exportJobs(Napi::Object exports);
+void exportSevenZip(Napi::Object exports);
 
 }  // namespace inno::binding

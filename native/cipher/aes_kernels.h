@@ -1,0 +1,28 @@
+#pragma once
+
+#include <array>
+
+#include "common/bytes.h"
+#include "common/cpu.h"
+
+namespace inno::aes {
+
+inline constexpr size_t kKeySize = 32;
+inline constexpr size_t kBlockSize = 16;
+inline constexpr size_t kRounds = 14;
+
+// The four columns of the state, each with its first row in the low byte.
+using Block = std::array<uint32_t, 4>;
+
+// For the equivalent inverse cipher of FIPS 197, in the order of use.
+using RoundKeys = std::array<Block, kRounds + 1>;
+
+RoundKeys expandKey(const uint8_t* key);
+
+// Each decrypts `count` blocks in CBC mode. `input` has one block more: the first is the IV.
+void decryptPortable(const RoundKeys& keys, const uint8_t* input, uint8_t* output, size_t count);
+#ifdef INNO_X86
+void decryptAesNi(const RoundKeys& keys, const uint8_t* input, uint8_t* output, size_t count);
+#endif
+
+}  // namespace inno::aes

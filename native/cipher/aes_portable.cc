@@ -1,0 +1,96 @@
+#include "cipher/aes_kernels.h"
+
+namespace inno::aes {
+namespace {
+
+// In GF(2^8), modulo x^8 + x^4 + x^3 + x + 1.
+constexpr uint32_t multiply(uint32_t value, uint32_t factor) {
+  uint32_t product = 0;
+  for (; factor != 0; factor >>= 1, value = (value << 1) ^ ((value >> 7) * 0x11B)) product ^= (factor & 1) * value;
+  return product;
+}
+
+struct Tables {
+  std::array<uint8_t, 256> substitute{};
+  std::array<uint8_t, 256> restore{};
+  std::array<uint32_t, 256> restoreAndUnmix{};  // for the first row; the others are rotations
+};
+
+constexpr Tables kTables = [] {
+  Tables tables;
+  const auto enter = [&tables](uint32_t value, uint32_t inverse) {
+    const uint32_t spread = inverse ^ inverse << 1 ^ inverse << 2 ^ inverse << 3 ^ inverse << 4;
+    const auto image = static_cast<uint8_t>(spread ^ spread >> 8 ^ 0x63);
+    tables.substitute[value] = image;
+    tables.restore[image] = static_cast<uint8_t>(value);
+    tables.restoreAndUnmix[image] =
+        multiply(value, 14) | multiply(value, 9) << 8 | multiply(value, 13) << 16 | multiply(value, 11) << 24;
+  };
+  // The powers of 3 are all the other values, and the inverse of one is the opposite power.
+  std::array<uint32_t, 256> powers = {1};
+  for (size_t i = 1; i < 256; ++i) powers[i] = multiply(powers[i - 1], 3);
+  enter(0, 0);
+  for (size_t i = 0; i < 255; ++i) enter(powers[i], powers[255 - i]);
+  return tables;
+}();
+
+constexpr uint8_t row(uint32_t column, int index) { return static_cast<uint8_t>(column >> (8 * index)); }
+
+// Both take row n from their nth column, which is how the rows get shifted.
+INNO_ALWAYS_INLINE uint32_t lookUp(const std::array<uint8_t, 256>& box, const Block& from) {
+  return uint32_t{box[row(from[0], 0)]} | uint32_t{box[row(from[1], 1)]} << 8 | uint32_t{box[row(from[2], 2)]} << 16 |
+         uint32_t{box[row(from[3], 3)]} << 24;
+}
+
+INNO_ALWAYS_INLINE uint32_t restoreAndUnmix(const Block& from) {
+  const auto& table = kTables.restoreAndUnmix;
+  return table[row(from[0], 0)] ^ std::rotl(table[row(from[1], 1)], 8) ^ std::rotl(table[row(from[2], 2)], 16) ^
+         std::rotl(table[row(from[3], 3)], 24);
+}
+
+uint32_t substitute(uint32_t column) { return lookUp(kTables.substitute, {column, column, column, column}); }
+
+template <typename Step>
+INNO_ALWAYS_INLINE Block shiftRowsBack(const Block& state, Step step) {
+  const auto [a, b, c, d] = state;
+  return {step({a, d, c, b}), step({b, a, d, c}), step({c, b, a, d}), step({d, c, b, a})};
+}
+
+INNO_ALWAYS_INLINE Block add(const Block& left, const Block& right) {
+  return {left[0] ^ right[0], left[1] ^ right[1], left[2] ^ right[2], left[3] ^ right[3]};
+}
+
+}  // namespace
+
+RoundKeys expandKey(const uint8_t* key) {
+  constexpr size_t kKeyWords = kKeySize / 4;
+  std::array<uint32_t, 4 * (kRounds + 1)> words{};
+  std::memcpy(words.data(), key, kKeySize);
+  for (size_t i = kKeyWords; i < words.size(); ++i) {
+    uint32_t word = words[i - 1];
+    if (i % 4 == 0) word = substitute(word);
+    if (i % kKeyWords == 0) word = std::rotr(word, 8) ^ (1U << (i / kKeyWords - 1));
+    words[i] = words[i - kKeyWords] ^ word;
+  }
+
+  RoundKeys keys{};
+  for (size_t i = 0; i < words.size(); ++i) {
+    const size_t round = kRounds - i / 4;
+    const uint32_t image = substitute(words[i]);
+    keys[round][i % 4] = round == 0 || round == kRounds ? words[i] : restoreAndUnmix({image, image, image, image});
+  }
+  return keys;
+}
+
+void decryptPortable(const RoundKeys& keys, const uint8_t* input, uint8_t* output, size_t count) {
+  for (; count > 0; --count, input += kBlockSize, output += kBlockSize) {
+    Block state = add(loadLittle<Block>(input + kBlockSize), keys[0]);
+    for (size_t round = 1; round < kRounds; ++round) {
+      state = add(shiftRowsBack(state, [](const Block& from) { return restoreAndUnmix(from); }), keys[round]);
+    }
+    state = shiftRowsBack(state, [](const Block& from) { return lookUp(kTables.restore, from); });
+    storeLittle(output, add(add(state, keys[kRounds]), loadLittle<Block>(input)));
+  }
+}
+
+}  // namespace inno::aes

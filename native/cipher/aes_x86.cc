@@ -1,0 +1,43 @@
+#include "cipher/aes_kernels.h"
+
+#ifdef INNO_X86
+
+#include <immintrin.h>
+
+#include <utility>
+
+namespace inno::aes {
+namespace {
+
+INNO_TARGET("sse2") INNO_ALWAYS_INLINE __m128i load(const void* from) {
+  return _mm_loadu_si128(static_cast<const __m128i*>(from));
+}
+
+// Blocks decrypt independently, so several side by side hide the latency of a round.
+template <size_t... kLane>
+INNO_TARGET("sse2,aes")
+void decryptLanes(const RoundKeys& keys, const uint8_t* input, uint8_t* output, std::index_sequence<kLane...>) {
+  __m128i state[] = {_mm_xor_si128(load(input + (kLane + 1) * kBlockSize), load(keys[0].data()))...};
+  for (size_t round = 1; round < kRounds; ++round) {
+    ((state[kLane] = _mm_aesdec_si128(state[kLane], load(keys[round].data()))), ...);
+  }
+  ((state[kLane] = _mm_aesdeclast_si128(state[kLane], load(keys[kRounds].data()))), ...);
+  (_mm_storeu_si128(reinterpret_cast<__m128i*>(output + kLane * kBlockSize),
+                    _mm_xor_si128(state[kLane], load(input + kLane * kBlockSize))),
+   ...);
+}
+
+}  // namespace
+
+void decryptAesNi(const RoundKeys& keys, const uint8_t* input, uint8_t* output, size_t count) {
+  constexpr size_t kLanes = 6;  // with a key, they fit the eight registers of 32-bit code
+  size_t at = 0;
+  for (; count >= kLanes; count -= kLanes, at += kLanes * kBlockSize) {
+    decryptLanes(keys, input + at, output + at, std::make_index_sequence<kLanes>());
+  }
+  for (; count > 0; --count, at += kBlockSize) decryptLanes(keys, input + at, output + at, std::index_sequence<0>());
+}
+
+}  // namespace inno::aes
+
+#endif

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "common/reader.h"
+
+// The codecs besides LZMA. Bad input is ERR_CORRUPT_DATA or ERR_TRUNCATED; what follows the end of a stream is ignored.
+namespace inno {
+
+// RFC 1951.
+ReaderPtr makeDeflateReader(ReaderPtr input);
+
+// RFC 1950: deflate between a header and an Adler-32.
+ReaderPtr makeZlibReader(ReaderPtr input);
+
+// One or more concatenated streams. It holds up to 5 MB.
+ReaderPtr makeBzip2Reader(ReaderPtr input);
+
+// 7z's x86 filter, which keeps the targets of calls and of jumps apart from the code.
+// `choices` is range-coded, and says which opcodes had their operand taken out.
+ReaderPtr makeBcj2Reader(ReaderPtr code, ReaderPtr calls, ReaderPtr jumps, ReaderPtr choices);
+
+}  // namespace inno
