@@ -25,6 +25,11 @@ export type CoderKind =
   | 'lzma2' // properties: the dictionary byte
   | BranchFilter // properties: none, or a 32-bit start offset
   | 'delta' // properties: the distance less one
+  | 'bcj2' // inputs: the code, the calls' targets, the jumps' targets, the range-coded choices
+  | 'deflate'
+  | 'zlib'
+  | 'bzip2'
+  | 'aes' // 256-bit CBC. properties: the key, then the IV
 
 export type BranchFilter = 'x86' | 'arm' | 'arm-thumb' | 'arm64' | 'powerpc' | 'sparc' | 'ia64' | 'riscv'
 
