@@ -1,5 +1,6 @@
 // What a container reader (7z, Inno Setup) tells the pipeline. A reader only describes work; it decodes nothing itself.
 import type { ByteSource } from './byte-source'
+import type { SetupInfo } from './inno/setup-info'
 import type { ArchiveFormat, Entry, ExtractOptions } from './types'
 
 export interface ByteRange {
@@ -70,6 +71,7 @@ export interface ReadContext extends ExtractOptions {
 export interface Container {
   readonly format: ArchiveFormat
   readonly entries: Entry[]
+  readonly setup?: SetupInfo
   /** Narrows the entries that passed the caller's filter. Of those left with one path, the last is written. */
   select?(entries: Entry[], context: ReadContext): Entry[]
   /** The streams that hold these entries. A file that no member names is empty. */

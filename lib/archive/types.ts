@@ -1,5 +1,6 @@
 import type { Readable } from 'node:stream'
 import type { WorkOptions } from '../core/options'
+import type { SetupInfo, SetupOptions } from './inno/setup-info'
 
 /** A path, a `file:` URL, bytes, or a stream such as a `fetch` body. */
 export type Source = string | URL | Uint8Array | AsyncIterable<Uint8Array>
@@ -21,6 +22,11 @@ export interface Entry {
   /** Where a link points. A 7z archive keeps this in its data, so its listing lacks it. */
   linkTarget?: string
   encrypted?: boolean
+  /** Inno Setup's conditions on the entry, where it has them. They tell apart entries with one path. */
+  languages?: string
+  components?: string
+  tasks?: string
+  check?: string
 }
 
 /** Bounds on what input may ask for. `Infinity` lifts one. */
@@ -34,7 +40,7 @@ export interface LimitOptions {
 }
 
 /** Options of `Archive.extract`. Those given to `openArchive` are its defaults. */
-export interface ExtractOptions extends WorkOptions, LimitOptions {
+export interface ExtractOptions extends WorkOptions, LimitOptions, SetupOptions {
   password?: string | undefined
   /** Return false to leave an entry out. It sees the path before `strip`. */
   filter?: ((entry: Entry) => boolean) | undefined
@@ -63,6 +69,8 @@ export interface ExtractResult {
 /** An open archive. Close it when done. */
 export interface Archive {
   readonly format: ArchiveFormat
+  /** What an Inno Setup installer says about itself. */
+  readonly setup?: SetupInfo
   entries(): Promise<Entry[]>
   /** All or nothing: after an error or an abort the destination is as it was. */
   extract(destination: string, options?: ExtractOptions): Promise<ExtractResult>
