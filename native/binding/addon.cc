@@ -10,6 +10,7 @@ Napi::Object initialize(Napi::Env, Napi::Object exports) {
     return fromSize(info.Env(), restrictCpuFeatures(asUint32(info[0])));
   });
   exportHash(exports);
+  exportHashFiles(exports);
   exportJobs(exports);
   exportSevenZip(exports);
   return exports;

@@ -6,6 +6,7 @@
 namespace inno::binding {
 
 void exportHash(Napi::Object exports);
+void exportHashFiles(Napi::Object exports);
 void exportJobs(Napi::Object exports);
 void exportSevenZip(Napi::Object exports);
 

@@ -1,11 +1,32 @@
 #include "hash/crc.h"
 
-#include <array>
-
+#include "common/cpu.h"
+#include "hash/arm/kernels.h"
 #include "hash/hasher.h"
+#include "hash/x86/kernels.h"
 
 namespace inno::hash {
 namespace {
+
+template <typename Crc>
+constexpr Crc timesX(Crc value) {
+  constexpr auto kPolynomial = static_cast<Crc>(sizeof(Crc) == 4 ? 0xEDB88320 : 0xC96C5795D7870F42);
+  return (value >> 1) ^ ((value & 1) != 0 ? kPolynomial : 0);
+}
+
+// x^exponent modulo the polynomial, reflected over 64 bits.
+template <typename Crc>
+constexpr uint64_t powerOfX(int exponent) {
+  constexpr int kBits = 8 * sizeof(Crc);
+  Crc value = Crc{1} << (kBits - 1);
+  for (int i = 0; i < exponent; ++i) value = timesX(value);
+  return uint64_t{value} << (64 - kBits);
+}
+
+// The first half stands 64 bits higher. Multiplying reflected values brings one more x, hence the -1.
+template <typename Crc>
+constexpr FoldFactors kFoldFactors = {{powerOfX<Crc>(128 + 64 - 1), powerOfX<Crc>(128 - 1)},
+                                      {powerOfX<Crc>(512 + 64 - 1), powerOfX<Crc>(512 - 1)}};
 
 // Row n holds the CRC of each byte with n zero bytes after it.
 template <typename Crc>
@@ -37,10 +58,34 @@ Crc updatePortable(Crc crc, ByteView bytes) {
   return crc;
 }
 
+FoldKernel chooseFoldKernel() {
+#if defined(INNO_X86)
+  if (cpuHas(CpuFeature::kClmul)) return foldClmul;
+#elif defined(INNO_ARM_KERNELS)
+  if (cpuHas(CpuFeature::kArmPmull)) return foldPmull;
+#endif
+  return nullptr;
+}
+
+template <typename Crc>
+Crc update(Crc crc, ByteView bytes) {
+  const FoldKernel fold = bytes.size() >= kFoldStride ? chooseFoldKernel() : nullptr;
+  if (fold == nullptr) return updatePortable(crc, bytes);
+  const size_t tail = bytes.size() % kFoldStride;
+  std::array<uint8_t, 16> folded{};
+  fold(kFoldFactors<Crc>, crc, bytes.first(bytes.size() - tail), folded.data());
+  return updatePortable(updatePortable(Crc{0}, folded), bytes.last(tail));
+}
+
 }  // namespace
 
-uint64_t crc64(ByteView bytes, uint64_t previous) { return ~updatePortable(~previous, bytes); }
+uint64_t crc64(ByteView bytes, uint64_t previous) { return ~update(~previous, bytes); }
 
 }  // namespace inno::hash
 
-uint32_t inno::crc32(ByteView bytes, uint32_t previous) { return ~hash::updatePortable(~previous, bytes); }
+uint32_t inno::crc32(ByteView bytes, uint32_t previous) {
+#if defined(INNO_ARM_KERNELS)
+  if (cpuHas(CpuFeature::kArmCrc)) return ~hash::crc32Arm(~previous, bytes);
+#endif
+  return ~hash::update(~previous, bytes);
+}

@@ -42,10 +42,10 @@ void Digest::update(ByteView bytes) {
     const size_t taken = std::min(bytes.size(), kBlockSize - held);
     std::memcpy(&pending_[held], bytes.data(), taken);
     if (held + taken < kBlockSize) return;
-    kernel_(state_, pending_.data(), 1);
+    kernels_.compress(state_, pending_.data(), 1);
     bytes = bytes.subspan(taken);
   }
-  if (bytes.size() >= kBlockSize) kernel_(state_, bytes.data(), bytes.size() / kBlockSize);
+  if (bytes.size() >= kBlockSize) kernels_.compress(state_, bytes.data(), bytes.size() / kBlockSize);
   const ByteView rest = bytes.last(bytes.size() % kBlockSize);
   std::memcpy(pending_.data(), rest.data(), rest.size());
 }
@@ -55,7 +55,7 @@ Bytes Digest::finish() {
   const size_t padded = held + writePadding(&pending_[held], length_);
   writeLength(algorithm_, pending_.data() + padded, length_);
   State last = state_;
-  kernel_(last, pending_.data(), padded / kBlockSize);
+  kernels_.compress(last, pending_.data(), padded / kBlockSize);
   Bytes digest(digestSize(algorithm_));
   writeDigest(algorithm_, last, digest.data());
   return digest;

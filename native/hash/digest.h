@@ -22,7 +22,7 @@ void writeDigest(HashAlgorithm algorithm, const State& state, uint8_t* to);
 class Digest final : public Hasher {
  public:
   explicit Digest(HashAlgorithm algorithm)
-      : algorithm_(algorithm), kernel_(chooseBlockKernel(algorithm)), state_(initialState(algorithm)) {}
+      : algorithm_(algorithm), kernels_(algorithm), state_(initialState(algorithm)) {}
 
   void update(ByteView bytes) override;
 
@@ -31,7 +31,7 @@ class Digest final : public Hasher {
 
  private:
   HashAlgorithm algorithm_;
-  BlockKernel kernel_;
+  Kernels kernels_;
   State state_;
   uint64_t length_ = 0;
   std::array<uint8_t, 2 * kBlockSize> pending_{};  // the unfinished block, and room for its padding

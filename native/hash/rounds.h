@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 
 #include "common/cpu.h"
@@ -9,6 +10,18 @@
 // A vector type overloads those of the first few functions that it has an instruction for.
 // The rounds unroll by recursion, and pass the working variables on in their new roles instead of moving them.
 namespace inno::hash {
+
+#if defined(__GNUC__)
+#define INNO_KEEP_IN_REGISTER(kind, variable) __asm__("" : "+" kind(variable))
+#else
+#define INNO_KEEP_IN_REGISTER(kind, variable)
+#endif
+
+// Keeps the compiler from regrouping an expression, which would move work onto the chain that bounds MD5's speed.
+INNO_ALWAYS_INLINE uint32_t computedEarly(uint32_t x) {
+  INNO_KEEP_IN_REGISTER("r", x);
+  return x;
+}
 
 template <int kBits, typename Word>
 INNO_ALWAYS_INLINE Word rotateLeft(const Word& x) {
@@ -27,20 +40,13 @@ INNO_ALWAYS_INLINE Word majority(const Word& x, const Word& y, const Word& z) {
 
 template <typename Word>
 INNO_ALWAYS_INLINE Word parity(const Word& x, const Word& y, const Word& z) {
-  return x ^ (y ^ z);
+  return x ^ computedEarly(y ^ z);
 }
 
-// Keeps the compiler from regrouping a sum, which would move work onto the chain that bounds MD5's speed.
+// MD5's function I.
 template <typename Word>
-INNO_ALWAYS_INLINE Word computedEarly(const Word& x) {
-  return x;
-}
-
-INNO_ALWAYS_INLINE uint32_t computedEarly(uint32_t x) {
-#if defined(__GNUC__)
-  __asm__("" : "+r"(x));
-#endif
-  return x;
+INNO_ALWAYS_INLINE Word xorImplied(const Word& x, const Word& y, const Word& z) {
+  return y ^ (x | ~z);
 }
 
 // sum + choose(x, y, z) where y arrives last. The two halves share no bit, so the one without y is added ahead.
@@ -50,7 +56,7 @@ INNO_ALWAYS_INLINE Word addChoice(const Word& sum, const Word& x, const Word& y,
 }
 
 struct Md5Rounds {
-  static constexpr int kStateWords = 4;
+  static constexpr size_t kStateWords = 4;
   static constexpr bool kBigEndian = false;
 
   template <int kRound = 0, typename Word>
@@ -66,8 +72,8 @@ struct Md5Rounds {
       Word sum = computedEarly(a + block[kIndex] + Word(kMd5Constants[kRound]));
       if constexpr (kPass == 0) sum = sum + choose(b, c, d);
       if constexpr (kPass == 1) sum = addChoice(sum, d, b, c);
-      if constexpr (kPass == 2) sum = sum + (b ^ computedEarly(c ^ d));
-      if constexpr (kPass == 3) sum = sum + (c ^ (b | ~d));
+      if constexpr (kPass == 2) sum = sum + parity(b, c, d);
+      if constexpr (kPass == 3) sum = sum + xorImplied(b, c, d);
       run<kRound + 1, Word>(state, block, d, b + rotateLeft<kShifts[kPass][kRound % 4]>(sum), b, c);
     }
   }
@@ -79,7 +85,7 @@ struct Md5Rounds {
 };
 
 struct Sha1Rounds {
-  static constexpr int kStateWords = 5;
+  static constexpr size_t kStateWords = 5;
   static constexpr bool kBigEndian = true;
 
   template <int kRound = 0, typename Word>
@@ -110,7 +116,7 @@ struct Sha1Rounds {
 };
 
 struct Sha256Rounds {
-  static constexpr int kStateWords = 8;
+  static constexpr size_t kStateWords = 8;
   static constexpr bool kBigEndian = true;
 
   template <int kFirst, int kSecond, int kThird, typename Word>

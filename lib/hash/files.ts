@@ -1,0 +1,111 @@
+import { resolve } from 'node:path'
+import { checkWorkOptions, type WorkOptions } from '../core/options'
+import { checkArray, checkFunction, checkOptions, checkPath, invalidValue, optional } from '../core/validate'
+import { type Algorithm, checkAlgorithm } from './algorithms'
+import { algorithmBit, digestAt, kinds, type Listing, runFilesJob, runTreeJob } from './binding'
+
+/** One digest for each algorithm that was asked for. */
+export type Digests<Wanted extends Algorithm = Algorithm> = Record<Wanted, string>
+
+/** A regular file that {@link hashTree} found. */
+export interface HashedFile {
+  /** Relative to the directory, with "/". */
+  path: string
+  size: number
+  digest: string
+}
+
+/** The options of {@link hashTree}. */
+export interface HashTreeOptions extends WorkOptions {
+  /** Gets each file's relative path. A file for which it returns false is not opened. If it throws, the call fails. */
+  filter?: ((path: string) => boolean) | undefined
+}
+
+type OneOrMore = Algorithm | readonly Algorithm[]
+
+/** Off Windows, ".." after a link is for the OS to resolve, and `resolve` costs as much as opening the file. */
+export function toAbsolute(path: string): string {
+  if (process.platform === 'win32') return resolve(path)
+  return path.startsWith('/') ? path : `${process.cwd()}/${path}`
+}
+
+async function hashPaths(
+  operation: string,
+  wanted: OneOrMore,
+  paths: string[],
+  options: WorkOptions | undefined,
+): Promise<(string | Digests)[]> {
+  const list = Array.isArray(wanted) ? checkArray(wanted, 'algorithm', checkAlgorithm) : [checkAlgorithm(wanted)]
+  if (list.length === 0) throw invalidValue('algorithm', 'an algorithm or a non-empty list of them', wanted)
+  const bits = list.reduce((sum, algorithm) => sum | algorithmBit(algorithm), 0)
+  const results = await runFilesJob(operation, paths.map(toAbsolute), bits, checkWorkOptions(checkOptions(options)))
+  if (typeof wanted === 'string') return paths.map((_, index) => digestAt(results, wanted, index))
+  return paths.map(
+    (_, index) =>
+      Object.fromEntries(list.map((algorithm) => [algorithm, digestAt(results, algorithm, index)])) as Digests,
+  )
+}
+
+/**
+ * The digest of a file, read and hashed off the JS thread. A link is followed.
+ * @throws `InnoNativeError` with the file's `path`: the OS's code, `EISDIR`, or `EINVAL` for a FIFO or a device.
+ */
+export function hashFile(algorithm: Algorithm, path: string, options?: WorkOptions): Promise<string>
+/** Several digests of a file from one read. It fails as the form with one algorithm does. */
+export function hashFile<Wanted extends Algorithm>(
+  algorithms: readonly Wanted[],
+  path: string,
+  options?: WorkOptions,
+): Promise<Digests<Wanted>>
+export async function hashFile(wanted: OneOrMore, path: string, options?: WorkOptions): Promise<string | Digests> {
+  return (await hashPaths('hashFile', wanted, [checkPath(path, 'path')], options))[0]!
+}
+
+/**
+ * The digests of many files, in their order. Far quicker than a {@link hashFile} for each.
+ * @throws as {@link hashFile} does, for the first file that is found to fail.
+ */
+export function hashFiles(algorithm: Algorithm, paths: readonly string[], options?: WorkOptions): Promise<string[]>
+/** Several digests of each file from one read. It fails as the form with one algorithm does. */
+export function hashFiles<Wanted extends Algorithm>(
+  algorithms: readonly Wanted[],
+  paths: readonly string[],
+  options?: WorkOptions,
+): Promise<Digests<Wanted>[]>
+export async function hashFiles(
+  wanted: OneOrMore,
+  paths: readonly string[],
+  options?: WorkOptions,
+): Promise<(string | Digests)[]> {
+  return hashPaths('hashFiles', wanted, checkArray(paths, 'paths', checkPath), options)
+}
+
+/**
+ * Every regular file below a directory, sorted by path. Links and junctions are neither followed nor listed, nor are
+ * FIFOs, sockets and devices.
+ * @throws `InnoNativeError` with the OS's code and the `path` of what could not be read, or vanished meanwhile.
+ */
+export async function hashTree(
+  algorithm: Algorithm,
+  directory: string,
+  options?: HashTreeOptions,
+): Promise<HashedFile[]> {
+  const bit = algorithmBit(checkAlgorithm(algorithm))
+  const root = toAbsolute(checkPath(directory, 'directory'))
+  const given = checkOptions(options)
+  const filter = optional(given.filter, 'options.filter', checkFunction)
+  const paths: string[] = []
+  const select = (listing: Listing): Uint8Array =>
+    listing.kinds.map((kind, index) => {
+      const path = listing.paths[index]!
+      if (kind !== kinds.file || (filter && !filter(path))) return 0
+      paths.push(path)
+      return bit
+    })
+  const results = await runTreeJob('hashTree', root, select, checkWorkOptions(given))
+  return paths.map((path, index) => ({
+    path,
+    size: results.sizes[index]!,
+    digest: digestAt(results, algorithm, index),
+  }))
+}

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "common/cpu.h"
+#include "hash/crc.h"
+#include "hash/kernels.h"
+
+// Before version 16, Clang declares these intrinsics only where the whole build may use them, as on Apple's CPUs.
+#if defined(INNO_ARM64) && defined(__ARM_FEATURE_CRYPTO) && defined(__ARM_FEATURE_CRC32)
+#define INNO_ARM_KERNELS
+#elif defined(INNO_ARM64) && !defined(__clang__)
+#define INNO_ARM_KERNELS INNO_TARGET("+crc+crypto")
+#elif defined(INNO_ARM64) && __clang_major__ >= 16
+#define INNO_ARM_KERNELS INNO_TARGET("crc,aes,sha2")
+#endif
+
+#if defined(INNO_ARM_KERNELS)
+
+namespace inno::hash {
+
+// kArmCrc
+INNO_ARM_KERNELS uint32_t crc32Arm(uint32_t crc, ByteView bytes);
+
+// kArmPmull
+INNO_ARM_KERNELS void foldPmull(const FoldFactors& factors, uint64_t crc, ByteView bytes, uint8_t* folded);
+
+// kArmSha
+INNO_ARM_KERNELS void sha1Arm(State& state, const uint8_t* blocks, size_t count);
+INNO_ARM_KERNELS void sha256Arm(State& state, const uint8_t* blocks, size_t count);
+
+}  // namespace inno::hash
+
+#endif
