@@ -1,0 +1,87 @@
+import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { availableParallelism } from 'node:os'
+import { dirname, join } from 'node:path'
+import { installPackages, type Job } from './debian'
+import { binOf, capture, root, run } from './process'
+
+const ADDON = 'inno_native.node'
+const warningsAreErrors = process.env.INNO_NATIVE_WERROR === '1'
+const jobs = String(availableParallelism())
+/** Build logs stay out of standard output, which belongs to the script that asked for the build. */
+const toStderr = { stdio: ['ignore', 2, 2] } satisfies Parameters<typeof run>[2]
+
+export function nativeSources(platform: string): string[] {
+  return capture(process.execPath, ['native/sources.js', platform]).trim().split('\n')
+}
+
+/** Runs `configure` unless it last ran for this folder with the same inputs. */
+function configureOnce(folder: string, inputs: unknown, configure: () => void): void {
+  const stamp = join(folder, 'configured.json')
+  const text = JSON.stringify(inputs)
+  if (existsSync(stamp) && readFileSync(stamp, 'utf8') === text) return
+  configure()
+  writeFileSync(stamp, text)
+}
+
+/** Compiles lib/ to dist/, leaving nothing of modules that are gone when `clean` is set. */
+export function buildLibrary({ clean = false } = {}): void {
+  if (clean) rmSync(join(root, 'dist'), { recursive: true, force: true })
+  run(process.execPath, [binOf('typescript', 'tsc'), '-p', '.'], toStderr)
+}
+
+/** Builds the addon for this machine with node-gyp, as an install from source does. */
+export function buildHostAddon(): string {
+  const gyp = binOf('node-gyp')
+  // Node's own headers save a download, where the installation has them.
+  const prefix = dirname(dirname(process.execPath))
+  const headers = existsSync(join(prefix, 'include/node/common.gypi')) ? [`--nodedir=${prefix}`] : []
+  const args = ['configure', '--loglevel=error', ...headers, '--', `-Dinno_werror=${Number(warningsAreErrors)}`]
+  const inputs = [
+    args,
+    process.version,
+    nativeSources(process.platform),
+    readFileSync(join(root, 'binding.gyp'), 'utf8'),
+  ]
+  configureOnce(join(root, 'build'), inputs, () => run(process.execPath, [gyp, ...args], toStderr))
+  const env = { ...process.env, MAKEFLAGS: '--no-print-directory' }
+  run(process.execPath, [gyp, 'build', '--loglevel=error', '--jobs', jobs], { ...toStderr, env })
+  return join(root, 'build/Release', ADDON)
+}
+
+interface Variant {
+  packages: Job
+  compiler: string
+  defines: Record<string, string>
+}
+
+const windows = { CMAKE_SYSTEM_NAME: 'Windows' }
+
+const variants = {
+  'win32-x64': { packages: 'win32-x64', compiler: 'x86_64-w64-mingw32-g++-posix', defines: windows },
+  'win32-ia32': { packages: 'win32-ia32', compiler: 'i686-w64-mingw32-g++-posix', defines: windows },
+  asan: { packages: 'sanitizers', compiler: 'g++', defines: { INNO_SANITIZE: 'address,undefined' } },
+  tsan: { packages: 'sanitizers', compiler: 'g++', defines: { INNO_SANITIZE: 'thread' } },
+} satisfies Record<string, Variant>
+
+export type VariantName = keyof typeof variants
+
+/** Configures build/<name> with cmake-js, and returns that folder. */
+export function configureVariant(name: VariantName): string {
+  const { packages, compiler, defines }: Variant = variants[name]
+  installPackages(packages)
+  const folder = join(root, 'build', name)
+  const sources = nativeSources(name.startsWith('win32') ? 'win32' : 'posix')
+  const settings = { ...defines, INNO_WERROR: warningsAreErrors ? 'ON' : 'OFF', INNO_SOURCES: sources.join(';') }
+  const args = ['configure', '--out', folder, '--generator', 'Ninja']
+  args.push(...Object.entries(settings).map(([key, value]) => `--CD${key}=${value}`))
+  const env = { ...process.env, CXX: compiler }
+  configureOnce(folder, args, () => capture(process.execPath, [binOf('cmake-js'), ...args], { env }))
+  return folder
+}
+
+/** Builds a cross or sanitizer variant of the addon, and returns its path. */
+export function buildVariant(name: VariantName): string {
+  const folder = configureVariant(name)
+  run('cmake', ['--build', folder, '--parallel', jobs], toStderr)
+  return join(folder, 'Release', ADDON)
+}

@@ -1,0 +1,111 @@
+// Builds and runs the mocha suite: npm test -- [--on=TARGET] [--node=MAJOR] [--slow] [FILES, FOLDERS] [MOCHA OPTIONS]
+// docs/contributing.md tells the kinds of test file and the targets.
+import { spawnSync } from 'node:child_process'
+import { existsSync } from 'node:fs'
+import { buildHostAddon, buildLibrary, buildVariant } from './support/build'
+import { fetchCompilers, nodeExecutable } from './support/downloads'
+import { filesUnder } from './support/files'
+import { binOf, capture, main, root, ScriptError } from './support/process'
+import { toWindowsPath, withWine, type WindowsTarget } from './wine/session'
+
+interface Selection {
+  /** Files that run on the target itself. */
+  files: string[]
+  /** Files that run on Linux and drive Wine from there. */
+  wineDrivers: string[]
+  mochaOptions: string[]
+  node: string | undefined
+}
+
+const HOUR = 3_600_000
+
+/** Removes `--name` or `--name=value` from the arguments, and returns the last value. */
+function takeOption(args: string[], name: string): string | undefined {
+  let value: string | undefined
+  for (let at; (at = args.findIndex((arg) => arg.split('=')[0] === `--${name}`)) >= 0;) {
+    value = args.splice(at, 1)[0]!.slice(name.length + 3)
+  }
+  return value
+}
+
+function select(args: string[]): Selection {
+  const node = takeOption(args, 'node')
+  const slow = takeOption(args, 'slow') !== undefined
+  const paths = args.filter((arg, at) => existsSync(arg) && !/^(-[fgr]|--f?grep|--require)$/.test(args[at - 1] ?? ''))
+  const wanted = slow ? /\.slow\.js$/ : /\.(test|wine)\.js$/
+  const files = filesUnder(...(paths.length > 0 ? paths : ['test'])).filter(
+    (file) => paths.includes(file) || wanted.test(file),
+  )
+  const drivesWine = (file: string): boolean => /\.wine(\.slow)?\.js$/.test(file)
+  return {
+    files: files.filter((file) => !drivesWine(file)),
+    wineDrivers: files.filter(drivesWine),
+    mochaOptions: [...(slow ? ['--timeout', String(HOUR)] : []), ...args.filter((arg) => !paths.includes(arg))],
+    node,
+  }
+}
+
+function mocha(node: string, args: string[], env: NodeJS.ProcessEnv): number {
+  const options = { cwd: root, stdio: 'inherit', env: { ...process.env, ...env } } as const
+  const { status, signal, error } = spawnSync(node, [binOf('mocha'), ...args], options)
+  if (status === null) throw new ScriptError(`The tests did not finish: ${error?.message ?? signal}`)
+  return status
+}
+
+function testHere({ files, mochaOptions, node }: Selection, env: NodeJS.ProcessEnv): number {
+  if (files.length === 0) throw new ScriptError('No test file matches. Those named *.wine.js need test:windows.')
+  if (process.platform === 'win32') fetchCompilers()
+  const executable = node ? nodeExecutable(`${process.platform}-${process.arch}`, node) : process.execPath
+  return mocha(executable, [...mochaOptions, ...files], env)
+}
+
+/** Node is not built with the sanitizer, so its runtime has to be loaded ahead of everything else. */
+function sanitizerEnvironment(name: 'asan' | 'tsan'): NodeJS.ProcessEnv {
+  const library = (file: string): string => capture('g++', [`-print-file-name=${file}`]).trim()
+  return {
+    INNO_NATIVE_ADDON: buildVariant(name),
+    INNO_NATIVE_SANITIZER: name,
+    LD_PRELOAD: `${library(`lib${name}.so`)} ${library('libstdc++.so')}`,
+    // Node leaves much unfreed at exit, and tests ask for more memory than there is on purpose.
+    ASAN_OPTIONS: 'detect_leaks=0:allocator_may_return_null=1',
+    UBSAN_OPTIONS: 'print_stacktrace=1',
+    TSAN_OPTIONS: 'halt_on_error=1:ignore_noninstrumented_modules=1:allocator_may_return_null=1',
+  }
+}
+
+async function testUnderWine(selection: Selection, target: WindowsTarget, addon: string): Promise<number> {
+  const { files, wineDrivers, node } = selection
+  const mochaOptions = ['--timeout', '180000', ...selection.mochaOptions]
+  if (files.length + wineDrivers.length === 0) throw new ScriptError('No test file matches.')
+  fetchCompilers()
+  let failures = 0
+  if (files.length > 0) {
+    const args = [toWindowsPath(binOf('mocha')), ...mochaOptions, ...files]
+    const options = { echo: true, timeout: 2 * HOUR }
+    failures += (await withWine({ target, node, addon }, (wine) => wine.run('node', args, options))).status
+  }
+  if (wineDrivers.length > 0) {
+    const INNO_NATIVE_WINE_OPTIONS = JSON.stringify({ target, node, addon })
+    failures += mocha(process.execPath, [...mochaOptions, ...wineDrivers], { INNO_NATIVE_WINE_OPTIONS })
+  }
+  return Math.min(failures, 1)
+}
+
+main((args) => {
+  const target = takeOption(args, 'on') ?? 'host'
+  const selection = select(args)
+  buildLibrary()
+  switch (target) {
+    case 'host':
+      buildHostAddon()
+      return testHere(selection, {})
+    case 'asan':
+    case 'tsan':
+      return testHere(selection, sanitizerEnvironment(target))
+    case 'win32-x64':
+    case 'win32-ia32':
+      return testUnderWine(selection, target, buildVariant(target))
+    default:
+      throw new ScriptError(`Unknown target "${target}"`)
+  }
+})
