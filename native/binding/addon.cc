@@ -13,6 +13,7 @@ Napi::Object initialize(Napi::Env, Napi::Object exports) {
   exportHashFiles(exports);
   exportJobs(exports);
   exportSevenZip(exports);
+  exportSystem(exports);
   return exports;
 }
 

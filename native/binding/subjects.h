@@ -9,5 +9,7 @@ void exportHash(Napi::Object exports);
 void exportHashFiles(Napi::Object exports);
 void exportJobs(Napi::Object exports);
 void exportSevenZip(Napi::Object exports);
+void exportSystem(Napi::Object exports);
+void exportPlatformSystem(Napi::Object exports);  // for exportSystem; in win32/ or posix/
 
 }  // namespace inno::binding

@@ -1,0 +1,41 @@
+import { loadAddon } from '../core/addon'
+import { requireWindows } from '../core/errors'
+import { runJob, type JobHandle } from '../core/job'
+import { checkSignal, type AbortOptions } from '../core/options'
+import { checkOptions, checkText, optional } from '../core/validate'
+import { checkDuration, hasCode, withDeadline } from './call'
+
+/** Options of `broadcastSettingChange`. */
+export interface BroadcastOptions extends AbortOptions {
+  /** How many milliseconds to wait for all windows together. The default is 5,000. */
+  timeout?: number | undefined
+}
+
+interface Binding {
+  /** The result is whether every window answered. */
+  startBroadcast(area: string, timeout: number): JobHandle<boolean>
+}
+
+/**
+ * Sends `WM_SETTINGCHANGE` to every top-level window, so that Explorer and others read a setting again.
+ * `timedOut` tells that some window did not answer; the others have the message all the same.
+ * Off Windows it rejects with `ERR_UNSUPPORTED_PLATFORM`.
+ */
+export async function broadcastSettingChange(
+  area = 'Environment',
+  options?: BroadcastOptions,
+): Promise<{ timedOut: boolean }> {
+  const operation = 'broadcastSettingChange'
+  requireWindows(operation)
+  checkText(area, 'area')
+  const timeout = optional(checkOptions(options).timeout, 'options.timeout', checkDuration) ?? 5000
+  try {
+    const allAnswered = await withDeadline({ operation, timeout, signal: checkSignal(options?.signal) }, (signal) =>
+      runJob(operation, () => loadAddon<Binding>().startBroadcast(area, timeout), { signal }),
+    )
+    return { timedOut: !allAnswered }
+  } catch (error) {
+    if (hasCode(error, 'ETIMEDOUT')) return { timedOut: true }
+    throw error
+  }
+}

@@ -1,0 +1,71 @@
+import { callWindows } from './call'
+import { readValue } from './registry-access'
+
+/** The version of Windows. Windows 11 is 10.0 with a build from 22000. */
+export interface WindowsVersion {
+  major: number
+  minor: number
+  build: number
+  /** Of the OS, not of this process, in the words of `process.arch`. */
+  architecture: 'x64' | 'ia32' | 'arm64'
+}
+
+/** An installed .NET Framework 4.5 or later. */
+export interface DotNetFrameworkVersion {
+  /** The number to compare against, such as 528040. */
+  release: number
+  /** Such as `'4.8'`. */
+  version: string
+}
+
+interface Binding {
+  isElevated(): boolean
+  windowsVersion(): { major: number; minor: number; build: number; machine: number }
+}
+
+const MACHINE_I386 = 0x14c
+const MACHINE_ARM64 = 0xaa64
+
+/** The lowest release number of each version, newest first. */
+const dotNetReleases: [release: number, version: string][] = [
+  [533320, '4.8.1'],
+  [528040, '4.8'],
+  [461808, '4.7.2'],
+  [461308, '4.7.1'],
+  [460798, '4.7'],
+  [394802, '4.6.2'],
+  [394254, '4.6.1'],
+  [393295, '4.6'],
+  [379893, '4.5.2'],
+  [378675, '4.5.1'],
+  [0, '4.5'],
+]
+
+/** Whether this process has administrator rights now, not merely may ask for them. Off Windows: whether it is root. */
+export function isElevated(): boolean {
+  if (process.platform !== 'win32') return process.geteuid?.() === 0
+  return callWindows('isElevated', (binding: Binding) => binding.isElevated())
+}
+
+/** The true version, whatever the executable's manifest says. Off Windows it throws `ERR_UNSUPPORTED_PLATFORM`. */
+export function getWindowsVersion(): WindowsVersion {
+  const { machine, ...version } = callWindows('getWindowsVersion', (binding: Binding) => binding.windowsVersion())
+  return { ...version, architecture: machine === MACHINE_I386 ? 'ia32' : machine === MACHINE_ARM64 ? 'arm64' : 'x64' }
+}
+
+export function is64BitWindows(): boolean {
+  return process.platform === 'win32' && (process.arch !== 'ia32' || getWindowsVersion().architecture !== 'ia32')
+}
+
+/** Whether this is a 32-bit process on 64-bit Windows, which redirects its folders and variables. */
+export function isWow64(): boolean {
+  return process.arch === 'ia32' && is64BitWindows()
+}
+
+/** The installed .NET Framework, if it is 4.5 or later. Off Windows it throws `ERR_UNSUPPORTED_PLATFORM`. */
+export function dotNetFrameworkVersion(): DotNetFrameworkVersion | undefined {
+  const key = 'HKLM\\SOFTWARE\\Microsoft\\NET Framework Setup\\NDP\\v4\\Full'
+  const release = readValue('dotNetFrameworkVersion', key, 'Release')?.data
+  if (typeof release !== 'number') return undefined
+  return { release, version: dotNetReleases.find(([lowest]) => release >= lowest)![1] }
+}

@@ -1,0 +1,123 @@
+import { promises as fs } from 'node:fs'
+import { dirname, resolve } from 'node:path'
+import { loadAddon } from '../core/addon'
+import { attemptAsync, requireWindows } from '../core/errors'
+import { runJob, type JobHandle } from '../core/job'
+import { checkSignal, type AbortOptions } from '../core/options'
+import {
+  checkBoolean,
+  checkInteger,
+  checkObject,
+  checkOneOf,
+  checkPath,
+  checkText,
+  invalidValue,
+  optional,
+} from '../core/validate'
+import { commandLineFor } from './command-line'
+import { checkHotkey } from './hotkey'
+import { checkGuid } from './names'
+import { moveFileOver } from './replace-file'
+import { showCommands } from './shell'
+import { discard, nameBeside } from './temporary-files'
+
+/** What a shortcut holds. Its paths may start with a `%VARIABLE%`, and have at most 259 characters. */
+export interface ShortcutOptions extends AbortOptions {
+  /** It need not exist yet. */
+  target: string
+  /** A list is quoted so that the program gets each item as it is. A string is the command line itself. */
+  args?: readonly string[] | string | undefined
+  workingDirectory?: string | undefined
+  /** An .ico, .exe or .dll file. The default is the target. */
+  icon?: string | undefined
+  /** Which of the file's icons, from 0; a negative number is a resource id. */
+  iconIndex?: number | undefined
+  /** The tooltip, of at most 259 characters. */
+  description?: string | undefined
+  /** Such as `'Ctrl+Alt+K'`, or the number that `IShellLink::SetHotkey` takes. */
+  hotkey?: string | number | undefined
+  show?: 'normal' | 'minimized' | 'maximized' | undefined
+  /** Groups the program's windows on the taskbar and names its notifications. At most 128 characters. */
+  appUserModelId?: string | undefined
+  /** The GUID of the COM class that handles clicks on the program's notifications. */
+  toastActivatorClsid?: string | undefined
+  /** Keeps the shortcut from being pinned to the taskbar or to Start. */
+  preventPinning?: boolean | undefined
+  /** Keeps Start from marking the shortcut as newly installed. */
+  excludeFromShowInNewInstall?: boolean | undefined
+}
+
+interface Binding {
+  startShortcut(fields: object): JobHandle<Buffer>
+  notifyFileCreated(path: string): void
+}
+
+/** The shell cuts longer text short, or writes a file that it cannot read back. */
+const LONGEST_FIELD = 259
+const LONGEST_APP_ID = 128
+
+function checkField(value: unknown, name: string, longest = LONGEST_FIELD): string {
+  const text = checkText(value, name)
+  if (text.length > longest) throw invalidValue(name, `at most ${longest} characters`, value)
+  return text
+}
+
+function checkPathField(value: unknown, name: string): string {
+  const path = checkPath(value, name)
+  return checkField(/^%[^%]+%/.test(path) ? path : resolve(path), name)
+}
+
+function checkFields(options: ShortcutOptions): object {
+  const { iconIndex = 0, description = '', hotkey = 0, show = 'normal', appUserModelId = '' } = options
+  const { preventPinning = false, excludeFromShowInNewInstall = false } = options
+  const target = checkPathField(options.target, 'options.target')
+  return {
+    target,
+    args: commandLineFor(target, options.args, 'options.args'),
+    workingDirectory: optional(options.workingDirectory, 'options.workingDirectory', checkPathField) ?? '',
+    icon: optional(options.icon, 'options.icon', checkPathField) ?? (iconIndex === 0 ? '' : target),
+    iconIndex: checkInteger(iconIndex, 'options.iconIndex', -(2 ** 31), 2 ** 31 - 1),
+    description: checkField(description, 'options.description'),
+    hotkey: checkHotkey(hotkey, 'options.hotkey'),
+    show: showCommands[checkOneOf(show, 'options.show', ['normal', 'minimized', 'maximized'])],
+    appUserModelId: checkField(appUserModelId, 'options.appUserModelId', LONGEST_APP_ID),
+    toastActivatorClsid: optional(options.toastActivatorClsid, 'options.toastActivatorClsid', checkGuid) ?? '',
+    preventPinning: checkBoolean(preventPinning, 'options.preventPinning'),
+    excludeFromShowInNewInstall: checkBoolean(excludeFromShowInNewInstall, 'options.excludeFromShowInNewInstall'),
+  }
+}
+
+/** The bytes of a .lnk file, which do not depend on where it is put. */
+export async function buildShortcut(operation: string, options: ShortcutOptions): Promise<Buffer> {
+  requireWindows(operation)
+  const fields = checkFields(checkObject(options, 'options'))
+  return runJob(operation, () => loadAddon<Binding>().startShortcut(fields), { signal: checkSignal(options.signal) })
+}
+
+/**
+ * Writes a shortcut to `path`, which must end in `.lnk`, creating its folder if need be. An existing one is replaced
+ * whole or not at all. It fails as `replaceFile` does, and off Windows with `ERR_UNSUPPORTED_PLATFORM`.
+ */
+export async function createShortcut(path: string, options: ShortcutOptions): Promise<void> {
+  const operation = 'createShortcut'
+  requireWindows(operation)
+  const link = resolve(checkPath(path, 'path'))
+  // Besides being useless, another name is likely the program itself, with the arguments mixed up.
+  if (!/\.lnk$/i.test(link)) throw invalidValue('path', 'a path that ends in .lnk', path)
+  const bytes = await buildShortcut(operation, options)
+  await attemptAsync(operation, async () => {
+    const staged = nameBeside(link, 'new')
+    await fs.mkdir(dirname(link), { recursive: true }).catch(async (error) => {
+      // Node cannot "create" a drive's root.
+      if (dirname(dirname(link)) !== dirname(link)) throw error
+    })
+    try {
+      await fs.writeFile(staged, bytes, { flag: 'wx' })
+      await moveFileOver(operation, staged, link, { signal: options.signal })
+    } catch (error) {
+      await discard(staged)
+      throw error
+    }
+    loadAddon<Binding>().notifyFileCreated(link)
+  })
+}

@@ -1,0 +1,81 @@
+#include "win32/shell.h"
+
+#include "binding/convert.h"
+#include "binding/job.h"
+#include "binding/win32/system.h"
+#include "win32/folders.h"
+#include "win32/shortcut.h"
+
+namespace inno::binding {
+namespace {
+
+int asInt(const Napi::Value& value) {
+  asNumber(value);
+  return value.As<Napi::Number>().Int32Value();
+}
+
+Napi::Value folderPath(const Napi::CallbackInfo& info) {
+  const bool create = asBool(info[1]);
+  return fromText(info.Env(), info[0].IsNumber() ? win32::csidlFolderPath(asInt(info[0]), create)
+                                                 : win32::knownFolderPath(asText(info[0]), create));
+}
+
+Napi::Value startShortcut(const Napi::CallbackInfo& info) {
+  const Napi::Object fields = asObject(info[0]);
+  win32::Shortcut shortcut{
+      .target = asText(fields.Get("target")),
+      .arguments = asText(fields.Get("args")),
+      .workingDirectory = asText(fields.Get("workingDirectory")),
+      .icon = asText(fields.Get("icon")),
+      .iconIndex = asInt(fields.Get("iconIndex")),
+      .description = asText(fields.Get("description")),
+      .hotkey = static_cast<uint16_t>(asUint32(fields.Get("hotkey"))),
+      .show = asInt(fields.Get("show")),
+      .appUserModelId = asText(fields.Get("appUserModelId")),
+      .toastActivatorClsid = asText(fields.Get("toastActivatorClsid")),
+      .preventPinning = asBool(fields.Get("preventPinning")),
+      .excludeFromShowInNewInstall = asBool(fields.Get("excludeFromShowInNewInstall")),
+  };
+  auto work = [shortcut = std::move(shortcut)](Job&) -> Deferred {
+    return [bytes = win32::buildShortcut(shortcut)](Napi::Env env) { return fromBytes(env, bytes); };
+  };
+  // The shell looks at the target, which may be on an offline share.
+  return startJob(info.Env(), std::move(work), Teardown::kAbandon);
+}
+
+Napi::Value startShellExecute(const Napi::CallbackInfo& info) {
+  const Napi::Object fields = asObject(info[0]);
+  win32::ShellCommand command{
+      .file = asText(fields.Get("file")),
+      .arguments = asText(fields.Get("args")),
+      .verb = asText(fields.Get("verb")),
+      .workingDirectory = asText(fields.Get("workingDirectory")),
+      .show = asInt(fields.Get("show")),
+      .wait = asBool(fields.Get("wait")),
+  };
+  auto work = [command = std::move(command)](Job& job) -> Deferred {
+    const std::optional<uint32_t> exitCode = win32::shellExecute(job, command);
+    if (!exitCode) return nullptr;
+    return [code = *exitCode](Napi::Env env) { return fromSize(env, code); };
+  };
+  // The consent prompt stays up for as long as the user likes.
+  return startJob(info.Env(), std::move(work), Teardown::kAbandon);
+}
+
+}  // namespace
+
+void exportShell(Napi::Object exports) {
+  exportFunction(exports, "folderPath", folderPath);
+  exportFunction(exports, "startShortcut", startShortcut);
+  exportFunction(exports, "startShellExecute", startShellExecute);
+  exportFunction(exports, "notifyAssociationsChanged", [](const Napi::CallbackInfo&) -> Napi::Value {
+    win32::notifyAssociationsChanged();
+    return {};
+  });
+  exportFunction(exports, "notifyFileCreated", [](const Napi::CallbackInfo& info) -> Napi::Value {
+    win32::notifyFileCreated(asText(info[0]));
+    return {};
+  });
+}
+
+}  // namespace inno::binding

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "platform/win32/wide.h"
+
+// The addon imports only KnownDLLs. Any other library would be looked for beside the executable first, and an
+// installer's executable sits in a downloads folder.
+namespace inno::win32 {
+
+using AnyFunction = void (*)();
+
+// Loads `library` from System32 and nowhere else, for good. Null if this Windows lacks the library or the function.
+AnyFunction findSystemFunction(const wchar_t* library, const char* name);
+
+template <typename Function>
+Function* systemFunction(const wchar_t* library, const char* name) {
+  return reinterpret_cast<Function*>(findSystemFunction(library, name));
+}
+
+// While one exists, an empty drive is an error on this thread instead of an "insert a disk" dialog.
+class NoErrorDialogs {
+ public:
+  NoErrorDialogs() { SetThreadErrorMode(SEM_FAILCRITICALERRORS | SEM_NOOPENFILEERRORBOX, &previous_); }
+  NoErrorDialogs(const NoErrorDialogs&) = delete;
+  NoErrorDialogs& operator=(const NoErrorDialogs&) = delete;
+  ~NoErrorDialogs() { SetThreadErrorMode(previous_, nullptr); }
+
+ private:
+  DWORD previous_ = 0;
+};
+
+}  // namespace inno::win32
