@@ -7,3 +7,4 @@ export { hashFile, hashFiles, hashTree, type Digests, type HashedFile, type Hash
 export { createHash, hash, type Hash } from './hash/hash'
 export type * from './archive/inno/setup-info'
 export { setAddonPath } from './core/addon'
+export * from './system'

@@ -16,11 +16,6 @@ interface Binding {
   startBroadcast(area: string, timeout: number): JobHandle<boolean>
 }
 
-/**
- * Sends `WM_SETTINGCHANGE` to every top-level window, so that Explorer and others read a setting again.
- * `timedOut` tells that some window did not answer; the others have the message all the same.
- * Off Windows it rejects with `ERR_UNSUPPORTED_PLATFORM`.
- */
 export async function broadcastSettingChange(
   area = 'Environment',
   options?: BroadcastOptions,

@@ -66,17 +66,12 @@ function windowsDrives(): Drive[] {
     .map((letter) => ({ root: `${letter}:\\`, type: windowsDriveType(`${letter}:\\`) }))
 }
 
-/**
- * The type of the drive that holds `path`, which need not exist. A volume mounted in a folder has its own type.
- * Off Windows, a folder on the way that may not be searched is `EACCES`.
- */
 export function getDriveType(path: string): DriveType {
   return attempt('getDriveType', () =>
     (process.platform === 'win32' ? windowsDriveType : unixDriveType)(absolute(path)),
   )
 }
 
-/** The drive letters or, off Windows, the mount points. It touches no media, so empty and offline drives are listed. */
 export function listDrives(options?: ListDrivesOptions): Drive[] {
   const wanted = optional(checkOptions(options).types, 'options.types', (types, name) =>
     checkArray(types, name, (type, itemName) => checkOneOf(type, itemName, driveTypes)),
@@ -85,10 +80,6 @@ export function listDrives(options?: ListDrivesOptions): Drive[] {
   return wanted ? drives.filter(({ type }) => wanted.includes(type)) : drives
 }
 
-/**
- * The space on the volume that holds `path`, or would hold it. Rejects with `ENOENT` if there is no such drive,
- * `ENODEV` if it is empty, and `ETIMEDOUT` if it does not answer in time.
- */
 export async function getDiskSpace(path: string, options?: DiskSpaceOptions): Promise<DiskSpace> {
   const operation = 'getDiskSpace'
   const place = absolute(path)

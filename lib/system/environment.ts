@@ -105,11 +105,6 @@ function editPath(
   })
 }
 
-/**
- * Adds an absolute directory, which may start with a `%VARIABLE%`, to the stored PATH unless it is there.
- * Nothing is written after `EACCES`, `ERR_ELEVATION_REQUIRED` (the machine's PATH), `ERR_UNSUPPORTED` (PATH is not a
- * string) or `ERR_LIMIT_EXCEEDED` (it would pass 32,767 characters). Off Windows: `ERR_UNSUPPORTED_PLATFORM`.
- */
 export async function addToPath(directory: string, options?: AddToPathOptions): Promise<PathChange> {
   requireWindows('addToPath')
   const entry = checkDirectory(directory)
@@ -126,14 +121,12 @@ export async function addToPath(directory: string, options?: AddToPathOptions): 
   })
 }
 
-/** Takes a directory off the stored PATH, wherever and however it is spelt there. It fails as `addToPath` does. */
 export async function removeFromPath(directory: string, options?: EnvironmentOptions): Promise<PathChange> {
   requireWindows('removeFromPath')
   const entry = checkDirectory(directory)
   return editPath('removeFromPath', options, ({ text }, lookup) => removeEntry(text, entry, lookup))
 }
 
-/** Whether the stored PATH has a directory, however it is spelt there. It fails as `getEnvironmentVariable` does. */
 export function isOnPath(directory: string, options?: ScopeOptions): boolean {
   const operation = 'isOnPath'
   requireWindows(operation)
@@ -142,20 +135,12 @@ export function isOnPath(directory: string, options?: ScopeOptions): boolean {
   return hasEntry(readVariable(operation, scope, PATH)?.text ?? '', entry, variablesOf(operation, scope))
 }
 
-/**
- * A stored variable, unexpanded; not this process's. Throws `EACCES` if it may not be read, `ERR_UNSUPPORTED` if it
- * is not stored as a string, and off Windows `ERR_UNSUPPORTED_PLATFORM`.
- */
 export function getEnvironmentVariable(name: string, options?: ScopeOptions): string | undefined {
   const operation = 'getEnvironmentVariable'
   requireWindows(operation)
   return readVariable(operation, checkScope(options), checkVariableName(name))?.text
 }
 
-/**
- * Stores a variable or, given `undefined`, deletes it. `process.env` does not change. Rejects with `EACCES`,
- * `ERR_ELEVATION_REQUIRED`, `ERR_LIMIT_EXCEEDED` (over 32,767 characters), and off Windows `ERR_UNSUPPORTED_PLATFORM`.
- */
 export async function setEnvironmentVariable(
   name: string,
   value: string | undefined,

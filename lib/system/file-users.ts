@@ -24,10 +24,6 @@ interface Binding {
 
 const LONGEST_INQUIRY_MS = 5000
 
-/**
- * The processes that Restart Manager knows to be using any of these files. A folder is `EACCES`.
- * Off Windows it rejects with `ERR_UNSUPPORTED_PLATFORM`.
- */
 export async function processesUsing(paths: readonly string[], options?: AbortOptions): Promise<FileUser[]> {
   const operation = 'processesUsing'
   requireWindows(operation)

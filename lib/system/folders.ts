@@ -85,11 +85,6 @@ function namedFolder(name: FolderName, create: boolean): string {
   })
 }
 
-/**
- * The path of a special folder, by name, CSIDL or KNOWNFOLDERID. It is the same in a 32-bit and a 64-bit process.
- * An id that this Windows has no path for is `ENOENT`. Off Windows, an id or a name without a natural meaning there
- * is `ERR_UNSUPPORTED_PLATFORM`.
- */
 export function getFolderPath(folder: FolderName | number | `{${string}}`, options?: FolderOptions): string {
   const create = optional(checkOptions(options).create, 'options.create', checkBoolean) ?? false
   return attempt(OPERATION, () => {

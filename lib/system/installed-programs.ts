@@ -73,11 +73,6 @@ function describe({ key, name: id, values }: KeyTree, place: Place): InstalledPr
   ]
 }
 
-/**
- * The programs under Installed apps, for the machine in both views and for this user. Store apps are not among them.
- * An entry that may not be read is left out, as Windows leaves it out; a denied list is `EACCES`.
- * Off Windows it rejects with `ERR_UNSUPPORTED_PLATFORM`.
- */
 export async function installedPrograms(options?: InstalledProgramsOptions): Promise<InstalledProgram[]> {
   requireWindows(OPERATION)
   const { scope, view, includeHidden, signal } = checkOptions(options)

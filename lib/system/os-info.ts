@@ -41,13 +41,11 @@ const dotNetReleases: [release: number, version: string][] = [
   [0, '4.5'],
 ]
 
-/** Whether this process has administrator rights now, not merely may ask for them. Off Windows: whether it is root. */
 export function isElevated(): boolean {
   if (process.platform !== 'win32') return process.geteuid?.() === 0
   return callWindows('isElevated', (binding: Binding) => binding.isElevated())
 }
 
-/** The true version, whatever the executable's manifest says. Off Windows it throws `ERR_UNSUPPORTED_PLATFORM`. */
 export function getWindowsVersion(): WindowsVersion {
   const { machine, ...version } = callWindows('getWindowsVersion', (binding: Binding) => binding.windowsVersion())
   return { ...version, architecture: machine === MACHINE_I386 ? 'ia32' : machine === MACHINE_ARM64 ? 'arm64' : 'x64' }
@@ -62,7 +60,6 @@ export function isWow64(): boolean {
   return process.arch === 'ia32' && is64BitWindows()
 }
 
-/** The installed .NET Framework, if it is 4.5 or later. Off Windows it throws `ERR_UNSUPPORTED_PLATFORM`. */
 export function dotNetFrameworkVersion(): DotNetFrameworkVersion | undefined {
   const key = 'HKLM\\SOFTWARE\\Microsoft\\NET Framework Setup\\NDP\\v4\\Full'
   const release = readValue('dotNetFrameworkVersion', key, 'Release')?.data

@@ -32,11 +32,6 @@ interface Binding {
   listRegistryKeys(...key: KeyAddress): string[] | undefined
 }
 
-/**
- * The Windows registry. A key is one string, such as `'HKLM\\Software\\Vendor'`, and the name `''` is its default value.
- * What is missing is `undefined` or `false`; what is denied throws `EACCES`. Off Windows every call throws
- * `ERR_UNSUPPORTED_PLATFORM`.
- */
 export const registry = {
   /** A value's data, with `%VARIABLES%` unexpanded. */
   get(key: string, name = '', options?: RegistryOptions): ValueData | undefined {

@@ -205,11 +205,6 @@ export async function moveFileOver(
   })
 }
 
-/**
- * Moves `source` over `target`, which need not exist, on any platform and across volumes. After a failure or an abort
- * both files are as they were. Rejects with `ERR_FILE_IN_USE` (a `FileInUseError`), `ERR_ELEVATION_REQUIRED` if
- * `restart` is needed without administrator rights, `EISDIR`, or the OS's refusal, which is not retried.
- */
 export function replaceFile(source: string, target: string, options?: ReplaceOptions): Promise<ReplaceResult> {
   return moveFileOver('replaceFile', source, target, options)
 }

@@ -47,20 +47,11 @@ export function scheduleForRestart(operation: string, source: string, target?: s
   })
 }
 
-/**
- * Has Windows move `source` over `target` at its next start. Throws `ERR_ELEVATION_REQUIRED` without administrator
- * rights, `ENOENT` for a missing source, `EXDEV` if the two are on different volumes, `ENOTSUP` on a network drive,
- * and off Windows `ERR_UNSUPPORTED_PLATFORM`.
- */
 export function restartReplace(source: string, target: string): void {
   requireWindows('restartReplace')
   scheduleForRestart('restartReplace', resolve(checkPath(source, 'source')), resolve(checkPath(target, 'target')))
 }
 
-/**
- * Has Windows delete a file, or a folder that is empty by then, at its next start. Throws `ERR_ELEVATION_REQUIRED`
- * without administrator rights, `ENOTSUP` on a network drive, and off Windows `ERR_UNSUPPORTED_PLATFORM`.
- */
 export function restartDelete(path: string): void {
   requireWindows('restartDelete')
   scheduleForRestart('restartDelete', resolve(checkPath(path, 'path')))
@@ -85,10 +76,6 @@ export function parsePendingOperations(items: readonly string[]): PendingOperati
   return operations
 }
 
-/**
- * What any program has scheduled for the next start, in the order that Windows will follow.
- * Off Windows it throws `ERR_UNSUPPORTED_PLATFORM`.
- */
 export function pendingRestartOperations(): PendingOperation[] {
   return ['PendingFileRenameOperations', 'PendingFileRenameOperations2'].flatMap((name) => {
     const items = readValue('pendingRestartOperations', SESSION_MANAGER, name)?.data

@@ -27,11 +27,6 @@ interface Binding {
   notifyAssociationsChanged(): void
 }
 
-/**
- * Starts a program, or opens a document or URL, as Explorer would. With `wait` there is an `exitCode`, unless a program
- * that was already running took the file. Rejects with `ENOENT`, with `ECANCELED` if the user declines to elevate,
- * and off Windows with `ERR_UNSUPPORTED_PLATFORM`.
- */
 export async function shellExecute(file: string, options?: ShellExecuteOptions): Promise<{ exitCode?: number }> {
   const operation = 'shellExecute'
   requireWindows(operation)
@@ -51,7 +46,6 @@ export async function shellExecute(file: string, options?: ShellExecuteOptions):
   return exitCode === undefined ? {} : { exitCode }
 }
 
-/** Has Explorer read file associations and their icons again. Off Windows it throws `ERR_UNSUPPORTED_PLATFORM`. */
 export function notifyAssociationsChanged(): void {
   callWindows('notifyAssociationsChanged', (binding: Binding) => binding.notifyAssociationsChanged())
 }

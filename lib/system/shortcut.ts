@@ -94,10 +94,6 @@ export async function buildShortcut(operation: string, options: ShortcutOptions)
   return runJob(operation, () => loadAddon<Binding>().startShortcut(fields), { signal: checkSignal(options.signal) })
 }
 
-/**
- * Writes a shortcut to `path`, which must end in `.lnk`, creating its folder if need be. An existing one is replaced
- * whole or not at all. It fails as `replaceFile` does, and off Windows with `ERR_UNSUPPORTED_PLATFORM`.
- */
 export async function createShortcut(path: string, options: ShortcutOptions): Promise<void> {
   const operation = 'createShortcut'
   requireWindows(operation)
