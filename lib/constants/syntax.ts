@@ -1,10 +1,26 @@
+import { InnoNativeError, toPublicError, type ErrorCode, type ErrorDetails } from '../core/errors'
+
 /** A fault in one constant. The expander adds which constant it is, and where. */
 export class BadConstant extends Error {
   constructor(
     reason: string,
-    readonly code: 'ERR_BAD_CONSTANT' | 'ERR_UNSUPPORTED_PLATFORM' = 'ERR_BAD_CONSTANT',
+    readonly code: ErrorCode = 'ERR_BAD_CONSTANT',
+    readonly details: Omit<ErrorDetails, 'operation'> = {},
   ) {
     super(reason)
+  }
+}
+
+/** Makes a refusal by the OS, or the lack of Windows, a fault of the constant that asked. */
+export function askMachine<T>(question: () => T): T {
+  try {
+    return question()
+  } catch (thrown) {
+    const error = toPublicError(thrown, 'expandConstant')
+    if (!(error instanceof InnoNativeError)) throw error
+    const reason =
+      error.code === 'ERR_UNSUPPORTED_PLATFORM' ? `it has no meaning on ${process.platform}` : error.message
+    throw new BadConstant(reason, error.code, { path: error.path, osCode: error.osCode, cause: error })
   }
 }
 
