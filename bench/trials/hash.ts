@@ -1,0 +1,54 @@
+import { createHash } from 'node:crypto'
+import { readdirSync, readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { type Algorithm, hash, hashFiles, hashTree } from '../../lib'
+import type { Trial } from '../harness/types'
+
+/** `input` is a file or a folder. */
+type HashTrial = Trial<{ algorithm: Algorithm; input: string }>
+
+const cryptoHash = (algorithm: Algorithm, data: Uint8Array): string => createHash(algorithm).update(data).digest('hex')
+
+/** Relative paths, sorted. */
+function filesIn(folder: string, prefix = ''): string[] {
+  return readdirSync(join(folder, prefix), { withFileTypes: true })
+    .flatMap((item) => (item.isDirectory() ? filesIn(folder, `${prefix}${item.name}/`) : prefix + item.name))
+    .toSorted()
+}
+
+/** Both sides load their library before the clock starts; loading has a row of its own. */
+function loaded<T>(algorithm: Algorithm, input: T): T {
+  hash(algorithm, '')
+  cryptoHash(algorithm, Buffer.alloc(0))
+  return input
+}
+
+export const ourBuffer: HashTrial = ({ algorithm, input }, { timed }) => {
+  const bytes = loaded(algorithm, readFileSync(input))
+  return timed(() => hash(algorithm, bytes))
+}
+
+export const cryptoBuffer: HashTrial = ({ algorithm, input }, { timed }) => {
+  const bytes = loaded(algorithm, readFileSync(input))
+  return timed(() => cryptoHash(algorithm, bytes))
+}
+
+export const ourFiles: HashTrial = ({ algorithm, input }, { timed }) => {
+  const paths = loaded(algorithm, filesIn(input)).map((path) => join(input, path))
+  return timed(() => hashFiles(algorithm, paths))
+}
+
+export const cryptoFiles: HashTrial = ({ algorithm, input }, { timed }) => {
+  const paths = loaded(algorithm, filesIn(input)).map((path) => join(input, path))
+  return timed(() => paths.map((path) => cryptoHash(algorithm, readFileSync(path))))
+}
+
+export const ourTree: HashTrial = async ({ algorithm, input }, { timed }) => {
+  loaded(algorithm, input)
+  return (await timed(() => hashTree(algorithm, input))).map(({ digest }) => digest)
+}
+
+export const cryptoTree: HashTrial = ({ algorithm, input }, { timed }) => {
+  loaded(algorithm, input)
+  return timed(() => filesIn(input).map((path) => cryptoHash(algorithm, readFileSync(join(input, path)))))
+}

@@ -1,0 +1,73 @@
+// Turns a checksum list, however it was saved, into lines of text.
+import { constants, isUtf8 } from 'node:buffer'
+import { types } from 'node:util'
+import { InnoNativeError } from '../core/errors'
+import { invalidType, invalidValue } from '../core/validate'
+
+export interface Line {
+  number: number
+  text: string
+  /** Its bytes are not UTF-8, so `text` has lost some of them. */
+  garbled: boolean
+}
+
+/** A list starts with ASCII, so a zero among its first two bytes tells UTF-16 even without a byte-order mark. */
+function markedEncoding([first, second, third]: Buffer): 'utf8' | 'utf16le' | 'utf16be' | undefined {
+  if (first === 0xef && second === 0xbb && third === 0xbf) return 'utf8'
+  if ((first === 0xff && second === 0xfe) || second === 0) return 'utf16le'
+  if ((first === 0xfe && second === 0xff) || first === 0) return 'utf16be'
+  return undefined
+}
+
+function decodeAs(encoding: string, bytes: Buffer): string {
+  let decoder
+  try {
+    decoder = new TextDecoder(encoding)
+  } catch {
+    throw invalidValue('options.encoding', 'an encoding that TextDecoder knows', encoding)
+  }
+  // Outside a stream, some versions of Node decode windows-1252 as Latin-1.
+  return decoder.decode(bytes, { stream: true }) + decoder.decode()
+}
+
+function* split(text: string): Generator<Line> {
+  // With newlines about, a lone CR is part of a name, which sha256sum did not escape before coreutils 9.
+  const separator = text.includes('\n') ? '\n' : '\r'
+  const length = text.endsWith('\x1a') ? text.length - 1 : text.length // the end mark that `copy a+b` leaves
+  for (let number = 1, start = 0; start < length; number++) {
+    const found = text.indexOf(separator, start)
+    const next = found === -1 ? length : found
+    let end = next
+    while (end > start && text[end - 1] === '\r') end--
+    yield { number, text: text.slice(start, end), garbled: false }
+    start = next + 1
+  }
+}
+
+function* splitDamagedUtf8(bytes: Buffer): Generator<Line> {
+  for (const { number, text } of split(bytes.toString('latin1'))) {
+    const raw = Buffer.from(text, 'latin1')
+    yield { number, text: raw.toString(), garbled: !isUtf8(raw) }
+  }
+}
+
+export function linesOf(file: unknown, encoding: string | undefined): Iterable<Line> {
+  if (typeof file === 'string') return split(file)
+  if (!types.isUint8Array(file)) throw invalidType('file', 'a string, Buffer or Uint8Array', file)
+  const details = { operation: 'parseChecksums' }
+  if (file.length > constants.MAX_STRING_LENGTH) {
+    const message = `A checksum list can have at most ${constants.MAX_STRING_LENGTH} bytes, the limit of a string`
+    throw new InnoNativeError('ERR_LIMIT_EXCEEDED', message, details)
+  }
+  if (file.length === 0) return []
+  const bytes = Buffer.from(file.buffer, file.byteOffset, file.length)
+  const marked = markedEncoding(bytes)
+  if (marked === 'utf16le' || marked === 'utf16be') {
+    const units = bytes.subarray(0, bytes.length & ~1)
+    // Half a character at the end becomes a NUL, which no line may hold.
+    const text = (marked === 'utf16le' ? units : Buffer.from(units).swap16()).toString('utf16le')
+    return split(units.length === bytes.length ? text : `${text}\0`)
+  }
+  if (encoding !== undefined && !marked) return split(decodeAs(encoding, bytes))
+  return isUtf8(bytes) ? split(bytes.toString()) : splitDamagedUtf8(bytes)
+}
