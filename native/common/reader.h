@@ -23,6 +23,12 @@ class Reader {
 
 using ReaderPtr = std::unique_ptr<Reader>;
 
+// Reads to the end, where a reader makes its last checks.
+inline void drain(Reader& reader) {
+  while (!reader.next().empty()) {
+  }
+}
+
 // Reads a Reader by the byte or by the run. Running out in the middle of a read is ERR_TRUNCATED.
 class Cursor {
  public:

@@ -12,6 +12,12 @@
 // Every failure is an Error from osError.
 namespace inno::platform {
 
+#ifdef _WIN32
+inline constexpr char kSeparator = '\\';
+#else
+inline constexpr char kSeparator = '/';
+#endif
+
 // kLink covers Windows junctions too. kOther is a FIFO, a socket or a device.
 enum class FileKind { kFile, kDirectory, kLink, kOther };
 
@@ -67,6 +73,8 @@ class File {
   void finish(const Metadata& metadata);
 
  private:
+  friend class TreeOpener;
+
   static constexpr intptr_t kClosed = -1;
 
   File(intptr_t handle, std::string path) : handle_(handle), path_(std::move(path)) {}

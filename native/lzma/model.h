@@ -1,0 +1,78 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+// What an LZMA decoder remembers between symbols.
+namespace inno::lzma {
+
+// The chance of a 0 bit, out of 2048.
+using Probability = uint16_t;
+
+inline constexpr Probability kEvenOdds = 1024;
+inline constexpr uint32_t kStates = 12;
+inline constexpr uint32_t kFirstStateAfterMatch = 7;
+inline constexpr uint32_t kPositionStates = 16;
+inline constexpr uint32_t kLiteralTableSize = 0x300;
+inline constexpr uint32_t kLongestMatch = 273;
+inline constexpr uint32_t kEndMarker = UINT32_MAX;
+
+// A symbol takes at most 20 bytes, and the loop looks a few further.
+inline constexpr size_t kInputMargin = 32;
+
+// Bit trees are heaps: the root is 1 and node n has the children 2n and 2n + 1. Both children are loaded before the
+// bit is known, so a tree whose depth varies is padded by a level.
+struct LengthModel {
+  Probability choice;
+  Probability secondChoice;
+  Probability low[kPositionStates][16];
+  Probability middle[kPositionStates][16];
+  Probability high[256];
+};
+
+struct Model {
+  Probability isMatch[kStates][kPositionStates];
+  Probability isLongRepeat[kStates][kPositionStates];
+  Probability isRepeat[kStates];
+  Probability isOlderThanFirst[kStates];
+  Probability isOlderThanSecond[kStates];
+  Probability isOlderThanThird[kStates];
+  Probability slot[4][64];
+  Probability nearDistance[10][64];
+  Probability alignment[16];
+  LengthModel matchLength;
+  LengthModel repeatLength;
+  // The literal tables follow in the same allocation.
+};
+
+struct RangeState {
+  uint32_t range = 0;
+  uint32_t code = 0;
+};
+
+// One run of the symbol loop: it goes on, a symbol at least, until `in` or `out` reaches its limit.
+struct LoopState {
+  RangeState coder;
+  uint32_t state = 0;
+  uint32_t distances[4] = {};  // each less one, the latest first
+
+  Model* model = nullptr;
+  uint32_t literalContextBits = 0;
+  uint32_t literalMask = 0;  // picks the context from the position and the previous byte
+  uint32_t positionMask = 0;
+
+  const uint8_t* in = nullptr;
+  const uint8_t* inLimit = nullptr;
+  uint8_t* out = nullptr;
+  const uint8_t* outLimit = nullptr;
+
+  // See Window.
+  const uint8_t* ringStart = nullptr;
+  size_t ringSize = 0;
+  uintptr_t historyStart = 0;
+  uint32_t dictionarySize = 0;
+};
+
+enum class LoopEnd { kLimit, kEndMarker, kBadDistance };
+
+}  // namespace inno::lzma
