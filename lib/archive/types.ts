@@ -1,4 +1,5 @@
 import type { Readable } from 'node:stream'
+import type { LimitOptions } from '../core/limits'
 import type { WorkOptions } from '../core/options'
 import type { SetupInfo, SetupOptions } from './inno/setup-info'
 
@@ -27,16 +28,6 @@ export interface Entry {
   components?: string
   tasks?: string
   check?: string
-}
-
-/** Bounds on what input may ask for. `Infinity` lifts one. */
-export interface LimitOptions {
-  /** The most bytes of dictionaries and decoding buffers at once. The default is 4 GiB. */
-  memoryLimit?: number | undefined
-  /** The most bytes decoded. The default is 1 TiB. */
-  maxOutputSize?: number | undefined
-  /** The most entries in an archive. The default is 2,000,000. */
-  maxEntries?: number | undefined
 }
 
 /** Options of `Archive.extract`. Those given to `openArchive` are its defaults. */
@@ -71,13 +62,17 @@ export interface Archive {
   readonly format: ArchiveFormat
   /** What an Inno Setup installer says about itself. */
   readonly setup?: SetupInfo
-  entries(): Promise<Entry[]>
+  /** A tar archive has no table of contents, so the first call decodes all of it. */
+  entries(options?: ExtractOptions): Promise<Entry[]>
   /** All or nothing: after an error or an abort the destination is as it was. */
   extract(destination: string, options?: ExtractOptions): Promise<ExtractResult>
   /** Decodes and checks everything, and writes nothing. */
   verify(options?: ExtractOptions): Promise<void>
-  read(entry: Entry | string): Promise<Buffer>
-  createReadStream(entry: Entry | string): Readable
+  /** One file's content, or a symbolic link's target. A missing path is `ENOENT`, and a directory `EISDIR`. */
+  read(entry: Entry | string, options?: ExtractOptions): Promise<Buffer>
+  /** Like `read`, as a stream. Trust its bytes only once it has ended. */
+  createReadStream(entry: Entry | string, options?: ExtractOptions): Readable
+  /** Calls under way still finish; later ones fail with `EBADF`. */
   close(): Promise<void>
   [Symbol.asyncDispose](): Promise<void>
 }

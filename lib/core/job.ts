@@ -97,7 +97,9 @@ export async function runJob<Result, Request = never>(
   try {
     job = start()
     signal?.addEventListener('abort', abort)
-    if (onProgress) timer = setInterval(report, PROGRESS_INTERVAL_MS).unref()
+    // A timer would keep a dropped stream alive. Streams have events enough to report on.
+    if (onProgress && !droppable) timer = setInterval(report, PROGRESS_INTERVAL_MS).unref()
+    let nextReport = performance.now() + PROGRESS_INTERVAL_MS
     let reportedLast = false
     for (let turnStart = performance.now(); ;) {
       const event = addon.pollJob(job, droppable)
@@ -115,6 +117,10 @@ export async function runJob<Result, Request = never>(
         replyTo(event.ticket).answer()
       } else {
         await new Promise<void>((wake) => (resume = wake))
+      }
+      if (droppable && performance.now() >= nextReport) {
+        nextReport = performance.now() + PROGRESS_INTERVAL_MS
+        report()
       }
       if (performance.now() - turnStart > LONGEST_TURN_MS) {
         await new Promise((wake) => setImmediate(wake))

@@ -5,6 +5,7 @@
 // Each subject adds its functions to the addon.
 namespace inno::binding {
 
+void exportExtraction(Napi::Object exports);
 void exportHash(Napi::Object exports);
 void exportHashFiles(Napi::Object exports);
 void exportJobs(Napi::Object exports);

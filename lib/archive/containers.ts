@@ -1,0 +1,4 @@
+import type { ContainerReader } from './container'
+
+/** Tried in order, and each loaded only when its turn comes. */
+export const containerReaders: (() => ContainerReader)[] = []

@@ -1,0 +1,17 @@
+import type { Output } from '../lzma/pipeline'
+import type { ReadContext } from './container'
+import type { SetupInfo } from './inno/setup-info'
+import type { ArchiveFormat, Entry, ExtractResult } from './types'
+
+/** What `Archive` needs of a format. */
+export interface Contents {
+  readonly format: ArchiveFormat
+  readonly setup?: SetupInfo | undefined
+  entries(context: ReadContext): Promise<Entry[]>
+  /** Of entries with one path, the one that extraction would leave there. */
+  winner(namesakes: Entry[], context: ReadContext): Entry | undefined
+  /** Without a directory it only verifies. */
+  extract(directory: string | undefined, context: ReadContext): Promise<ExtractResult | undefined>
+  /** `entry` is one of `entries()`. */
+  send(entry: Entry, output: Output, context: ReadContext): Promise<void>
+}

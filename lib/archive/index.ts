@@ -1,0 +1,23 @@
+// The modules behind these load on first use, which keeps `require` quick.
+import type { Archive, ArchiveOptions, ExtractResult, Source } from './types'
+
+export type { Archive, ArchiveFormat, ArchiveOptions, Entry, ExtractOptions, ExtractResult, Source } from './types'
+
+/**
+ * Extracts a .tar.xz, .tar.lzma, .xz, .lzma, 7z or Inno Setup file into `destination`, which it creates if need be.
+ * It is all or nothing: after an error or an abort the destination is as it was.
+ *
+ * Fails with `ERR_UNKNOWN_FORMAT`, `ERR_UNSUPPORTED`, `ERR_CORRUPT_DATA`, `ERR_TRUNCATED`, `ERR_CHECKSUM_MISMATCH`,
+ * `ERR_LIMIT_EXCEEDED`, `ERR_UNSAFE_PATH`, `ERR_PASSWORD_REQUIRED`, `ERR_WRONG_PASSWORD` or an OS code such as `ENOSPC`.
+ */
+export function extract(source: Source, destination: string, options?: ArchiveOptions): Promise<ExtractResult> {
+  return (require('./open') as typeof import('./open')).extract(source, destination, options)
+}
+
+/**
+ * Opens an archive to list, verify or extract it, or to read single entries. A stream is first copied to a temporary
+ * file. It fails as {@link extract} does.
+ */
+export function openArchive(source: Source, options?: ArchiveOptions): Promise<Archive> {
+  return (require('./open') as typeof import('./open')).openArchive(source, options)
+}

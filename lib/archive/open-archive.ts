@@ -1,0 +1,137 @@
+import { resolve } from 'node:path'
+import { Readable } from 'node:stream'
+import { attemptAsync, InnoNativeError, throwIfAborted } from '../core/errors'
+import { checkOptions, checkPath, invalidType } from '../core/validate'
+import { Collector } from '../lzma/collector'
+import { StreamOutput } from '../lzma/stream-output'
+import type { ReadContext } from './container'
+import type { Contents } from './contents'
+import { EntryFinder } from './entry-finder'
+import { checkReadOptions } from './options'
+import type { Archive, Entry, ExtractOptions, ExtractResult } from './types'
+
+function checkEntry(entry: Entry | string): void {
+  if (typeof entry !== 'string' && typeof entry?.path !== 'string')
+    throw invalidType('entry', 'an entry or its path', entry)
+}
+
+export class OpenArchive implements Archive {
+  readonly #contents: Contents
+  readonly #defaults: ExtractOptions
+  #release: (() => Promise<void>) | undefined
+  #finder: EntryFinder | undefined
+  #running = 0
+  #closed = false
+
+  readonly format: Archive['format']
+
+  constructor(contents: Contents, defaults: ExtractOptions, release: (() => Promise<void>) | undefined) {
+    this.#contents = contents
+    this.#defaults = defaults
+    this.#release = release
+    this.format = contents.format
+  }
+
+  get setup(): Archive['setup'] {
+    return this.#contents.setup
+  }
+
+  async entries(options?: ExtractOptions): Promise<Entry[]> {
+    const context = this.#contextOf('entries', options)
+    return [...(await this.#run(context, () => this.#contents.entries(context)))]
+  }
+
+  async extract(destination: string, options?: ExtractOptions): Promise<ExtractResult> {
+    const directory = resolve(checkPath(destination, 'destination'))
+    const context = this.#contextOf('extract', options)
+    return (await this.#run(context, () => this.#contents.extract(directory, context)))!
+  }
+
+  async verify(options?: ExtractOptions): Promise<void> {
+    const context = this.#contextOf('verify', options)
+    await this.#run(context, () => this.#contents.extract(undefined, context))
+  }
+
+  async read(entry: Entry | string, options?: ExtractOptions): Promise<Buffer> {
+    checkEntry(entry)
+    const context = this.#contextOf('read', options)
+    return this.#run(context, async () => {
+      const found = await this.#find(entry, context)
+      if (found.type === 'symlink' && found.linkTarget !== undefined) return Buffer.from(found.linkTarget)
+      const { maxOutputSize } = this.#contextOf('read', options, true)
+      if (found.size > maxOutputSize) {
+        const message = `The entry has ${found.size} bytes, over the limit of ${maxOutputSize}. The option maxOutputSize raises it`
+        throw new InnoNativeError('ERR_LIMIT_EXCEEDED', message, { operation: 'read', path: found.path })
+      }
+      const collector = new Collector('read', found.size)
+      await this.#contents.send(found, collector, context)
+      return collector.finish()
+    })
+  }
+
+  createReadStream(entry: Entry | string, options?: ExtractOptions): Readable {
+    checkEntry(entry)
+    const { signal, ...rest } = this.#contextOf('createReadStream', options)
+    const stop = new AbortController()
+    const context = { ...rest, signal: stop.signal }
+    const stream = new Readable({
+      ...(signal && { signal }),
+      read: () => output.resume(),
+      destroy(error, done) {
+        stop.abort()
+        done(error)
+      },
+    })
+    const output: StreamOutput = new StreamOutput(stream)
+    this.#run(context, async () => {
+      const found = await this.#find(entry, context)
+      if (found.type === 'symlink' && found.linkTarget !== undefined) stream.push(found.linkTarget)
+      else await this.#contents.send(found, output, context)
+    }).then(
+      () => stream.push(null),
+      (error: Error) => stream.destroy(error),
+    )
+    return stream
+  }
+
+  async close(): Promise<void> {
+    this.#closed = true
+    await attemptAsync('close', () => this.#releaseWhenIdle())
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close()
+  }
+
+  #contextOf(operation: string, options: ExtractOptions | undefined, inMemory = false): ReadContext {
+    const given = Object.entries(checkOptions(options)).filter(([, value]) => value !== undefined)
+    return checkReadOptions(operation, { ...this.#defaults, ...Object.fromEntries(given) }, inMemory)
+  }
+
+  async #find(entry: Entry | string, context: ReadContext): Promise<Entry> {
+    this.#finder ??= new EntryFinder(
+      this.#contents,
+      await this.#contents.entries({ ...context, onProgress: undefined }),
+    )
+    return this.#finder.find(entry, context)
+  }
+
+  async #run<Result>({ operation, signal }: ReadContext, work: () => Promise<Result>): Promise<Result> {
+    if (this.#closed) throw new InnoNativeError('EBADF', 'The archive is closed', { operation })
+    throwIfAborted(signal)
+    this.#running++
+    try {
+      return await attemptAsync(operation, work)
+    } finally {
+      this.#running--
+      await this.#releaseWhenIdle().catch(() => {}) // the call's own result stands; removal is tried again at exit
+    }
+  }
+
+  async #releaseWhenIdle(): Promise<void> {
+    if (!this.#closed || this.#running > 0) return
+    const release = this.#release
+    this.#release = undefined
+    await release?.()
+  }
+}

@@ -1,0 +1,77 @@
+import { resolve } from 'node:path'
+import { attemptAsync, throwIfAborted } from '../core/errors'
+import { checkPath } from '../core/validate'
+import { detectFormat, HEAD_SIZE, unknownFormat } from '../lzma/detect'
+import { ByteSource } from './byte-source'
+import { CompressedContents } from './compressed-contents'
+import type { ReadContext } from './container'
+import { ContainerContents } from './container-contents'
+import { containerReaders } from './containers'
+import type { Contents } from './contents'
+import { OpenArchive } from './open-archive'
+import { checkReadOptions, checkSourceOptions } from './options'
+import { openSource } from './source'
+import { spool, type SeekableSource } from './spool'
+import type { StreamSource } from './stream-source'
+import type { Archive, ArchiveOptions, ExtractResult, Source } from './types'
+
+const EXPECTED = 'an .xz, .lzma, 7z or Inno Setup file'
+
+async function identify(bytes: ByteSource, context: ReadContext): Promise<Contents> {
+  throwIfAborted(context.signal)
+  const head = await bytes.read(0, Math.min(bytes.size, 512))
+  const compression = detectFormat(head)
+  if (compression) return new CompressedContents(compression, bytes)
+  for (const loadReader of containerReaders) {
+    const container = await loadReader()(bytes, context)
+    if (container) return new ContainerContents(container)
+  }
+  throw unknownFormat(head, EXPECTED, context.operation, bytes.path)
+}
+
+async function makeSeekable(source: ByteSource | StreamSource, context: ReadContext): Promise<SeekableSource> {
+  if (source instanceof ByteSource) return { bytes: source }
+  try {
+    return await spool(source, context)
+  } finally {
+    source.close()
+  }
+}
+
+export async function extract(source: Source, destination: string, options?: ArchiveOptions): Promise<ExtractResult> {
+  const directory = resolve(checkPath(destination, 'destination'))
+  const context = checkReadOptions('extract', options)
+  const sourceOptions = checkSourceOptions(options)
+  return attemptAsync(context.operation, async () => {
+    const opened = await openSource(source, sourceOptions, context)
+    let seekable: SeekableSource | undefined
+    try {
+      if (!(opened instanceof ByteSource)) {
+        const compression = detectFormat(await opened.peek(HEAD_SIZE))
+        if (compression) return (await new CompressedContents(compression, opened).extract(directory, context))!
+      }
+      seekable = await makeSeekable(opened, context)
+      return (await (await identify(seekable.bytes, context)).extract(directory, context))!
+    } finally {
+      if (!(opened instanceof ByteSource)) opened.close()
+      // The destination is settled by now, and a temporary file that stays is tried again at exit.
+      await seekable?.release?.().catch(() => {})
+    }
+  })
+}
+
+export async function openArchive(source: Source, options?: ArchiveOptions): Promise<Archive> {
+  const context = checkReadOptions('openArchive', options)
+  const sourceOptions = checkSourceOptions(options)
+  return attemptAsync(context.operation, async () => {
+    const { bytes, release } = await makeSeekable(await openSource(source, sourceOptions, context), context)
+    try {
+      const contents = await identify(bytes, context)
+      if (contents instanceof CompressedContents) await contents.probe(context)
+      return new OpenArchive(contents, { ...options }, release)
+    } catch (error) {
+      await release?.()
+      throw error
+    }
+  })
+}

@@ -1,0 +1,56 @@
+import { checkLimits } from '../core/limits'
+import { checkWorkOptions } from '../core/options'
+import {
+  checkArray,
+  checkBoolean,
+  checkFunction,
+  checkInteger,
+  checkLimit,
+  checkOptions,
+  checkString,
+  invalidValue,
+  optional,
+} from '../core/validate'
+import type { ReadContext } from './container'
+import type { ArchiveOptions, ExtractOptions } from './types'
+
+/** Which part of a source is the archive, and what the whole must hash to. */
+export interface SourceOptions {
+  sha256: string | undefined
+  offset: number
+  length: number | undefined
+}
+
+function checkSha256(value: unknown, name: string): string {
+  const digest = checkString(value, name)
+  if (!/^[0-9a-f]{64}$/i.test(digest)) throw invalidValue(name, '64 hexadecimal digits', value)
+  return digest.toLowerCase()
+}
+
+export function checkSourceOptions(given: ArchiveOptions | undefined): SourceOptions {
+  const options = checkOptions(given)
+  return {
+    sha256: optional(options.sha256, 'options.sha256', checkSha256),
+    offset: optional(options.offset, 'options.offset', checkInteger) ?? 0,
+    length: optional(options.length, 'options.length', checkInteger),
+  }
+}
+
+export function checkReadOptions(operation: string, given: ExtractOptions | undefined, inMemory = false): ReadContext {
+  const options = checkOptions(given)
+  return {
+    operation,
+    ...checkWorkOptions(options),
+    ...checkLimits(options, { inMemory }),
+    password: optional(options.password, 'options.password', checkString),
+    filter: optional(options.filter, 'options.filter', checkFunction),
+    strip: optional(options.strip, 'options.strip', (value, name) => checkInteger(value, name, 0, 2 ** 31)),
+    overwrite: optional(options.overwrite, 'options.overwrite', checkBoolean),
+    language: optional(options.language, 'options.language', checkString),
+    components: optional(options.components, 'options.components', (value, name) =>
+      checkArray(value, name, checkString),
+    ),
+    codePage: optional(options.codePage, 'options.codePage', checkInteger),
+    maxKeyIterations: optional(options.maxKeyIterations, 'options.maxKeyIterations', checkLimit),
+  }
+}

@@ -1,0 +1,170 @@
+#include "binding/convert.h"
+#include "binding/js_bytes.h"
+#include "binding/plan.h"
+#include "binding/subjects.h"
+#include "extract/unpack.h"
+
+namespace inno::binding {
+namespace {
+
+constexpr size_t kEntriesPerBatch = 512;
+
+// What every job here is given.
+struct Work {
+  explicit Work(const Napi::Object& description)
+      : sources(description.Get("sources")),
+        limits(asLimits(description.Get("limits"))),
+        threads(asUint32(description.Get("threads"))) {}
+
+  DecodeContext begin(Job& job) {
+    sources.attach(job);
+    return {job, threads, limits};
+  }
+
+  Sources sources;
+  Limits limits;
+  unsigned threads;
+};
+
+class OutputSink final : public Sink {
+ public:
+  explicit OutputSink(Job& job) : job_(job) {}
+
+  void add(std::span<const Entry* const>, Reader& content) override { sendToJs(job_, content); }
+
+ private:
+  Job& job_;
+};
+
+// Where the entries go: a directory, JS, or nowhere.
+struct Target {
+  explicit Target(const Napi::Object& description)
+      : destination(asOptional(description.Get("destination"), asDestination)), toJs(asBool(description.Get("toJs"))) {}
+
+  Deferred fill(Job& job, const std::function<void(Sink&)>& produce) const {
+    if (!destination) {
+      OutputSink output(job);
+      DiscardingSink nowhere;
+      produce(toJs ? static_cast<Sink&>(output) : nowhere);
+      return nullptr;
+    }
+    StagedWriter writer(*destination, job);
+    produce(writer);
+    writer.prepare();
+    job.checkpoint();
+    return [written = writer.commit()](Napi::Env env) {
+      Napi::Object result = Napi::Object::New(env);
+      result.Set("files", fromSize(env, written.files));
+      result.Set("bytes", fromSize(env, written.bytes));
+      return result;
+    };
+  }
+
+  std::optional<Destination> destination;
+  bool toJs;
+};
+
+// Shows entries to JS. An empty answer means "leave it out".
+Bytes showEntries(Job& job, std::vector<Entry> entries) {
+  return job.await(job.post([entries = std::move(entries)](Napi::Env env) {
+    Napi::Object request = Napi::Object::New(env);
+    request.Set("kind", "entries");
+    request.Set("entries", fromVector(env, entries, fromEntry));
+    return request;
+  }));
+}
+
+Napi::Value startDecode(const Napi::CallbackInfo& info) {
+  const Napi::Object description = asObject(info[0]);
+  const auto work = std::make_shared<Work>(description);
+  return startJob(info.Env(), [work, coder = asCoder(description.Get("coder"), work->sources)](Job& job) {
+    decode(
+        coder, [&](Reader& content) { sendToJs(job, content); }, work->begin(job));
+    return nullptr;
+  });
+}
+
+// Fills buffers that `allocate(totalBytes)` gives, and returns the size of the output. `allocate` is ours and runs no
+// caller's code, so the input stays attached.
+Napi::Value decodeSync(const Napi::CallbackInfo& info) {
+  const Napi::Env env = info.Env();
+  const Napi::Object description = asObject(info[0]);
+  if (!info[2].IsFunction()) throw Napi::TypeError::New(env, "Expected a function");
+  const auto allocate = info[2].As<Napi::Function>();
+  Work work(description);
+  const Coder coder = asCoder(description.Get("coder"), work.sources);
+  work.sources.attach(asView(info[1]));
+  Task task;
+  const auto fillBuffers = [&](Reader& content) {
+    Cursor cursor(content);
+    while (!cursor.atEnd()) {
+      const std::optional<uint64_t> total = task.progress().totalBytes;
+      MutableBytes room = asView(allocate.Call({total ? fromSize(env, *total) : env.Undefined()}));
+      while (!room.empty() && !cursor.atEnd()) {
+        const ByteView piece = cursor.take(room.size());
+        std::memcpy(room.data(), piece.data(), piece.size());
+        room = room.subspan(piece.size());
+      }
+    }
+  };
+  decode(coder, fillBuffers, {task, work.threads, work.limits});
+  return fromSize(env, task.progress().bytes);
+}
+
+Napi::Value startProbe(const Napi::CallbackInfo& info) {
+  const Napi::Object description = asObject(info[0]);
+  const auto work = std::make_shared<Work>(description);
+  return startJob(info.Env(), [work, coder = asCoder(description.Get("coder"), work->sources)](Job& job) -> Deferred {
+    return [isTar = holdsTar(coder, work->begin(job))](Napi::Env env) { return Napi::Boolean::New(env, isTar); };
+  });
+}
+
+// `choose` is 'all', 'ask' (JS decides on each entry), 'list' (JS sees them, in batches) or the index of the one entry.
+Napi::Value startUnpack(const Napi::CallbackInfo& info) {
+  const Napi::Object description = asObject(info[0]);
+  const auto work = std::make_shared<Work>(description);
+  const Napi::Value choose = description.Get("choose");
+  const std::string mode = choose.IsNumber() ? "one" : asText(choose);
+  const uint64_t wanted = choose.IsNumber() ? asSize(choose) : 0;
+  return startJob(info.Env(), [work, mode, wanted, target = Target(description),
+                               plainFile = asEntry(description.Get("plainFile")),
+                               coder = asCoder(description.Get("coder"), work->sources)](Job& job) {
+    std::vector<Entry> batch;
+    uint64_t index = 0;
+    const Chooser chooser = [&](const Entry& entry) {
+      if (mode == "all") return Choice::kTake;
+      if (mode == "one") return index++ == wanted ? Choice::kTakeAndStop : Choice::kSkip;
+      if (mode == "ask") return showEntries(job, {entry}).empty() ? Choice::kSkip : Choice::kTake;
+      batch.push_back(entry);
+      if (batch.size() == kEntriesPerBatch) showEntries(job, std::exchange(batch, {}));
+      return Choice::kSkip;
+    };
+    Deferred result = target.fill(job, [&](Sink& sink) { unpack(coder, plainFile, chooser, sink, work->begin(job)); });
+    if (!batch.empty()) showEntries(job, std::move(batch));
+    return result;
+  });
+}
+
+Napi::Value startMembers(const Napi::CallbackInfo& info) {
+  const Napi::Object description = asObject(info[0]);
+  const auto work = std::make_shared<Work>(description);
+  const auto plan = std::make_shared<MemberPlan>();
+  plan->entries = asVector(description.Get("entries"), asEntry);
+  plan->streams = asVector(description.Get("streams"),
+                           [&](const Napi::Value& value) { return asStreamPlan(value, work->sources); });
+  return startJob(info.Env(), [work, plan, target = Target(description)](Job& job) {
+    return target.fill(job, [&](Sink& sink) { runMembers(*plan, sink, work->begin(job)); });
+  });
+}
+
+}  // namespace
+
+void exportExtraction(Napi::Object exports) {
+  exportFunction(exports, "startDecode", startDecode);
+  exportFunction(exports, "decodeSync", decodeSync);
+  exportFunction(exports, "startProbe", startProbe);
+  exportFunction(exports, "startUnpack", startUnpack);
+  exportFunction(exports, "startMembers", startMembers);
+}
+
+}  // namespace inno::binding

@@ -1,0 +1,131 @@
+#include "binding/plan.h"
+
+#include <cmath>
+
+#include "binding/convert.h"
+#include "binding/js_bytes.h"
+#include "extract/file_input.h"
+#include "extract/path_rules.h"
+
+namespace inno::binding {
+namespace {
+
+HashAlgorithm asChecksumAlgorithm(const Napi::Value& value) {
+  constexpr std::pair<std::string_view, HashAlgorithm> kNames[] = {
+      {"adler32", HashAlgorithm::kAdler32}, {"crc32", HashAlgorithm::kCrc32},   {"md5", HashAlgorithm::kMd5},
+      {"sha1", HashAlgorithm::kSha1},       {"sha256", HashAlgorithm::kSha256},
+  };
+  const std::string name = asText(value);
+  for (const auto& [known, algorithm] : kNames) {
+    if (known == name) return algorithm;
+  }
+  throw Napi::TypeError::New(value.Env(), "Expected a checksum's name");
+}
+
+platform::FileTime asFileTime(const Napi::Value& value) {
+  const double milliseconds = asNumber(value);
+  if (!(std::abs(milliseconds) < 0x1p53)) throw Napi::TypeError::New(value.Env(), "Expected a time");
+  const double seconds = std::floor(milliseconds / 1000);
+  return {static_cast<int64_t>(seconds), static_cast<uint32_t>(std::max(milliseconds - seconds * 1000, 0.0) * 1e6)};
+}
+
+Member asMember(const Napi::Value& value) {
+  const Napi::Object object = asObject(value);
+  Member member;
+  member.offset = asSize(object.Get("offset"));
+  member.size = asSize(object.Get("size"));
+  member.filter = asOptional(object.Get("filter"), asText).value_or("");
+  if (const auto checksum = asOptional(object.Get("checksum"), asObject)) {
+    member.algorithm = asChecksumAlgorithm(checksum->Get("algorithm"));
+    member.digest = asBytes(checksum->Get("digest"));
+  }
+  member.entries = asVector(object.Get("entries"), asUint32);
+  return member;
+}
+
+}  // namespace
+
+Sources::Sources(const Napi::Value& list) {
+  const FileInputs files;
+  slots_ = asVector(list, [&](const Napi::Value& value) {
+    const Napi::Object source = asObject(value);
+    auto slot = std::make_unique<Slot>();
+    slot->isStream = asBool(source.Get("isStream"));
+    if (auto path = asOptional(source.Get("path"), asText)) slot->input = files.make(std::move(*path));
+    return slot;
+  });
+}
+
+void Sources::attach(ByteView bytes) { slots_.at(0)->input = std::make_unique<MemoryInput>(bytes); }
+
+void Sources::attach(Job& job) {
+  for (uint32_t i = 0; i < slots_.size(); ++i) {
+    if (!slots_[i]->input) slots_[i]->input = slots_[i]->isStream ? makeJsStream(job, i) : makeJsInput(job, i);
+  }
+}
+
+Coder asCoder(const Napi::Value& value, const Sources& sources) {
+  const Napi::Object object = asObject(value);
+  Coder coder;
+  coder.kind = asText(object.Get("kind"));
+  if (coder.kind == "ranges") {
+    coder.ranges = asVector(object.Get("ranges"), [&](const Napi::Value& item) {
+      const Napi::Object range = asObject(item);
+      return Extent{sources.at(asUint32(range.Get("source"))), asSize(range.Get("offset")),
+                    asSize(range.Get("length"))};
+    });
+    return coder;
+  }
+  coder.inputs = asVector(object.Get("inputs"), [&](const Napi::Value& input) { return asCoder(input, sources); });
+  coder.properties = asOptional(object.Get("properties"), asBytes).value_or(Bytes());
+  coder.size = asOptional(object.Get("size"), asSize);
+  return coder;
+}
+
+Limits asLimits(const Napi::Value& value) {
+  const Napi::Object object = asObject(value);
+  Limits limits;
+  limits.memory = asSize(object.Get("memoryLimit"));
+  limits.output = asSize(object.Get("maxOutputSize"));
+  limits.entries = asSize(object.Get("maxEntries"));
+  return limits;
+}
+
+Entry asEntry(const Napi::Value& value) {
+  const Napi::Object object = asObject(value);
+  Entry entry;
+  entry.path = asText(object.Get("path"));
+  entry.type = static_cast<EntryType>(asUint32(object.Get("type")) & 3);
+  entry.metadata.modified = asOptional(object.Get("mtimeMs"), asFileTime);
+  entry.metadata.mode = asOptional(object.Get("mode"), asUint32);
+  entry.metadata.attributes = asOptional(object.Get("attributes"), asUint32);
+  entry.linkTarget = asOptional(object.Get("linkTarget"), asText).value_or("");
+  return entry;
+}
+
+StreamPlan asStreamPlan(const Napi::Value& value, const Sources& sources) {
+  const Napi::Object object = asObject(value);
+  return {asCoder(object.Get("coder"), sources), asVector(object.Get("members"), asMember),
+          asBool(object.Get("unverifiedPassword"))};
+}
+
+Destination asDestination(const Napi::Value& value) {
+  const Napi::Object object = asObject(value);
+  return {asText(object.Get("path")), asUint32(object.Get("strip")), asBool(object.Get("overwrite"))};
+}
+
+Napi::Value fromEntry(Napi::Env env, const Entry& entry) {
+  Napi::Object object = Napi::Object::New(env);
+  object.Set("path", fromText(env, paths::tidy(entry.path)));
+  object.Set("type", static_cast<uint32_t>(entry.type));
+  object.Set("size", fromSize(env, entry.size));
+  if (const auto& time = entry.metadata.modified) {
+    object.Set("mtimeMs", static_cast<double>(time->seconds) * 1000 + time->nanoseconds / 1e6);
+  }
+  if (entry.metadata.mode) object.Set("mode", *entry.metadata.mode);
+  if (entry.type == EntryType::kSymlink) object.Set("linkTarget", fromText(env, entry.linkTarget));
+  if (entry.type == EntryType::kHardlink) object.Set("linkTarget", fromText(env, paths::tidy(entry.linkTarget)));
+  return object;
+}
+
+}  // namespace inno::binding

@@ -1,0 +1,33 @@
+#pragma once
+
+#include "extract/coder.h"
+#include "extract/entry.h"
+#include "hash/hasher.h"
+
+// Runs what a container reader described. The structures mirror lib/archive/container.ts.
+namespace inno {
+
+struct Member {
+  uint64_t offset = 0;
+  uint64_t size = 0;
+  std::string filter;
+  std::optional<HashAlgorithm> algorithm;
+  Bytes digest;
+  std::vector<uint32_t> entries;  // indexes
+};
+
+struct StreamPlan {
+  Coder coder;
+  std::vector<Member> members;
+  bool unverifiedPassword = false;
+};
+
+struct MemberPlan {
+  std::vector<Entry> entries;
+  std::vector<StreamPlan> streams;
+};
+
+// Checks every path and limit first, then decodes the streams in parallel, largest first.
+void runMembers(MemberPlan& plan, Sink& sink, const DecodeContext& context);
+
+}  // namespace inno
