@@ -13,6 +13,8 @@ export const errorCodes = [
   'ERR_ELEVATION_REQUIRED',
   'ERR_UNSUPPORTED_PLATFORM',
   'ERR_BAD_CONSTANT',
+  'ERR_RUN_FAILED',
+  'ERR_ROLLBACK_FAILED',
 ] as const
 
 /** One of our codes, or the name of an OS error. */
