@@ -35,9 +35,13 @@ export function algorithmBit(algorithm: Algorithm): number {
   return 1 << algorithms.indexOf(algorithm)
 }
 
-export function digestAt(results: Results, algorithm: Algorithm, index: number): string {
-  const size = hexLengths[algorithm] / 2
-  return results[algorithm].toString('hex', index * size, (index + 1) * size)
+/** One conversion and many slices cost a fraction of a conversion for each digest. */
+export function toDigests(results: Results, algorithm: Algorithm): string[] {
+  const length = hexLengths[algorithm]
+  const hex = results[algorithm].toString('hex')
+  const digests: string[] = []
+  for (let start = 0; start < hex.length; start += length) digests.push(hex.slice(start, start + length))
+  return digests
 }
 
 function poolOptions({ threads, onProgress }: CheckedOptions, root?: string): PoolOptions {

@@ -1,8 +1,16 @@
 import { resolve } from 'node:path'
 import { checkWorkOptions, type WorkOptions } from '../core/options'
-import { checkArray, checkFunction, checkOptions, checkPath, invalidValue, optional } from '../core/validate'
+import {
+  checkArray,
+  checkFunction,
+  checkOptions,
+  checkPath,
+  invalidType,
+  invalidValue,
+  optional,
+} from '../core/validate'
 import { type Algorithm, checkAlgorithm } from './algorithms'
-import { algorithmBit, digestAt, kinds, type Listing, runFilesJob, runTreeJob } from './binding'
+import { algorithmBit, toDigests, kinds, type Listing, runFilesJob, runTreeJob } from './binding'
 
 /** One digest for each algorithm that was asked for. */
 export type Digests<Wanted extends Algorithm = Algorithm> = Record<Wanted, string>
@@ -24,9 +32,19 @@ export interface HashTreeOptions extends WorkOptions {
 type OneOrMore = Algorithm | readonly Algorithm[]
 
 /** Off Windows, ".." after a link is for the OS to resolve, and `resolve` costs as much as opening the file. */
-export function toAbsolute(path: string): string {
-  if (process.platform === 'win32') return resolve(path)
-  return path.startsWith('/') ? path : `${process.cwd()}/${path}`
+export const toAbsolute: (path: string) => string =
+  process.platform === 'win32' ? resolve : (path) => (path[0] === '/' ? path : `${process.cwd()}/${path}`)
+
+/** As `checkArray`, but it spells out an item's name only for an error: this loop runs before the JIT has seen it. */
+function checkPaths(paths: readonly string[]): string[] {
+  if (!Array.isArray(paths)) throw invalidType('paths', 'an array', paths)
+  const absolute: string[] = []
+  for (let index = 0; index < paths.length; index++) {
+    const path: unknown = paths[index]
+    const valid = typeof path === 'string' && path !== '' && !path.includes('\0')
+    absolute.push(toAbsolute(valid ? path : checkPath(path, `paths[${index}]`)))
+  }
+  return absolute
 }
 
 async function hashPaths(
@@ -38,12 +56,12 @@ async function hashPaths(
   const list = Array.isArray(wanted) ? checkArray(wanted, 'algorithm', checkAlgorithm) : [checkAlgorithm(wanted)]
   if (list.length === 0) throw invalidValue('algorithm', 'an algorithm or a non-empty list of them', wanted)
   const bits = list.reduce((sum, algorithm) => sum | algorithmBit(algorithm), 0)
-  const results = await runFilesJob(operation, paths.map(toAbsolute), bits, checkWorkOptions(checkOptions(options)))
-  if (typeof wanted === 'string') return paths.map((_, index) => digestAt(results, wanted, index))
-  return paths.map(
-    (_, index) =>
-      Object.fromEntries(list.map((algorithm) => [algorithm, digestAt(results, algorithm, index)])) as Digests,
-  )
+  const results = await runFilesJob(operation, paths, bits, checkWorkOptions(checkOptions(options)))
+  if (typeof wanted === 'string') return toDigests(results, wanted)
+  const records = paths.map(() => ({}) as Digests)
+  for (const algorithm of list)
+    toDigests(results, algorithm).forEach((digest, index) => (records[index]![algorithm] = digest))
+  return records
 }
 
 /**
@@ -58,7 +76,7 @@ export function hashFile<Wanted extends Algorithm>(
   options?: WorkOptions,
 ): Promise<Digests<Wanted>>
 export async function hashFile(wanted: OneOrMore, path: string, options?: WorkOptions): Promise<string | Digests> {
-  return (await hashPaths('hashFile', wanted, [checkPath(path, 'path')], options))[0]!
+  return (await hashPaths('hashFile', wanted, [toAbsolute(checkPath(path, 'path'))], options))[0]!
 }
 
 /**
@@ -77,7 +95,7 @@ export async function hashFiles(
   paths: readonly string[],
   options?: WorkOptions,
 ): Promise<(string | Digests)[]> {
-  return hashPaths('hashFiles', wanted, checkArray(paths, 'paths', checkPath), options)
+  return hashPaths('hashFiles', wanted, checkPaths(paths), options)
 }
 
 /**
@@ -103,9 +121,9 @@ export async function hashTree(
       return bit
     })
   const results = await runTreeJob('hashTree', root, select, checkWorkOptions(given))
-  return paths.map((path, index) => ({
-    path,
+  return toDigests(results, algorithm).map((digest, index) => ({
+    path: paths[index]!,
     size: results.sizes[index]!,
-    digest: digestAt(results, algorithm, index),
+    digest,
   }))
 }

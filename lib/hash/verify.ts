@@ -1,7 +1,7 @@
 import { attempt } from '../core/errors'
 import { checkWorkOptions, type WorkOptions } from '../core/options'
 import { checkOptions, checkPath } from '../core/validate'
-import { algorithmBit, digestAt, kinds, type Listing, runTreeJob } from './binding'
+import { algorithmBit, toDigests, kinds, type Listing, runTreeJob } from './binding'
 import { toAbsolute } from './files'
 import { algorithmOf, type Checksum, checkManifest } from './manifest'
 import type { Found } from './tree-index'
@@ -52,12 +52,17 @@ export async function verifyTree(
   }
   const results = await runTreeJob('verifyTree', root, select, checked)
 
+  const actual = {
+    md5: toDigests(results, 'md5'),
+    sha1: toDigests(results, 'sha1'),
+    sha256: toDigests(results, 'sha256'),
+  }
   const missing = new Set<string>()
   const changed = new Set<string>()
   expected.forEach(({ path, digest }, entry) => {
     const index = found[entry]!
     if (index === 'missing') missing.add(path)
-    else if (index === 'not-a-file' || digestAt(results, algorithmOf(digest)!, placeInResults[index]!) !== digest)
+    else if (index === 'not-a-file' || actual[algorithmOf(digest)!][placeInResults[index]!] !== digest)
       changed.add(path)
   })
   return {

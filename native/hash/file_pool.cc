@@ -31,6 +31,7 @@ struct Pool {
   Task& task;
   std::span<const FileToHash> files;
   const PoolOptions& options;
+  std::string base;  // a directory above all the files, or empty
   unsigned threads;
   FileQueue queue;
   FileDigests results;
@@ -57,7 +58,7 @@ class Worker {
         streams_(laneCount()),
         readSize_(streams_.size() == 1 ? kLoneReadSize : kLaneReadSize),
         buffers_(streams_.size() * (readSize_ + kBufferGap)),
-        opener_(pool.options.root) {
+        opener_(pool.base) {
     for (size_t i = 0; i < streams_.size(); ++i) streams_[i].buffer = buffers_.data() + i * (readSize_ + kBufferGap);
   }
 
@@ -132,11 +133,8 @@ class Worker {
     pool_.task.throwIfCancelled();
     Stream& stream = streams_[active_];
     const std::string_view path = pool_.files[index].path;
-    const platform::FileStatus status =
-        stream.file
-            .emplace(pool_.options.root.empty() ? platform::File::openForReading(std::string(path))
-                                                : opener_.open(path))
-            .status();
+    stream.file = pool_.options.root.empty() ? opener_.openAbsolute(std::string(path)) : opener_.openRelative(path);
+    const platform::FileStatus status = stream.file->status();
     if (status.kind != platform::FileKind::kFile) {
       const bool directory = status.kind == platform::FileKind::kDirectory;
       const std::string fullPath = pool_.fullPath(index);
@@ -240,6 +238,15 @@ class Worker {
   uint64_t unreportedBytes_ = 0;
 };
 
+std::string commonDirectory(std::span<const FileToHash> files) {
+  if (files.size() < 2) return {};
+  std::string_view common = files[0].path;
+  for (const FileToHash& file : files) {
+    while (!file.path.starts_with(common)) common.remove_suffix(1);
+  }
+  return std::string(common.substr(0, common.rfind('/') + 1));
+}
+
 uint64_t totalSize(const Pool& pool) {
   const platform::Links links = pool.options.root.empty() ? platform::Links::kFollow : platform::Links::kDoNotFollow;
   std::atomic<size_t> next = 0;
@@ -257,7 +264,10 @@ uint64_t totalSize(const Pool& pool) {
 
 FileDigests hashFiles(Task& task, std::span<const FileToHash> files, const PoolOptions& options) {
   const auto threads = static_cast<unsigned>(std::max<size_t>(1, std::min<size_t>(files.size(), options.threads)));
-  Pool pool{task, files, options, threads, FileQueue(task, files.size(), threads), {}};
+  Pool pool{task,    files,
+            options, options.root.empty() ? commonDirectory(files) : options.root,
+            threads, FileQueue(task, files.size(), threads),
+            {}};
   pool.results.sizes.resize(files.size());
   AlgorithmSet wanted = 0;
   for (const FileToHash& file : files) wanted |= file.algorithms;

@@ -1,6 +1,6 @@
 const assert = require('node:assert/strict')
 const { execFileSync } = require('node:child_process')
-const { chmodSync, mkdirSync, rmSync, symlinkSync, writeFileSync } = require('node:fs')
+const { chmodSync, mkdirSync, renameSync, rmSync, symlinkSync, writeFileSync } = require('node:fs')
 const { hashTree } = require('../..')
 const { randomBytes } = require('../support/random')
 const { useScratch } = require('../support/scratch')
@@ -72,6 +72,21 @@ describe('hashTree', () => {
     symlinkSync('tree', at('root'))
     assert.deepEqual(await hashTree('sha256', at('root')), [entry('file', 'inside')])
   })
+
+  for (const swapped of ['sub', 'sub/file']) {
+    itOffWindows(`does not follow a link that takes the place of ${swapped} after the walk`, async () => {
+      writeTree(at(), { 'tree/sub/file': 'inside', 'outside/sub/file': 'outside' })
+      const filter = () => {
+        renameSync(at('tree', swapped), at('moved'))
+        symlinkSync(at('outside', swapped), at('tree', swapped))
+        return true
+      }
+      await assert.rejects(hashTree('md5', at('tree'), { filter }), {
+        code: /^(ELOOP|ENOTDIR)$/,
+        path: at('tree', swapped),
+      })
+    })
+  }
 
   it('hashes a file whose name is not UTF-8', async function () {
     if (process.platform !== 'linux') this.skip()

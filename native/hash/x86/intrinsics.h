@@ -28,17 +28,6 @@
 #define INNO_END_TARGET
 #endif
 
-// GCC for Windows spills vectors with aligned moves to a stack that it has not aligned (GCC bug 54412).
-// These assembler macros turn them into unaligned moves, which cost the same.
-#if defined(__MINGW32__) && !defined(__clang__)
-__asm__(
-    ".macro vmovdqa operands:vararg\n vmovdqu \\operands\n .endm\n"
-    ".macro vmovdqa32 operands:vararg\n vmovdqu32 \\operands\n .endm\n"
-    ".macro vmovdqa64 operands:vararg\n vmovdqu64 \\operands\n .endm\n"
-    ".macro vmovaps operands:vararg\n vmovups \\operands\n .endm\n"
-    ".macro vmovapd operands:vararg\n vmovupd \\operands\n .endm\n");
-#endif
-
 namespace inno::hash {
 
 INNO_TARGET("sse2") INNO_ALWAYS_INLINE __m128i load128(const void* from) {

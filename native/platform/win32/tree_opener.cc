@@ -11,6 +11,8 @@ std::string pathBelow(const std::string& root, std::string_view relative) {
   return path;
 }
 
-File TreeOpener::open(std::string_view relative) { return File::openForReading(pathBelow(root_, relative)); }
+File TreeOpener::openRelative(std::string_view relative) { return File::openForReading(pathBelow(root_, relative)); }
+
+File TreeOpener::openAbsolute(std::string path) { return File::openForReading(path); }
 
 }  // namespace inno::platform

@@ -1,0 +1,120 @@
+const assert = require('node:assert/strict')
+const { spawnSync } = require('node:child_process')
+const { once } = require('node:events')
+const { existsSync, mkdtempSync, readdirSync, rmSync } = require('node:fs')
+const { tmpdir } = require('node:os')
+const { join } = require('node:path')
+const { Worker } = require('node:worker_threads')
+const { hashFile, hashFiles, hashTree, verifyTree } = require('../..')
+const { isWine, sanitizer, skip } = require('../support/tools')
+const { reference, writeTree } = require('./support')
+
+const LIBRARY = JSON.stringify(require.resolve('../..'))
+const count = (what) => readdirSync(`/proc/self/${what}`).length
+
+describe('the lifetime of a hash job', () => {
+  let folder, endless, startEndless
+  before(() => {
+    folder = mkdtempSync(join(tmpdir(), 'inno-native-test-'))
+    const [large] = writeTree(folder, {
+      large: Buffer.alloc(32 << 20),
+      'tree/a': 'a',
+      'tree/sub/b': Buffer.alloc(70_000),
+    })
+    // 128 GiB, so the job is still at work when the test ends it.
+    endless = Array(4096).fill(large)
+    startEndless = (onceWorking) => `
+      const paths = Array(${endless.length}).fill(${JSON.stringify(large)})
+      const onProgress = ({ bytes }) => bytes > 0 && ${onceWorking}
+      require(${LIBRARY}).hashFiles('sha256', paths, { threads: 4, onProgress })`
+  })
+  after(() => rmSync(folder, { recursive: true }))
+
+  const needProc = (context) => (existsSync('/proc/self/task') && !isWine ? undefined : skip(context, 'needs /proc'))
+
+  it('rejects with an AbortError when the signal was aborted before', async () => {
+    const options = { signal: AbortSignal.abort('why') }
+    const aborted = { name: 'AbortError', code: 'ABORT_ERR', cause: 'why' }
+    await assert.rejects(hashFile('md5', endless[0], options), aborted)
+    await assert.rejects(hashTree('md5', folder, options), aborted)
+    await assert.rejects(verifyTree(folder, [], options), aborted)
+  })
+
+  it('stops on an abort during the walk, and in mid-file', async () => {
+    const walking = new AbortController()
+    const tree = hashTree('md5', folder, { signal: walking.signal, threads: 4 })
+    walking.abort()
+    await assert.rejects(tree, { code: 'ABORT_ERR' })
+
+    const reading = new AbortController()
+    const onProgress = ({ bytes }) => bytes > 0 && reading.abort()
+    await assert.rejects(hashFiles('md5', endless, { signal: reading.signal, onProgress }), { code: 'ABORT_ERR' })
+  })
+
+  it('stops when onProgress throws, or another file fails', async () => {
+    const failure = new Error('from onProgress')
+    await assert.rejects(
+      hashFiles('md5', endless, { onProgress: () => assert.fail(failure) }),
+      (error) => error === failure,
+    )
+    await assert.rejects(hashFiles('md5', [...endless, join(folder, 'gone')], { threads: 3 }), { code: 'ENOENT' })
+  })
+
+  it('does not let huge files hold up those behind them', async () => {
+    // The job ends at its last file, so the progress tells how much went before that.
+    let hashed = 0
+    const options = { threads: 1, onProgress: ({ bytes }) => (hashed = bytes) }
+    await assert.rejects(hashFiles('md5', [...endless.slice(0, 200), join(folder, 'gone')], options), {
+      code: 'ENOENT',
+    })
+    assert.equal(hashed, 0)
+  })
+
+  it('ends with its Worker', async () => {
+    const worker = new Worker(startEndless(`require('node:worker_threads').parentPort.postMessage('')`), { eval: true })
+    await once(worker, 'message')
+    assert.equal(await worker.terminate(), 1)
+    assert.equal(await hashFile('md5', join(folder, 'tree', 'a')), reference('md5', 'a'))
+  })
+
+  it('lets the process exit in mid-job', () => {
+    const { status, stderr } = spawnSync(process.execPath, ['-e', startEndless('process.exit(42)')], {
+      timeout: 50_000,
+    })
+    assert.deepEqual([status, stderr.toString()], [42, ''])
+  })
+
+  it('keeps few files open', async function () {
+    needProc(this)
+    const [before, seen] = [count('fd'), []]
+    const controller = new AbortController()
+    const onProgress = ({ bytes }) => bytes > 0 && seen.push(count('fd') - before) === 5 && controller.abort()
+    const job = hashFiles('md5', endless.slice(0, 2000), { threads: 8, signal: controller.signal, onProgress })
+    await assert.rejects(job, { code: 'ABORT_ERR' })
+    assert.ok(Math.max(...seen) <= 64 + 3 * 8, `${seen} handles`)
+    assert.equal(count('fd'), before)
+  })
+
+  it('leaves handles, threads and memory flat over a thousand runs', async function () {
+    needProc(this)
+    const tree = join(folder, 'tree')
+    const manifest = await hashTree('sha1', tree)
+    const kinds = [
+      () => hashTree('sha256', tree, { threads: 2 }),
+      () => verifyTree(tree, manifest, { threads: 2 }),
+      () => hashFile(['md5', 'sha1'], join(tree, 'sub', 'b')),
+      () => assert.rejects(hashFiles('md5', [join(tree, 'a'), join(tree, 'gone')])),
+      () => assert.rejects(hashTree('md5', tree, { threads: 2, filter: assert.fail })),
+    ]
+    async function measureAfter(runs) {
+      for (let run = 0; run < runs; run++) await kinds[run % kinds.length]()
+      await new Promise((resolve) => setTimeout(resolve, 50)) // a job's thread is joined just after it settles
+      const { rss, heapTotal } = process.memoryUsage()
+      return { handles: count('fd'), threads: count('task'), memory: rss - heapTotal }
+    }
+    const [first, last] = [await measureAfter(100), await measureAfter(1000)]
+    assert.ok(last.handles <= first.handles && last.threads <= first.threads, JSON.stringify([first, last]))
+    // One read buffer lost in each run would be 70 MB.
+    if (!sanitizer) assert.ok(last.memory - first.memory < 24 << 20, `grew by ${last.memory - first.memory} bytes`)
+  })
+})
