@@ -31,6 +31,11 @@ export type CoderKind =
   | 'zlib'
   | 'bzip2'
   | 'aes' // 256-bit CBC. properties: the key, then the IV
+  | 'xchacha20' // properties: the key, then the nonce
+  | `inno-rc4-${'md5' | 'sha1'}` // properties: the password. The input starts with the salt.
+  | `inno-calls-${'5.0.0' | '5.2.0' | '5.3.9'}` // Inno Setup's call filter, as it has been since that version
+  | 'skip' // properties: how many bytes to drop from the start
+  | 'join' // any number of inputs, one after another
 
 export type BranchFilter = 'x86' | 'arm' | 'arm-thumb' | 'arm64' | 'powerpc' | 'sparc' | 'ia64' | 'riscv'
 

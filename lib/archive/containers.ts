@@ -1,4 +1,6 @@
 import type { ContainerReader } from './container'
 
 /** Tried in order, and each loaded only when its turn comes. */
-export const containerReaders: (() => ContainerReader)[] = []
+export const containerReaders: (() => ContainerReader)[] = [
+  () => (require('./inno') as typeof import('./inno')).readInnoSetup,
+]

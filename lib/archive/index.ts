@@ -1,6 +1,7 @@
 // The modules behind these load on first use, which keeps `require` quick.
 import type { Archive, ArchiveOptions, ExtractResult, Source } from './types'
 
+export type * from './inno/setup-info'
 export type { Archive, ArchiveFormat, ArchiveOptions, Entry, ExtractOptions, ExtractResult, Source } from './types'
 
 /**

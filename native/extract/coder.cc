@@ -1,7 +1,10 @@
 #include "extract/coder.h"
 
 #include "cipher/aes.h"
+#include "cipher/stream_ciphers.h"
+#include "codec/call_filter.h"
 #include "codec/codecs.h"
+#include "codec/plumbing.h"
 #include "common/parallel_reader.h"
 #include "common/text.h"
 #include "lzma/filters.h"
@@ -46,6 +49,16 @@ ReaderPtr lzma2Step(Parts& parts) {
   return makeLzma2Reader(parts.input(), parts.properties, parts.size, kEnding, parts.limits);
 }
 
+template <HashAlgorithm kAlgorithm>
+ReaderPtr rc4Step(Parts& parts) {
+  return makeSaltedRc4(parts.input(), kAlgorithm, parts.properties);
+}
+
+template <CallFilter kVariant>
+ReaderPtr callStep(Parts& parts) {
+  return makeCallFilter(parts.input(), kVariant);
+}
+
 constexpr Step kSteps[] = {
     {"copy", 1, Cost::kLight, [](Parts& p) { return p.input(); }},
     {"lzma", 1, Cost::kHeavy, lzmaStep<Ending::kAtSize>},
@@ -66,6 +79,13 @@ constexpr Step kSteps[] = {
     {"delta", 1, Cost::kLight, [](Parts& p) { return makeDeltaFilter(p.input(), p.properties); }},
     {"bcj2", 4, Cost::kLight, [](Parts& p) { return makeBcj2Reader(p.input(0), p.input(1), p.input(2), p.input(3)); }},
     {"aes", 1, Cost::kLight, [](Parts& p) { return makeAesReader(p.input(), p.properties); }},
+    {"xchacha20", 1, Cost::kLight, [](Parts& p) { return makeXChaCha20(p.input(), p.properties); }},
+    {"inno-rc4-md5", 1, Cost::kLight, rc4Step<HashAlgorithm::kMd5>},
+    {"inno-rc4-sha1", 1, Cost::kLight, rc4Step<HashAlgorithm::kSha1>},
+    {"inno-calls-5.0.0", 1, Cost::kLight, callStep<CallFilter::k500>},
+    {"inno-calls-5.2.0", 1, Cost::kLight, callStep<CallFilter::k520>},
+    {"inno-calls-5.3.9", 1, Cost::kLight, callStep<CallFilter::k539>},
+    {"skip", 1, Cost::kLight, [](Parts& p) { return makeSkipReader(p.input(), p.properties); }},
 };
 
 const Step& stepOf(const std::string& kind, size_t inputCount) {
@@ -129,6 +149,7 @@ SizedReader openStep(const Coder& coder, const DecodeContext& context) {
 
   Parts parts{{}, coder.properties, coder.size, context.limits};
   for (const Coder& input : coder.inputs) parts.inputs.push_back(openCoder(input, context).reader);
+  if (coder.kind == "join") return {makeJoinReader(std::move(parts.inputs)), std::nullopt};
   if (coder.kind == "xz-stream" && parts.inputs.size() == 1)
     return {makeXzReader(parts.input(), context), std::nullopt};
   if (coder.kind == "lzma-file" && parts.inputs.size() == 1) {

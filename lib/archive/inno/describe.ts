@@ -1,0 +1,191 @@
+// Turns stored records back into what the script said. The files are in listing.ts.
+import { CODE_PAGES, decodeDocument, decodeText } from './code-pages'
+import { corrupt, type Origin } from './errors'
+import type { RecordOf } from './fields'
+import type { Pacer } from './pace'
+import type { ICON, INI, LANGUAGE, MESSAGE, REGISTRY, RUN } from './records'
+import type { SetupData } from './setup-data'
+import type {
+  SetupFile,
+  SetupIcon,
+  SetupInfo,
+  SetupIniEntry,
+  SetupLanguage,
+  SetupMessage,
+  SetupPermission,
+  SetupRegistryEntry,
+  SetupRunEntry,
+  SetupTexts,
+} from './setup-info'
+
+const GRANT_SIZE = 20
+const MOST_GRANTS = 32
+
+/** `ShowWindow` commands. */
+const SHOW_FLAGS: Partial<Record<number, string>> = { 0: 'runhidden', 3: 'runmaximized', 7: 'runminimized' }
+
+const ROOTS: Partial<Record<number, string>> = {
+  1: 'HKA',
+  0x8000_0000: 'HKCR',
+  0x8000_0001: 'HKCU',
+  0x8000_0002: 'HKLM',
+  0x8000_0003: 'HKU',
+  0x8000_0005: 'HKCC',
+}
+
+const present = (flags: (string | undefined)[]): string[] => flags.filter((flag) => flag !== undefined)
+
+/** Entries name a list of grants by its index, or none by -1. */
+export function permissionsAt({ permissions }: SetupData, index: number, origin: Origin): SetupPermission[] {
+  if (index === -1) return []
+  const grants = permissions[index]?.grants
+  if (!grants || grants.length % GRANT_SIZE !== 0 || grants.length > MOST_GRANTS * GRANT_SIZE) {
+    throw corrupt(origin, 'an entry has invalid permissions')
+  }
+  return Array.from({ length: grants.length / GRANT_SIZE }, (_, item) => {
+    const grant = grants.subarray(item * GRANT_SIZE)
+    const subauthorities = [grant.readUInt32LE(8), grant.readUInt32LE(12)].slice(0, grant[6])
+    return { sid: ['S-1', grant.readUIntBE(0, 6), ...subauthorities].join('-'), accessMask: grant.readUInt32LE(16) }
+  })
+}
+
+function describeTexts(stored: Record<keyof SetupTexts, Buffer>, codePage: number | undefined): SetupTexts {
+  return {
+    license: decodeDocument(stored.license, codePage),
+    infoBefore: decodeDocument(stored.infoBefore, codePage),
+    infoAfter: decodeDocument(stored.infoAfter, codePage),
+  }
+}
+
+/** In an ANSI installer, what belongs to one language is in that language's code page. */
+const codePageOf = (language: RecordOf<typeof LANGUAGE> | undefined, { codePage }: SetupData): number | undefined =>
+  codePage !== undefined && language && CODE_PAGES.includes(language.codePage) ? language.codePage : codePage
+
+function describeLanguage(language: RecordOf<typeof LANGUAGE>, data: SetupData): SetupLanguage {
+  const { name, displayName, id, rightToLeft } = language
+  const texts = describeTexts(language, codePageOf(language, data))
+  return { name, displayName: displayName.toString('utf16le'), id, rightToLeft, ...texts }
+}
+
+function describeMessage({ name, value, language: index }: RecordOf<typeof MESSAGE>, data: SetupData): SetupMessage {
+  const language = data.languages[index]
+  return { name, value: decodeText(value, codePageOf(language, data)), language: language?.name }
+}
+
+function formatGuid(bytes: Buffer): string | undefined {
+  if (bytes.every((byte) => byte === 0)) return undefined
+  const guid = Buffer.from(bytes)
+  guid.subarray(0, 4).swap32()
+  guid.subarray(4, 8).swap16()
+  return guid
+    .toString('hex')
+    .toUpperCase()
+    .replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-')
+}
+
+function describeIcon({ toastActivator, show, closeOnExit, flags, ...icon }: RecordOf<typeof ICON>): SetupIcon {
+  const appUserModelToastActivatorClsid = formatGuid(toastActivator)
+  return { ...icon, appUserModelToastActivatorClsid, flags: present([...flags, SHOW_FLAGS[show], closeOnExit]) }
+}
+
+function describeIni(entry: RecordOf<typeof INI>): SetupIniEntry {
+  const flags = entry.flags.filter((flag) => flag !== 'hasValue')
+  return { ...entry, value: flags.length < entry.flags.length ? entry.value : undefined, flags }
+}
+
+function describeRegistry(record: RecordOf<typeof REGISTRY>, data: SetupData, origin: Origin): SetupRegistryEntry {
+  const { root, subkey, permission, bitness, flags, ...entry } = record
+  const rootName = ROOTS[root]
+  if (!rootName) throw corrupt(origin, `a registry entry has the unknown root ${root}`)
+  const isView = (flag: string): boolean => flag === '32bit' || flag === '64bit'
+  const view = (bitness ?? flags.find(isView))?.slice(0, 2) ?? ''
+  // Binary data has a character for each byte.
+  const characters = data.codePage === undefined ? Buffer.from(entry.data.toString('utf16le'), 'latin1') : entry.data
+  return {
+    key: rootName + view + (subkey && `\\${subkey}`),
+    ...entry,
+    data: entry.type === 'binary' ? Buffer.from(characters) : decodeText(entry.data, data.codePage),
+    permissions: permissionsAt(data, permission, origin),
+    flags: flags.filter((flag) => !isView(flag)),
+  }
+}
+
+function describeRun({ show, wait, bitness, flags, ...entry }: RecordOf<typeof RUN>): SetupRunEntry {
+  return { ...entry, flags: present([...flags, bitness, wait, SHOW_FLAGS[show]]) }
+}
+
+/** The header's own fields. Those that were bits or sets in early versions take the form that they have now. */
+function describeHeader({ header, codePage }: SetupData) {
+  const directive = (text: string, option: (typeof header.options)[number]): string =>
+    text || (header.options.includes(option) ? 'yes' : 'no')
+  return {
+    appName: header.appName,
+    appVerName: header.appVerName,
+    appVersion: header.appVersion,
+    appId: header.appId,
+    publisher: header.publisher,
+    publisherUrl: header.publisherUrl,
+    supportUrl: header.supportUrl,
+    supportPhone: header.supportPhone,
+    updatesUrl: header.updatesUrl,
+    copyright: header.copyright,
+    contact: header.contact,
+    comments: header.comments,
+    readmeFile: header.readmeFile,
+    modifyPath: header.modifyPath,
+    appMutex: header.appMutex,
+    setupMutex: header.setupMutex,
+    defaultDirName: header.defaultDirName,
+    defaultGroupName: header.defaultGroupName,
+    outputBaseFilename: header.outputBaseFilename,
+    uninstallFilesDir: header.uninstallFilesDir,
+    uninstallDisplayName: header.uninstallDisplayName,
+    uninstallDisplayIcon: header.uninstallDisplayIcon,
+    uninstallable: directive(header.uninstallable, 'Uninstallable'),
+    createUninstallRegKey: directive(header.createUninstallRegKey, 'CreateUninstallRegKey'),
+    changesEnvironment: directive(header.changesEnvironment, 'ChangesEnvironment'),
+    changesAssociations: directive(header.changesAssociations, 'ChangesAssociations'),
+    architecturesAllowed: header.architecturesAllowed || header.architectureSet.join(' '),
+    architecturesInstallIn64BitMode: header.architecturesInstallIn64BitMode || header.architectureSet64.join(' '),
+    minVersion: header.minVersion,
+    onlyBelowVersion: header.onlyBelowVersion,
+    privilegesRequired: header.privilegesRequired,
+    extraDiskSpaceRequired: header.extraDiskSpaceRequired,
+    compression: header.compression,
+    passwordProtected: header.options.includes('Password'),
+    hasCode: header.code.length > 0,
+    ...describeTexts(header, codePage),
+  }
+}
+
+export async function describeSetup(
+  data: SetupData,
+  files: SetupFile[],
+  pacer: Pacer,
+  origin: Origin,
+): Promise<SetupInfo> {
+  return {
+    dataVersion: data.version.name,
+    codePage: data.codePage,
+    ...describeHeader(data),
+    encryption: data.encryption,
+    diskSpanning: data.parts.data === undefined,
+    languages: await pacer.map(data.languages, (language) => describeLanguage(language, data)),
+    messages: await pacer.map(data.messages, (message) => describeMessage(message, data)),
+    types: data.types,
+    components: await pacer.map(data.components, (each) => ({ ...each, types: each.types.match(/[^\s,]+/g) ?? [] })),
+    tasks: data.tasks,
+    dirs: await pacer.map(data.dirs, ({ permission, ...dir }) => ({
+      ...dir,
+      permissions: permissionsAt(data, permission, origin),
+    })),
+    files,
+    icons: await pacer.map(data.icons, describeIcon),
+    ini: await pacer.map(data.ini, describeIni),
+    registry: await pacer.map(data.registry, (entry) => describeRegistry(entry, data, origin)),
+    installDelete: data.installDelete,
+    uninstallDelete: data.uninstallDelete,
+    run: await pacer.map(data.run, describeRun),
+    uninstallRun: await pacer.map(data.uninstallRun, describeRun),
+  }
+}

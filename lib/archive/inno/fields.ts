@@ -1,0 +1,172 @@
+// The vocabulary of the tables in records.ts, and the reader that follows them.
+import { corrupt, type Origin } from './errors'
+import { before, type DataVersion, type When } from './version'
+
+export type Decode = (bytes: Buffer, start: number, end: number) => string
+
+/** A position in a decoded header block. */
+export class Cursor {
+  position = 0
+
+  constructor(
+    readonly bytes: Buffer,
+    readonly origin: Origin,
+    public decode: Decode,
+  ) {}
+
+  get remaining(): number {
+    return this.bytes.length - this.position
+  }
+
+  /** Passes over `size` bytes, and tells where they start. */
+  take(size: number): number {
+    if (size > this.remaining) throw corrupt(this.origin, 'a record runs past the end of its header')
+    this.position += size
+    return this.position - size
+  }
+
+  /** Passes over a length and that many bytes, and tells where the bytes start. */
+  takeCounted(): number {
+    return this.take(this.bytes.readUInt32LE(this.take(4)))
+  }
+}
+
+export interface Field<T> {
+  /** The fewest bytes that it takes. */
+  size: number
+  /** Its value in a version that lacks it. */
+  absent: T
+  read(cursor: Cursor): T
+}
+
+const NO_BYTES: Buffer = Buffer.alloc(0)
+
+function fixed<T>(size: number, absent: T, read: (bytes: Buffer, at: number) => T): Field<T> {
+  return { size, absent, read: (cursor) => read(cursor.bytes, cursor.take(size)) }
+}
+
+export const u8 = fixed(1, 0, (bytes, at) => bytes[at]!)
+export const u16 = fixed(2, 0, (bytes, at) => bytes.readUInt16LE(at))
+export const i16 = fixed(2, 0, (bytes, at) => bytes.readInt16LE(at))
+export const u32 = fixed(4, 0, (bytes, at) => bytes.readUInt32LE(at))
+export const i32 = fixed(4, 0, (bytes, at) => bytes.readInt32LE(at))
+export const boolean = fixed(1, false, (bytes, at) => bytes[at] !== 0)
+
+/** Inexact past 2^53, which is beyond every limit on sizes. */
+export const readUInt64 = (bytes: Buffer, at: number): number =>
+  bytes.readUInt32LE(at) + bytes.readUInt32LE(at + 4) * 2 ** 32
+export const u64 = fixed(8, 0, readUInt64)
+
+export const bytesOf = (size: number): Field<Buffer> =>
+  fixed(size, NO_BYTES, (bytes, at) => bytes.subarray(at, at + size))
+
+/** Milliseconds since 1601. The halves are scaled apart, because their sum has more digits than a number holds. */
+export const fileTime = fixed(8, 0, (bytes, at) => {
+  const high = bytes.readUInt32LE(at + 4)
+  return high * 429_496 + Math.floor((high * 7296 + bytes.readUInt32LE(at)) / 10_000)
+})
+
+/** The Windows 9x version comes first, and is dropped. */
+export const windowsVersion = fixed<string | undefined>(10, undefined, (bytes, at) => {
+  if (bytes.readUInt32LE(at + 4) === 0) return undefined
+  const servicePack = bytes[at + 9] ? `sp${bytes[at + 9]}` : ''
+  return `${bytes[at + 7]}.${bytes[at + 6]}.${bytes.readUInt16LE(at + 4)}${servicePack}`
+})
+
+export const text: Field<string> = {
+  size: 4,
+  absent: '',
+  read(cursor) {
+    const start = cursor.takeCounted()
+    return start === cursor.position ? '' : cursor.decode(cursor.bytes, start, cursor.position)
+  },
+}
+
+/** A string whose encoding depends on something else, or which is not text. */
+export const blob: Field<Buffer> = {
+  size: 4,
+  absent: NO_BYTES,
+  read(cursor) {
+    const start = cursor.takeCounted()
+    return start === cursor.position ? NO_BYTES : cursor.bytes.subarray(start, cursor.position)
+  },
+}
+
+export function oneOf<const T>(...choices: [T, ...T[]]): Field<T> {
+  return {
+    size: 1,
+    absent: choices[0],
+    read(cursor) {
+      const index = u8.read(cursor)
+      if (index >= choices.length) throw corrupt(cursor.origin, `a setting has the unknown value ${index}`)
+      return choices[index]!
+    },
+  }
+}
+
+/** A bit of a set, with the versions that have it. `null` is a bit that we do not report. */
+type Bit<Name = string> = Name | null | readonly [Name | null, When]
+type NameOf<B> = B extends readonly [infer Name, When] ? Name & string : B & string
+
+/** A Pascal set: a bit for each member that the version has, so a new member shifts those after it. */
+export function flags<const Bits extends readonly Bit[]>(
+  bits: Bits,
+  { eightBytes }: { eightBytes?: When } = {},
+): (version: DataVersion) => Field<NameOf<Bits[number]>[]> {
+  type Name = NameOf<Bits[number]>
+  return (version) => {
+    const names = bits.flatMap((bit) => (typeof bit === 'string' || !bit ? [bit] : bit[1](version) ? [bit[0]] : []))
+    const needed = Math.ceil(names.length / 8)
+    // Delphi has no sets of three bytes.
+    const size = eightBytes?.(version) ? 8 : needed === 3 ? 4 : needed
+    return fixed<Name[]>(size, [], (bytes, at) => {
+      const set: Name[] = []
+      for (let index = 0; index < needed; index++) {
+        for (let left = bytes[at + index]!; left !== 0; left &= left - 1) {
+          const name = names[index * 8 + 31 - Math.clz32(left & -left)]
+          if (name) set.push(name as Name)
+        }
+      }
+      return set
+    })
+  }
+}
+
+/** The `32bit` and `64bit` flags of an entry, until a byte of their own replaced them. */
+export const bitnessFlags = (when: When): Bit<'32bit' | '64bit'>[] =>
+  (['32bit', '64bit'] as const).map((name) => [name, (version) => when(version) && before('7.0.0.3')(version)])
+
+type FieldOf<T> = Field<T> | ((version: DataVersion) => Field<T>)
+
+/** A name, a field, and the versions that have it. A name that starts with `_` is read and dropped. */
+export type Row = readonly [name: string, field: FieldOf<unknown>, when?: When]
+
+/** The record that a table describes. */
+export type RecordOf<Table extends readonly Row[]> = {
+  -readonly [R in Table[number] as R[0] extends `_${string}` ? never : R[0]]: R[1] extends FieldOf<infer T> ? T : never
+}
+
+/** A table as one version has it. */
+export function layOut<Table extends readonly Row[]>(table: Table, version: DataVersion): Field<RecordOf<Table>> {
+  const rows = table.map(([name, field, when]) => ({
+    name: name.startsWith('_') ? undefined : name,
+    field: typeof field === 'function' ? field(version) : field,
+    present: when?.(version) ?? true,
+  }))
+  const present = rows.filter((row) => row.present)
+  const absent = Object.fromEntries(rows.flatMap(({ name, field }) => (name ? [[name, field.absent]] : [])))
+  return {
+    size: present.reduce((sum, { field }) => sum + field.size, 0),
+    absent: absent as RecordOf<Table>,
+    read(cursor) {
+      // Copies of one object share a shape, which V8 fills much faster than it grows an empty one.
+      const record: Record<string, unknown> = { ...absent }
+      for (let index = 0; index < present.length; index++) {
+        const { name, field } = present[index]!
+        const value = field.read(cursor)
+        if (name !== undefined && value !== field.absent) record[name] = value
+      }
+      return record as RecordOf<Table>
+    },
+  }
+}
