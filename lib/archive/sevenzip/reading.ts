@@ -1,0 +1,27 @@
+import { InnoNativeError, type ErrorCode } from '../../core/errors'
+import type { ReadContext } from '../container'
+
+/** One call's options, and the archive's path for its errors. */
+export class Reading {
+  constructor(
+    readonly context: ReadContext,
+    readonly path: string | undefined,
+  ) {}
+
+  error(code: ErrorCode, message: string, cause?: unknown): InnoNativeError {
+    return new InnoNativeError(code, message, { operation: this.context.operation, path: this.path, cause })
+  }
+
+  corrupt(fault: string): InnoNativeError {
+    return this.error('ERR_CORRUPT_DATA', `The 7z header ${fault}`)
+  }
+
+  unsupported(feature: string): InnoNativeError {
+    return this.error('ERR_UNSUPPORTED', `The 7z archive uses ${feature}, which is not supported`)
+  }
+
+  overLimit(option: 'maxEntries' | 'memoryLimit', what: string): InnoNativeError {
+    const message = `The 7z archive has ${what}, more than the option "${option}" (${this.context[option]}) allows`
+    return this.error('ERR_LIMIT_EXCEEDED', message)
+  }
+}

@@ -1,0 +1,138 @@
+// The native codecs, below any container: only here can their input be cut into pieces of any size.
+const assert = require('node:assert/strict')
+const { createCipheriv } = require('node:crypto')
+const { readFileSync, rmSync, writeFileSync } = require('node:fs')
+const zlib = require('node:zlib')
+const fc = require('fast-check')
+const { ByteSource } = require('../../dist/archive/byte-source')
+const { decodeToBuffer } = require('../../dist/archive/decode')
+const { restrictKernels } = require('../../dist/core/kernels')
+const { mixedBytes, randomBytes } = require('../support/random')
+const { useScratch } = require('../support/scratch')
+const { runSevenZip } = require('../support/sevenzip')
+
+const LIMIT = 2 ** 26
+const context = { operation: 'test', threads: 1, memoryLimit: LIMIT, maxOutputSize: LIMIT, maxEntries: 1 }
+const damage = /^ERR_(CORRUPT_DATA|TRUNCATED|CHECKSUM_MISMATCH|UNSUPPORTED)$/
+
+/** The first pieces of the input have the size `step`. */
+function decode(kind, packed, { step = Infinity, properties } = {}) {
+  const source = ByteSource.ofBytes(packed)
+  const ranges = []
+  for (let offset = 0; offset < packed.length; offset += ranges.at(-1).length) {
+    ranges.push({ source, offset, length: Math.min(ranges.length < 1000 ? step : Infinity, packed.length - offset) })
+  }
+  return decodeToBuffer({ kind, properties, inputs: [{ kind: 'ranges', ranges }] }, context, LIMIT)
+}
+
+const steps = fc.constantFrom(1, 2, 7, 9, 17, 1000, Infinity)
+const samples = fc
+  .tuple(fc.constantFrom(mixedBytes, randomBytes, Buffer.alloc), fc.oneof(fc.nat(300), fc.nat(700_000)), fc.nat())
+  .map(([make, size, seed]) => make(size, seed))
+
+async function assertCutsFail(kind, packed) {
+  for (let size = 0; size < packed.length; size++) {
+    await assert.rejects(decode(kind, packed.subarray(0, size)), { code: damage }, `at ${size}`)
+  }
+}
+
+/** Calls `check` with the stream after one bit has flipped, and with its decoding or `undefined`. */
+async function forFlippedBits(kind, packed, check) {
+  const property = fc.asyncProperty(fc.nat(packed.length * 8 - 1), async (bit) => {
+    const damaged = Buffer.from(packed)
+    damaged[bit >> 3] ^= 1 << (bit % 8)
+    check(damaged, await decode(kind, damaged).catch((error) => assert.match(error.code, damage)))
+  })
+  await fc.assert(property, { seed: 1, numRuns: 300 })
+}
+
+describe('deflate and zlib', () => {
+  it('decode what zlib writes, at every level and with every strategy', async () => {
+    const settings = fc.record({ level: fc.nat(9), strategy: fc.nat(4), memLevel: fc.integer({ min: 1, max: 9 }) })
+    const roundTrips = fc.asyncProperty(samples, settings, steps, async (data, options, step) => {
+      assert.ok(data.equals(await decode('deflate', zlib.deflateRawSync(data, options), { step })))
+      assert.ok(data.equals(await decode('zlib', zlib.deflateSync(data, options), { step })))
+    })
+    await fc.assert(roundTrips, { seed: 1, numRuns: 40 })
+  })
+
+  it('go from stored to fixed to dynamic blocks and back', async () => {
+    const data = mixedBytes(5000)
+    const kinds = [{ level: 0 }, { strategy: zlib.constants.Z_FIXED }, {}]
+    const finishFlush = zlib.constants.Z_FULL_FLUSH
+    const blocks = [...kinds, ...kinds].map((options) => zlib.deflateRawSync(data, { ...options, finishFlush }))
+    const packed = Buffer.concat([...blocks, zlib.deflateRawSync(Buffer.alloc(0))])
+    assert.deepEqual(await decode('deflate', packed), Buffer.concat(blocks.map(() => data)))
+  })
+
+  it('fail when cut at any byte', () => assertCutsFail('zlib', zlib.deflateSync(mixedBytes(400))))
+
+  it('accept no damage that zlib refuses', async () => {
+    await forFlippedBits('zlib', zlib.deflateSync(mixedBytes(1000)), (damaged, decoded) => {
+      if (decoded) assert.deepEqual(decoded, zlib.inflateSync(damaged))
+    })
+  })
+
+  it('refuse a match before the start, and a preset dictionary', async () => {
+    const dictionary = Buffer.from('some known words')
+    await assert.rejects(decode('deflate', zlib.deflateRawSync(dictionary, { dictionary })), {
+      code: 'ERR_CORRUPT_DATA',
+    })
+    await assert.rejects(decode('zlib', zlib.deflateSync(dictionary, { dictionary })), { code: 'ERR_UNSUPPORTED' })
+  })
+})
+
+describe('bzip2', () => {
+  const scratch = useScratch()
+
+  function compress(data, ...switches) {
+    writeFileSync(scratch('data'), data)
+    rmSync(scratch('data.bz2'), { force: true })
+    runSevenZip(scratch(), ['a', ...switches, 'data.bz2', 'data'])
+    return readFileSync(scratch('data.bz2'))
+  }
+
+  it('decodes concatenated streams: empty, of runs, of small blocks and of the largest', async () => {
+    const runs = Buffer.concat(Array.from({ length: 1200 }, (_, length) => Buffer.alloc(length, length)))
+    const parts = [
+      [Buffer.alloc(0)],
+      [runs],
+      [mixedBytes(250_000), '-md=100000b'],
+      [mixedBytes(1_100_000), '-mx=1', '-md=900000b'],
+    ]
+    const packed = Buffer.concat(parts.map((part) => compress(...part)))
+    const expected = Buffer.concat(parts.map(([data]) => data))
+    for (const step of [1, 11, Infinity]) assert.ok(expected.equals(await decode('bzip2', packed, { step })))
+  })
+
+  it('fails when cut at any byte, and gives no wrong bytes after damage', async () => {
+    const data = mixedBytes(400)
+    const packed = compress(data)
+    await assertCutsFail('bzip2', packed)
+    await forFlippedBits('bzip2', packed, (_, decoded) => assert.deepEqual(decoded ?? data, data))
+  })
+})
+
+describe('AES-256-CBC', () => {
+  afterEach(() => restrictKernels())
+
+  for (const [name, kernels] of [
+    ['the best kernel', undefined],
+    ['the portable kernel', []],
+  ]) {
+    it(`decrypts what node:crypto encrypts, with ${name}`, async () => {
+      restrictKernels(kernels)
+      const roundTrips = fc.asyncProperty(fc.oneof(fc.nat(20), fc.nat(10_000)), steps, async (blocks, step) => {
+        const data = mixedBytes(16 * blocks)
+        const properties = randomBytes(48, blocks)
+        const cipher = createCipheriv('aes-256-cbc', properties.subarray(0, 32), properties.subarray(32))
+        assert.ok(data.equals(await decode('aes', cipher.setAutoPadding(false).update(data), { step, properties })))
+      })
+      await fc.assert(roundTrips, { seed: 1, numRuns: 30 })
+    })
+  }
+
+  it('refuses a partial block', async () => {
+    await assert.rejects(decode('aes', randomBytes(40), { properties: randomBytes(48) }), { code: 'ERR_TRUNCATED' })
+  })
+})

@@ -1,0 +1,100 @@
+const assert = require('node:assert/strict')
+const { readFileSync } = require('node:fs')
+const { openArchive } = require('../..')
+const { branchFilters, machineCode } = require('../support/machine-code')
+const { mixedBytes } = require('../support/random')
+const { useScratch } = require('../support/scratch')
+const { sampleTree, sevenZipIn, windowsProgram } = require('./fixtures')
+const { archiveOf, method, unframe } = require('./writer')
+
+describe('7z methods', () => {
+  const scratch = useScratch()
+  const { pack, assertExtracts, assertRefused, listWithSevenZip } = sevenZipIn(scratch)
+  const methodsOf = (archive) => listWithSevenZip(archive).map((record) => record.Method)
+
+  for (const switches of [
+    '-m0=LZMA2',
+    '-m0=LZMA2 -ms=off -mhc=off',
+    '-m0=LZMA',
+    '-m0=LZMA:lc=8:lp=4:pb=0:eos -ms=2f',
+    '-m0=Copy',
+    '-m0=Deflate',
+    '-m0=BZip2:d=100000b',
+    '-m0=Delta:4 -m1=BCJ -m2=Deflate',
+    '-m0=LZMA -m1=LZMA2',
+    '-mf=BCJ2',
+    '-mf=BCJ2 -ms=off',
+    '-m0=BCJ2',
+  ]) {
+    it(`extracts what 7-Zip packs with ${switches}`, async () => {
+      const files = Object.values(sampleTree).filter(Boolean)
+      const result = await assertExtracts(pack(switches.split(' ')))
+      assert.deepEqual(result, { files: files.length, bytes: Buffer.concat(files).length })
+    })
+  }
+
+  for (const { sevenZip: filter, set } of branchFilters) {
+    it(`undoes the ${filter} filter across the files of a solid block`, async () => {
+      const tree = { one: machineCode(set, 140_016), two: machineCode(set, 1001, 2) }
+      const archive = pack([`-m0=${filter}`, '-ms=1m'], tree)
+      const { data } = unframe(readFileSync(archive))
+      assert.ok(tree.one.filter((byte, at) => byte !== data[at]).length > 5000, 'the code must exercise the filter')
+      await assertExtracts(archive, {}, tree)
+    })
+  }
+
+  for (const [filter, set] of [
+    ['ARM64', 'arm64'],
+    ['RISCV', 'riscv'],
+  ]) {
+    it(`starts the ${filter} filter at its offset`, async () => {
+      const tree = { code: machineCode(set, 20_000) }
+      const archive = pack([`-m0=${filter}:offset=1234560`, '-m1=LZMA2'], tree)
+      assert.match(methodsOf(archive)[0], /1234560/)
+      await assertExtracts(archive, {}, tree)
+    })
+  }
+
+  it('extracts a real program beside data, with the filters that 7-Zip picks at -mx=9', async () => {
+    const tree = { ...sampleTree, 'program.exe': readFileSync(windowsProgram) }
+    const archive = pack(['-mx=9'], tree)
+    assert.ok(methodsOf(archive).some((names) => names.includes('BCJ2')))
+    await assertExtracts(archive, {}, tree)
+  })
+
+  for (const threads of [1, 4]) {
+    it(`decodes LZMA2 that was packed in independent blocks, on ${threads} thread(s)`, async () => {
+      const tree = { a: mixedBytes(2_000_000), b: machineCode('x86', 200_000), c: mixedBytes(900_000, 2) }
+      await assertExtracts(pack(['-m0=BCJ', '-m1=LZMA2:d=64k:c=1m', '-mx=1', '-mmt=4'], tree), { threads }, tree)
+    })
+  }
+
+  for (const [switches, name] of [
+    ['-m0=PPMd', 'PPMd'],
+    ['-m0=Deflate64', 'Deflate64'],
+    ['-m0=Swap4 -m1=LZMA2', 'Swap4'],
+    ['-m0=PPMd -psecret', 'PPMd'],
+  ]) {
+    it(`names ${name} for ${switches}, and writes nothing`, async () => {
+      await assertRefused(pack(switches.split(' ')), { code: 'ERR_UNSUPPORTED', message: new RegExp(name) })
+    })
+  }
+
+  it('names a method that it does not know by its ID', async () => {
+    const archive = archiveOf([{ name: 'a', data: Buffer.from('a'), folder: method('3f0102030405aabb') }])
+    await assertRefused(archive, { code: 'ERR_UNSUPPORTED', message: /3F0102030405AABB/ })
+  })
+
+  it('lists an archive with an unsupported method, and extracts its other files', async () => {
+    const data = Buffer.from('plain')
+    const source = archiveOf([
+      { name: 'good', data },
+      { name: 'bad', data, folder: method('04f71101') },
+    ])
+    const archive = await openArchive(source)
+    assert.equal((await archive.entries()).length, 2)
+    await archive.close()
+    await assertRefused(source, { code: 'ERR_UNSUPPORTED', message: /Zstandard/ })
+    await assertExtracts(source, { filter: ({ path }) => path === 'good' }, { good: data })
+  })
+})
