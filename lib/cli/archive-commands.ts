@@ -1,0 +1,132 @@
+import { posix } from 'node:path'
+import { extract as extractSource, type Archive, type Entry, type ExtractOptions } from '..'
+import { InnoNativeError } from '../core/errors'
+import type { Arguments, Command, Option } from './command'
+import { describeSetup } from './setup-text'
+import { sourceOptions, withArchive, withSource } from './source'
+import { formatBytes, formatColumns, formatCount, formatLines } from './text'
+
+const SOURCE = 'ARCHIVE is a file, or "-" for standard input.'
+const PATHS = 'A PATH picks that entry, and all below it.'
+
+const selectionOptions: Record<string, Option> = {
+  language: { value: 'NAME', help: 'only what an Inno Setup installer would install in this language' },
+  components: { value: 'A,B', help: 'only what it would install with these components' },
+}
+
+const selection = (args: Arguments) => ({ language: args.text('language'), components: args.list('components') })
+
+/** The filter for the PATH operands. One that names nothing is an error, before anything is written. */
+function pathFilter(args: Arguments, entries: Entry[]): (entry: Entry) => boolean {
+  const tests = args.operands.slice(1).map((operand) => {
+    const isWithin = (prefix: string) => (entry: Entry) => prefix === '.' || `${entry.path}/`.startsWith(`${prefix}/`)
+    const tidy = posix.normalize(`./${operand.replaceAll('\\', '/')}`).replace(/\/$/, '')
+    // As typed comes first, since a name may hold a backslash.
+    const test = [operand, tidy].map(isWithin).find((test) => entries.some(test))
+    if (test) return test
+    throw new InnoNativeError('ENOENT', `the archive has no entry "${operand}"`, { operation: 'select', path: operand })
+  })
+  return (entry) => tests.length === 0 || tests.some((test) => test(entry))
+}
+
+function totalsOf(entries: Entry[]): { files: number; bytes: number } {
+  const files = entries.filter(({ type }) => type !== 'directory')
+  return { files: files.length, bytes: files.reduce((sum, { size }) => sum + size, 0) }
+}
+
+const formatTotals = ({ files, bytes }: { files: number; bytes: number }): string =>
+  `${formatCount(files, 'file')}, ${formatBytes(bytes)}`
+
+const extract: Command = {
+  operands: 'ARCHIVE [PATH...]',
+  summary: 'Extract all or nothing: a failure or Ctrl-C leaves DIR as it was',
+  details: `${SOURCE} ${PATHS}`,
+  options: {
+    directory: { short: 'd', value: 'DIR', help: 'where to extract (default: the current folder)' },
+    strip: { value: 'N', help: 'take N leading parts off each path' },
+    'no-overwrite': { help: 'fail if a file exists' },
+    ...selectionOptions,
+    ...sourceOptions,
+  },
+  async run(args, work) {
+    const folder = args.text('directory') ?? '.'
+    const choices: ExtractOptions = {
+      strip: args.count('strip'),
+      overwrite: !args.has('no-overwrite'),
+      ...selection(args),
+    }
+    const extractPaths = async (archive: Archive) =>
+      archive.extract(folder, { filter: pathFilter(args, await archive.entries()) })
+    const result = await withSource(args, work, (source, options) =>
+      args.operands.length === 1
+        ? extractSource(source, folder, { ...options, ...choices })
+        : withArchive(source, { ...options, ...choices }, extractPaths),
+    )
+    return { json: result, text: formatLines([`Extracted ${formatTotals(result)}, to ${folder}`]) }
+  },
+}
+
+function formatEntry({ type, size, mtime, path, linkTarget }: Entry, sizeWidth: number): string {
+  const time = mtime?.toJSON()?.replace(/T(\d\d:\d\d).*/, ' $1') ?? ''
+  const link = linkTarget === undefined ? '' : ` ${type === 'hardlink' ? '=>' : '->'} ${linkTarget}`
+  const kind = { file: '-', directory: 'd', symlink: 'l', hardlink: 'h' }[type]
+  return `${kind} ${String(size).padStart(sizeWidth)}  ${time.padEnd(16)}  ${path}${type === 'directory' ? '/' : link}`
+}
+
+const list: Command = {
+  operands: 'ARCHIVE [PATH...]',
+  summary: 'List the entries, with their sizes and their times in UTC',
+  details: `${SOURCE} ${PATHS}`,
+  options: sourceOptions,
+  async run(args, work) {
+    const all = await withSource(args, work, (source, options) =>
+      withArchive(source, options, (archive) => archive.entries()),
+    )
+    const entries = all.filter(pathFilter(args, all))
+    const sizeWidth = String(entries.reduce((largest, { size }) => Math.max(largest, size), 0)).length
+    return { json: entries, text: formatLines(entries.map((entry) => formatEntry(entry, sizeWidth))) }
+  },
+}
+
+const test: Command = {
+  operands: 'ARCHIVE',
+  summary: 'Decode everything and check its checksums, writing nothing',
+  details: SOURCE,
+  options: sourceOptions,
+  async run(args, work) {
+    const path = args.operand('ARCHIVE')
+    const format = await withSource(args, work, (source, options) =>
+      withArchive(source, options, (archive) => archive.verify().then(() => archive.format)),
+    )
+    return { json: { ok: true, format }, text: formatLines([`OK: ${path} (${format})`]) }
+  },
+}
+
+const info: Command = {
+  operands: 'ARCHIVE',
+  summary: "Describe an archive; with --json, all that an installer's script says",
+  details: SOURCE,
+  options: sourceOptions,
+  async run(args, work) {
+    args.operand('ARCHIVE')
+    const { format, setup, entries } = await withSource(args, work, (source, options) =>
+      withArchive(source, options, async (archive) => ({
+        format: archive.format,
+        setup: archive.setup,
+        entries: await archive.entries(),
+      })),
+    )
+    const totals = totalsOf(entries)
+    const directories = entries.length - totals.files
+    const encrypted = entries.some((entry) => entry.encrypted)
+    const rows = [
+      ['Format', format],
+      ['Contents', `${formatTotals(totals)}, ${formatCount(directories, 'folder')}`],
+      ['Encrypted', encrypted ? 'yes' : 'no'],
+      ...(setup ? describeSetup(setup) : []),
+    ]
+    return { json: { format, ...totals, directories, encrypted, setup }, text: formatColumns(rows) }
+  },
+}
+
+export const archiveCommands = { extract, list, test, info }

@@ -1,0 +1,58 @@
+import { archiveCommands } from './archive-commands'
+import { Arguments, commonOptions, UsageError, type Command, type Report } from './command'
+import { hashCommands } from './hash-commands'
+import { commandHelp, overview } from './help'
+import { ProgressBar } from './progress-bar'
+import { formatJson, printable } from './text'
+
+const commands: Record<string, Command> = { ...archiveCommands, ...hashCommands }
+
+async function dispatch([name = '', ...rest]: string[], signal: AbortSignal): Promise<Report | string> {
+  if (name === 'help' && rest[0] !== undefined && Object.hasOwn(commands, rest[0]))
+    return dispatch([rest[0], '-h'], signal)
+  if (['help', '--help', '-h'].includes(name)) return overview(commands)
+  if (['--version', '-V'].includes(name)) return `${(require('../../package.json') as { version: string }).version}\n`
+  if (!Object.hasOwn(commands, name)) {
+    throw new UsageError(`"${name}" is not one of the commands: ${Object.keys(commands).join(', ')}`)
+  }
+  const command = commands[name]!
+  const args = new Arguments(rest, { ...command.options, ...commonOptions })
+  if (args.has('help')) return commandHelp(name, command)
+
+  const bar = args.has('no-progress') ? undefined : ProgressBar.on(process.stderr)
+  try {
+    return await command.run(args, { signal, threads: args.count('threads', 1, 1024), onProgress: bar?.draw })
+  } finally {
+    bar?.erase()
+  }
+}
+
+/** The library's messages name its options; these are the command line's. */
+function adviceFor(code: string | undefined, message: string, name: string | undefined): string | undefined {
+  if (code === 'ERR_USAGE') return `Try "inno-native ${name && Object.hasOwn(commands, name) ? `${name} ` : ''}--help".`
+  if (code === 'ERR_PASSWORD_REQUIRED') return 'Give it with --password-file, or in INNO_NATIVE_PASSWORD.'
+  const limit = code === 'ERR_LIMIT_EXCEEDED' ? /memoryLimit|maxOutputSize|maxEntries/.exec(message)?.[0] : undefined
+  return limit && `Here that option is --${limit.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}.`
+}
+
+/** Runs one command line and returns its exit status. It never rejects. */
+export async function main(argv: string[], signal: AbortSignal): Promise<0 | 1 | 2> {
+  if (argv.length === 0) {
+    process.stderr.write(overview(commands))
+    return 2
+  }
+  // Not from the parsed arguments, so that a mistake among them is reported as JSON too.
+  const json = argv.slice(0, argv.includes('--') ? argv.indexOf('--') : undefined).includes('--json')
+  try {
+    const report = await dispatch(argv, signal)
+    process.stdout.write(typeof report === 'string' ? report : json ? formatJson(report.json) : report.text)
+    return typeof report !== 'string' && report.failed ? 1 : 0
+  } catch (error) {
+    const { code, message, path } = error as NodeJS.ErrnoException
+    if (json) process.stdout.write(formatJson({ error: { code, message, path } }))
+    const suffix = code && code !== 'ERR_USAGE' && !message.includes(code) ? ` (${code})` : ''
+    const advice = adviceFor(code, message, argv[0])
+    process.stderr.write(`inno-native: ${printable(message)}${suffix}\n${advice ? `${advice}\n` : ''}`)
+    return error instanceof UsageError ? 2 : 1
+  }
+}

@@ -1,0 +1,61 @@
+// What the four archive commands share: the ARCHIVE operand, its options and its password.
+import { openArchive, type Archive, type ArchiveOptions, type Source } from '..'
+import type { WorkOptions } from '../core/options'
+import { UsageError, type Arguments, type Option } from './command'
+import { standardInput } from './input'
+import { askPassword, canAskPassword, givenPassword, passwordOptions } from './password'
+
+export const sourceOptions: Record<string, Option> = {
+  ...passwordOptions,
+  sha256: { value: 'HEX', help: 'fail unless the archive as a whole has this digest' },
+  offset: { value: 'SIZE', help: 'where the archive starts inside a larger file' },
+  length: { value: 'SIZE', help: 'how long it is there' },
+  'memory-limit': { value: 'SIZE', help: 'the most memory for decoding, such as 512M' },
+  'max-output-size': { value: 'SIZE', help: 'the most bytes to decode' },
+  'max-entries': { value: 'N', help: 'the most entries to accept' },
+}
+
+/** Runs `use`, and again with a typed password if it turns out to need one. A failed try has changed nothing. */
+export async function withSource<T>(
+  args: Arguments,
+  work: WorkOptions & { signal: AbortSignal },
+  use: (source: Source, options: ArchiveOptions) => Promise<T>,
+): Promise<T> {
+  const path = args.operand('ARCHIVE', { more: true })
+  const sha256 = args.text('sha256')
+  if (sha256 !== undefined && !/^[0-9a-f]{64}$/i.test(sha256)) throw new UsageError('--sha256 takes 64 hex digits')
+  const options: ArchiveOptions = {
+    ...work,
+    sha256,
+    offset: args.size('offset'),
+    length: args.size('length'),
+    memoryLimit: args.size('memory-limit'),
+    maxOutputSize: args.size('max-output-size'),
+    maxEntries: args.count('max-entries'),
+    password: await givenPassword(args, work.signal),
+  }
+  if (path === '-') {
+    const input = standardInput(work.signal)
+    // A writer that keeps the pipe open must not keep us alive.
+    return use(input, options).finally(() => input.destroy())
+  }
+  try {
+    return await use(path, options)
+  } catch (error) {
+    if ((error as { code?: string }).code !== 'ERR_PASSWORD_REQUIRED' || !canAskPassword()) throw error
+    return use(path, { ...options, password: await askPassword(work.signal) })
+  }
+}
+
+export async function withArchive<T>(
+  source: Source,
+  options: ArchiveOptions,
+  use: (archive: Archive) => Promise<T>,
+): Promise<T> {
+  const archive = await openArchive(source, options)
+  try {
+    return await use(archive)
+  } finally {
+    await archive.close()
+  }
+}

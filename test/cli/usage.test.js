@@ -1,0 +1,44 @@
+const assert = require('node:assert/strict')
+const { cli } = require('../support/cli')
+
+describe('command line: usage', () => {
+  it('has help for each command, and a version', () => {
+    const overview = cli(['--help'])
+    assert.equal(overview.status, 0)
+    for (const name of ['extract', 'list', 'test', 'info', 'hash', 'verify']) {
+      assert.match(overview.stdout, new RegExp(`^  ${name} `, 'm'))
+      const { status, stdout } = cli([name, '--help'])
+      assert.equal(status, 0)
+      assert.match(stdout, new RegExp(`^Usage: inno-native ${name} .*--json`, 's'))
+    }
+    assert.equal(cli(['--version']).stdout, `${require('../../package.json').version}\n`)
+  })
+
+  for (const [args, complaint] of [
+    [[], /^Usage:/],
+    [['constructor'], /not one of the commands/],
+    [['extract'], /ARCHIVE is missing/],
+    [['extract', 'a', '--nope'], /unknown option --nope/],
+    [['extract', 'a', '-d', '--no-overwrite'], /-d needs a value/],
+    [['extract', 'a', '-d', ''], /-d needs a value/],
+    [['extract', 'a', '--no-overwrite=no'], /takes no value/],
+    [['extract', 'a', '--strip', '1.5'], /whole number/],
+    [['list', 'a', '--memory-limit', 'lots'], /takes a size/],
+    [['test', 'a', 'b'], /unexpected argument "b"/],
+    [['test', 'a', '--sha256', 'abc'], /64 hex digits/],
+    [['test', '-', '--password-file', '-'], /both come from standard input/],
+    [['hash', 'a', '-a', 'crc32'], /md5, sha1, sha256/],
+    [['hash', 'a', '--threads', '0'], /from 1 to 1024/],
+  ]) {
+    it(`exits with 2 for: ${args.join(' ')}`, () => {
+      const { status, stdout, stderr } = cli(args)
+      assert.deepEqual([status, stdout], [2, ''])
+      assert.match(stderr, complaint)
+    })
+  }
+
+  it('reports wrong usage as JSON too', () => {
+    const { status, json } = cli(['list', '--nope', '--json'])
+    assert.deepEqual([status, json.error.code], [2, 'ERR_USAGE'])
+  })
+})
