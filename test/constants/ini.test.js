@@ -1,0 +1,96 @@
+const assert = require('node:assert/strict')
+const { execFileSync } = require('node:child_process')
+const { truncateSync, writeFileSync } = require('node:fs')
+const fc = require('fast-check')
+const { expandConstant } = require('../..')
+const { formatIni, getIniValue, parseIni, parseIniLine } = require('../../dist/constants/ini')
+const { codePage } = require('../../dist/constants/text-encoding')
+const { useScratch } = require('../support/scratch')
+const { needProgram, isWindows, skip } = require('../support/tools')
+
+describe('INI files', () => {
+  const scratch = useScratch()
+  const lookUp = (address, file = 'a.ini') => expandConstant(`{ini:{app}\\${file},${address}}`, { app: scratch() })
+
+  const encodings = {
+    'UTF-8': (text) => Buffer.from(text),
+    'UTF-16LE': (text) => Buffer.from(text, 'utf16le'),
+    'UTF-16BE': (text) => Buffer.from(text, 'utf16le').swap16(),
+  }
+  for (const [name, encode] of Object.entries(encodings)) {
+    it(`reads ${name}, with and without a mark, and with any line end`, () => {
+      for (const mark of ['', '\ufeff']) {
+        for (const end of ['\r\n', '\n', '\r']) {
+          writeFileSync(scratch('a.ini'), encode(mark + ['[Größe]', 'Ä=€ 日本 \u0a0d 😀', 'last=1'].join(end)))
+          assert.equal(lookUp('größe,ä') + lookUp('Größe,last'), '€ 日本 \u0a0d 😀1')
+        }
+      }
+    })
+  }
+
+  it('reads and writes the ANSI code pages', () => {
+    for (const [number, text, hex] of [
+      [1252, '€é', '80e9'],
+      [1251, 'Яя', 'dfff'],
+      [932, '表ｱ', '955cb1'],
+      [936, '中', 'd6d0'],
+      [949, '한', 'c7d1'],
+      [950, '功', 'a55c'],
+    ]) {
+      const bytes = Buffer.concat([Buffer.from('[s]\r\nk='), Buffer.from(hex, 'hex')])
+      assert.equal(getIniValue(parseIni(bytes, codePage(number)).lines, 's', 'k'), text)
+      const document = parseIni(Buffer.from('[s]\r\n'), codePage(number))
+      document.lines.push(parseIniLine(`k=${text}`, ''))
+      assert.deepEqual(formatIni(document), bytes)
+      document.lines.push(parseIniLine('k=😀', ''))
+      assert.equal(formatIni(document), undefined)
+    }
+  })
+
+  it('follows the rules of GetPrivateProfileString', () => {
+    const lines = [
+      'top=1',
+      ' [ One ] ; note',
+      ';gone=1',
+      ' a b\t= x=y ; kept ',
+      'a b=second',
+      'quoted=" q "',
+      `odd="q'`,
+    ]
+    writeFileSync(
+      scratch('a.ini'),
+      [...lines, 'empty=', 'bare', '[Two]', 'c={app}', '[one]', 'late=1', '\x1a'].join('\r\n'),
+    )
+    const found = ['A B', 'quoted', 'odd', 'empty', 'bare', ';gone', 'top', 'c', 'late'].map((key) =>
+      lookUp(`one,${key}|- `),
+    )
+    assert.deepEqual(found, ['x=y ; kept', ' q ', `"q'`, '', '-', '-', '-', '-', '-'])
+    assert.equal(lookUp('two,c'), '{app}')
+  })
+
+  it('takes the default for a missing file, but not for one that it cannot read', () => {
+    assert.equal(lookUp('s,k|default', 'no\\such.ini'), 'default')
+    assert.throws(() => lookUp('s,k|default', ''), { code: 'EISDIR', position: 0 })
+    writeFileSync(scratch('a.ini'), '')
+    truncateSync(scratch('a.ini'), (4 << 20) + 1)
+    assert.throws(() => lookUp('s,k|default'), { code: 'ERR_LIMIT_EXCEEDED', operation: 'expandConstant' })
+  })
+
+  it('does not wait for a FIFO', function () {
+    if (isWindows) skip(this, 'Windows has no FIFOs')
+    execFileSync(needProgram(this, 'mkfifo'), [scratch('a.ini')])
+    assert.throws(() => lookUp('s,k'), { code: 'EINVAL' })
+  })
+
+  it('formats any bytes that it parsed as they were', () => {
+    const start = fc.constantFrom([], [0xff, 0xfe], [0xfe, 0xff], [0xef, 0xbb, 0xbf])
+    const rest = fc.array(fc.constantFrom(0, 0, 10, 13, 0x3d, 0x5b, 0x61, 0x81, 0xc3, 0xa9, 0xd8, 0xff), {
+      maxLength: 30,
+    })
+    const roundTrips = (mark, body, page) => {
+      const bytes = Buffer.from([...mark, ...body])
+      assert.deepEqual(formatIni(parseIni(bytes, codePage(page))), bytes)
+    }
+    fc.assert(fc.property(start, rest, fc.constantFrom(1252, 932), roundTrips), { seed: 6, numRuns: 2000 })
+  })
+})
