@@ -1,10 +1,11 @@
-import { mkdirSync, readdirSync, writeFileSync } from 'node:fs'
+import { mkdirSync, writeFileSync } from 'node:fs'
 import { dirname, join, resolve } from 'node:path'
 import { parseArgs } from 'node:util'
 import { compileTrials, outputFolder } from './harness/compile'
 import { defaultScratch, describeMachine } from './harness/machine'
 import { measureBareNode, measureRow } from './harness/measure'
 import type { Results } from './harness/results'
+import { loadRows } from './harness/rows'
 import { describeRun, formatResults, formatRow, tableHead } from './harness/table'
 import type { Row } from './harness/types'
 
@@ -17,13 +18,6 @@ Runs the rows whose ids start with a ROW, or all of them. A wrong output fails t
   --runs N       timed runs of each contender after its warm-up (default 5)
   --scratch DIR  where the runs write (default /dev/shm, or else the temporary folder)
   --json FILE    where the results go, with the table beside them as .md (default build/bench/results.json)`
-
-function loadRows(): Row[] {
-  const folder = join(__dirname, 'rows')
-  return readdirSync(folder)
-    .sort()
-    .flatMap((name) => (require(join(folder, name)) as { rows: Row[] }).rows)
-}
 
 function pickRows(wanted: string[], unwanted: string[]): Row[] {
   const rows = loadRows()

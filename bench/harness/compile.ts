@@ -1,8 +1,8 @@
 import { readdirSync } from 'node:fs'
 import { join } from 'node:path'
 import { build } from 'esbuild'
+import { root } from '../../scripts/support/process'
 
-export const root = join(__dirname, '..', '..')
 export const outputFolder = join(root, 'build', 'bench')
 
 /**

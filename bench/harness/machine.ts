@@ -31,7 +31,7 @@ export function describeMachine(scratch: string): Pick<Results, 'date' | 'machin
       '7-Zip': versionOf(sevenZip, []),
       xz: versionOf('xz'),
       innoextract: versionOf('innoextract'),
-      Wine: versionOf('wine'),
+      Wine: process.platform === 'linux' ? (versionOf('wine') ?? versionOf('/usr/lib/wine/wine64')) : undefined,
     },
   }
 }
