@@ -1,5 +1,7 @@
 import { spawnSync } from 'node:child_process'
-import { findProgram, run, ScriptError } from './process'
+import { mkdirSync, readdirSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { capture, findProgram, run, ScriptError } from './process'
 
 const cmake = ['cmake', 'ninja-build']
 
@@ -40,4 +42,27 @@ export function installPackages(...jobs: Job[]): void {
   console.error(`Installing ${missing.join(' ')}`)
   const env = { ...process.env, DEBIAN_FRONTEND: 'noninteractive' }
   for (const [program, ...args] of commands) run(program!, args, { env, stdio: ['ignore', 'pipe', 'inherit'] })
+}
+
+/** Downloads packages of another Debian release, checked by apt, into an empty folder. The system is not touched. */
+export function downloadPackages(folder: string, release: string, arch: string, names: string[]): string[] {
+  console.error(`Fetching ${names.join(' ')} for ${arch} from Debian ${release}`)
+  const state = join(folder, 'apt')
+  mkdirSync(join(state, 'lists/partial'), { recursive: true })
+  const keyring = '/usr/share/keyrings/debian-archive-keyring.gpg'
+  const source = `deb [arch=${arch} signed-by=${keyring}] http://deb.debian.org/debian ${release} main\n`
+  writeFileSync(join(state, 'sources.list'), source)
+  const settings = [
+    `Dir::Etc::SourceList=${state}/sources.list`,
+    'Dir::Etc::SourceParts=-',
+    `Dir::State::Lists=${state}/lists`,
+    'Dir::State::Status=/dev/null',
+    `Dir::Cache=${state}`,
+    `APT::Architecture=${arch}`,
+    `APT::Architectures=${arch}`,
+    'Acquire::Languages=none',
+  ].flatMap((setting) => ['-o', setting])
+  capture('apt-get', [...settings, 'update'])
+  capture('apt-get', [...settings, 'download', ...names], { cwd: folder })
+  return readdirSync(folder).flatMap((name) => (name.endsWith('.deb') ? [join(folder, name)] : []))
 }

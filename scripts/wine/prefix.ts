@@ -11,7 +11,7 @@ export function wineEnvironment(prefix: string, display: string): NodeJS.Process
   return {
     ...process.env,
     WINEPREFIX: prefix,
-    ...(wineLoader().emulates32Bit && { WINELOADER: wineLoader().command, INNO_NATIVE_EMULATED_32_BIT: '1' }),
+    ...(wineLoader().emulates32Bit && { INNO_NATIVE_EMULATED_32_BIT: '1' }),
     DISPLAY: display,
     WINEDEBUG: process.env.WINEDEBUG ?? '-all',
     // No offers to download Mono or Gecko, no entries in the user's menus, no debugger waiting after a crash.
@@ -35,7 +35,7 @@ function replaceLinksWithFolders(folder: string): void {
 
 function templatePrefix(display: string): string {
   const version = /[\d.]+/.exec(capture(wineLoader().command, ['--version']))?.[0]
-  return cached(`wine/template-${version}`, (prefix) => {
+  return cached(`wine/prefix-${version}`, (prefix) => {
     console.error('Making a Wine prefix (once)')
     const options = { ...silently, env: wineEnvironment(prefix, display) }
     run(wineLoader().command, ['wineboot', '--init'], options)
