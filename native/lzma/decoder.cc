@@ -1,5 +1,6 @@
 #include "lzma/decoder.h"
 
+#include "lzma/arm/steps.h"
 #include "lzma/symbol_loop.h"
 #include "lzma/x86/steps.h"
 
@@ -10,7 +11,7 @@ constexpr uint32_t kStartBytes = 5;
 
 auto chooseLoop() {
 #ifdef INNO_LZMA_TUNED_STEPS
-  if (cpuHas(CpuFeature::kAssembly)) return SymbolLoop<TunedSteps, false>::run;
+  if (cpuHas(TunedSteps::kNeeds)) return SymbolLoop<TunedSteps, false>::run;
 #endif
   return SymbolLoop<PortableSteps, false>::run;
 }
@@ -28,7 +29,7 @@ void Decoder::reset(Properties properties) {
   probabilities_.assign(properties.probabilityCount(), kEvenOdds);
   loop_ = {};
   loop_.model = reinterpret_cast<Model*>(probabilities_.data());
-  loop_.literalContextBits = properties.literalContextBits;
+  loop_.literalStride = size_t{3} << properties.literalContextBits;
   loop_.literalMask = (0x100U << properties.literalPositionBits) - (0x100U >> properties.literalContextBits);
   loop_.positionMask = (1U << properties.positionBits) - 1;
 }

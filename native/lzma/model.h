@@ -20,13 +20,13 @@ inline constexpr uint32_t kEndMarker = UINT32_MAX;
 // A symbol takes at most 20 bytes, and the loop looks a few further.
 inline constexpr size_t kInputMargin = 32;
 
-// Bit trees are heaps: the root is 1 and node n has the children 2n and 2n + 1. Both children are loaded before the
-// bit is known, so a tree whose depth varies is padded by a level.
+// Bit trees are heaps: the root is 1 and node n has the child 2n + 1 for a 0 bit and 2n for a 1 bit. Both are loaded
+// before the bit is known, so a tree whose depth varies is padded by a level.
 struct LengthModel {
   Probability choice;
   Probability secondChoice;
-  Probability low[kPositionStates][16];
-  Probability middle[kPositionStates][16];
+  Probability low[kPositionStates][8];
+  Probability middle[kPositionStates][8];
   Probability high[256];
 };
 
@@ -50,14 +50,22 @@ struct RangeState {
   uint32_t code = 0;
 };
 
+// The last four, each less one, from the latest back.
+struct Distances {
+  uint32_t first = 0;
+  uint32_t second = 0;
+  uint32_t third = 0;
+  uint32_t fourth = 0;
+};
+
 // One run of the symbol loop: it goes on, a symbol at least, until `in` or `out` reaches its limit.
 struct LoopState {
   RangeState coder;
-  uint32_t state = 0;
-  uint32_t distances[4] = {};  // each less one, the latest first
+  size_t state = 0;
+  Distances distances;
 
   Model* model = nullptr;
-  uint32_t literalContextBits = 0;
+  size_t literalStride = 0;
   uint32_t literalMask = 0;  // picks the context from the position and the previous byte
   uint32_t positionMask = 0;
 

@@ -1,193 +1,177 @@
 #pragma once
 
-#include "common/bytes.h"
+#include <algorithm>
+
 #include "lzma/range_decoder.h"
 
 namespace inno::lzma {
 
-// The decoder proper. `Steps` is the CPU's variant. A dry run reads one symbol and changes nothing but `in`.
+// The decoder proper. It checks no bounds: kInputMargin and the window's margins make that safe.
+// A dry run reads one symbol and changes nothing but `in`.
 template <typename Steps, bool kDryRun>
 class SymbolLoop {
  public:
-  static LoopEnd run(LoopState& loop) {
-    RangeRegisters r{loop.coder.range, loop.coder.range >> 11, loop.coder.code, loop.in};
-    Model& model = *loop.model;
-    uint8_t* out = loop.out;
-    uint32_t state = loop.state;
-    LoopEnd end = LoopEnd::kLimit;
-    uint32_t previous = out[-1];
-    do {
-      const uint32_t position = reinterpret_cast<uintptr_t>(out) & loop.positionMask;
-      if (!branchBit(r, model.isMatch[state][position])) {
-        const uint32_t context =
-            ((static_cast<uint32_t>(reinterpret_cast<uintptr_t>(out)) << 8) + previous) & loop.literalMask;
-        Probability* table =
-            reinterpret_cast<Probability*>(&model + 1) + size_t{3} * (context << loop.literalContextBits);
-        if (state < kFirstStateAfterMatch) {
-          previous = tree<8>(r, table);
-          state = state < 4 ? 0 : state - 3;
-        } else {
-          previous = matchedLiteral(r, table, *source(loop, out, loop.distances[0]));
-          state -= state < 10 ? 3 : 6;
-        }
-        if constexpr (!kDryRun) *out++ = static_cast<uint8_t>(previous);
-        continue;
-      }
-      uint32_t length;
-      uint32_t distance;
-      if (!branchBit(r, model.isRepeat[state])) {
-        length = readLength(r, model.matchLength, position);
-        distance = readDistance(r, model, length);
-        if constexpr (kDryRun) break;
-        state = state < kFirstStateAfterMatch ? 7 : 10;
-        loop.distances[3] = loop.distances[2];
-        loop.distances[2] = loop.distances[1];
-        loop.distances[1] = loop.distances[0];
-        loop.distances[0] = distance;
-      } else {
-        distance = loop.distances[0];
-        bool isShort = false;
-        if (!branchBit(r, model.isOlderThanFirst[state])) {
-          isShort = !branchBit(r, model.isLongRepeat[state][position]);
-        } else {
-          uint32_t age = 1;
-          if (branchBit(r, model.isOlderThanSecond[state])) age = 2 + branchBit(r, model.isOlderThanThird[state]);
-          if constexpr (!kDryRun) {
-            distance = loop.distances[age];
-            for (; age > 0; --age) loop.distances[age] = loop.distances[age - 1];
-            loop.distances[0] = distance;
-          }
-        }
-        length = isShort ? 1 : readLength(r, model.repeatLength, position);
-        state = state >= kFirstStateAfterMatch ? 11 : isShort ? 9 : 8;
-        if constexpr (kDryRun) break;
-      }
-      if (distance >= loop.dictionarySize || distance >= reinterpret_cast<uintptr_t>(out) - loop.historyStart)
-          [[unlikely]] {
-        end = distance == kEndMarker ? LoopEnd::kEndMarker : LoopEnd::kBadDistance;
-        break;
-      }
-      copyMatch(out, source(loop, out, distance), length, distance);
-      out += length;
-      previous = out[-1];
-    } while (!kDryRun && r.in < loop.inLimit && out < loop.outLimit);
-    loop.in = r.in;
+  // Every member function is inlined here, so that the object lives in registers and no store can alias it.
+  static LoopEnd run(LoopState& saved) {
+    SymbolLoop loop(saved);
+    const LoopEnd end = loop.decode();
+    saved.in = loop.bits_.r.in;
     if constexpr (!kDryRun) {
-      loop.coder = {r.range, r.code};
-      loop.out = out;
-      loop.state = state;
+      saved.coder = {static_cast<uint32_t>(loop.bits_.r.range), loop.bits_.r.code};
+      saved.out = loop.s_.out;
+      saved.state = end == LoopEnd::kLimit ? loop.s_.state : 0;  // a bad distance must never be followed
+      saved.distances = loop.s_.distances;
     }
     return end;
   }
 
  private:
-  static INNO_ALWAYS_INLINE void adapt(Probability& slot, uint32_t probability, uint32_t zero) {
-    if constexpr (!kDryRun) {
-      slot = static_cast<Probability>(probability - (static_cast<int32_t>(probability - (zero & 2017)) >> 5));
+  INNO_ALWAYS_INLINE explicit SymbolLoop(const LoopState& saved)
+      : s_(saved), bits_{{saved.coder.range, saved.coder.range >> 11, saved.coder.code, saved.in}} {}
+
+  INNO_ALWAYS_INLINE LoopEnd decode() {
+    uint32_t previous = s_.out[-1];
+    uint32_t matchByte = afterMatch() ? *sourceOf(s_.distances.first) : 0;
+    do {
+      const size_t position = reinterpret_cast<uintptr_t>(s_.out) & s_.positionMask;
+      if (!bits_.branchBit(s_.model->isMatch[s_.state][position])) {
+        previous = readLiteral(previous, matchByte);
+        if constexpr (!kDryRun) *s_.out++ = static_cast<uint8_t>(previous);
+        continue;
+      }
+      const size_t length = bits_.branchBit(s_.model->isRepeat[s_.state]) ? readRepeat(position) : readMatch(position);
+      if constexpr (kDryRun) break;
+      const uint32_t distance = s_.distances.first;
+      if (distance >= s_.dictionarySize || distance >= reinterpret_cast<uintptr_t>(s_.out) - s_.historyStart)
+          [[unlikely]] {
+        return distance == kEndMarker ? LoopEnd::kEndMarker : LoopEnd::kBadDistance;
+      }
+      const uint8_t* from = sourceOf(distance);
+      copyMatch(from, length, distance);
+      previous = from[length - 1];
+      matchByte = from[length];
+    } while (!kDryRun && bits_.r.in < s_.inLimit && s_.out < s_.outLimit);
+    return LoopEnd::kLimit;
+  }
+
+  INNO_ALWAYS_INLINE bool afterMatch() const { return s_.state >= kFirstStateAfterMatch; }
+
+  INNO_ALWAYS_INLINE uint32_t readLiteral(uint32_t previous, uint32_t matchByte) {
+    static constexpr uint8_t kNextState[kStates] = {0, 0, 0, 0, 1, 2, 3, 4, 5, 6, 4, 5};
+    const size_t context = ((reinterpret_cast<uintptr_t>(s_.out) << 8) + previous) & s_.literalMask;
+    Probability* table = reinterpret_cast<Probability*>(s_.model + 1) + context * s_.literalStride;
+    const uint32_t byte = afterMatch() ? bits_.matchedLiteral(table, matchByte) : bits_.literal(table);
+    s_.state = kNextState[s_.state];
+    return byte;
+  }
+
+  // These two return the length, and leave the distance first in the list.
+  INNO_ALWAYS_INLINE size_t readMatch(size_t position) {
+    s_.state = afterMatch() ? 10 : 7;
+    s_.distances = {0, s_.distances.first, s_.distances.second, s_.distances.third};
+    const size_t length = readLength(s_.model->matchLength, position);
+    s_.distances.first = readDistance(length);
+    return length;
+  }
+
+  INNO_ALWAYS_INLINE size_t readRepeat(size_t position) {
+    Model& model = *s_.model;
+    Distances& distances = s_.distances;
+    if (!bits_.branchBit(model.isOlderThanFirst[s_.state])) {
+      if (!bits_.branchBit(model.isLongRepeat[s_.state][position])) {
+        s_.state = afterMatch() ? 11 : 9;
+        return 1;
+      }
+    } else if (!bits_.branchBit(model.isOlderThanSecond[s_.state])) {
+      std::swap(distances.first, distances.second);
+    } else {
+      size_t isThird = 0;
+      bits_.descendLast(model.isOlderThanThird[s_.state], model.isOlderThanThird[s_.state], isThird);
+      const uint32_t toSwap = (distances.third ^ distances.fourth) & (static_cast<uint32_t>(isThird) - 1);
+      distances = {distances.third ^ toSwap, distances.first, distances.second, distances.fourth ^ toSwap};
     }
+    s_.state = afterMatch() ? 11 : 8;
+    Steps::prefetch(addressOf(distances.first));
+    return readLength(model.repeatLength, position);
   }
 
-  static INNO_ALWAYS_INLINE bool branchBit(RangeRegisters& r, Probability& slot) {
-    const uint32_t probability = slot;
-    const uint32_t bound = r.unit * probability;
-    if (r.code < bound) {
-      r.range = bound;
-      Steps::normalize(r);
-      adapt(slot, probability, ~0U);
-      return false;
+  INNO_ALWAYS_INLINE size_t readLength(LengthModel& model, size_t position) {
+    const uint32_t lowRoot = model.low[position][1];
+    if (!bits_.branchBit(model.choice)) return 2 + bits_.template treeBits<3>(model.low[position], lowRoot);
+    if (!bits_.branchBit(model.secondChoice)) return 10 + bits_.template treeBits<3>(model.middle[position]);
+    return 18 + bits_.template treeBits<8>(model.high);
+  }
+
+  INNO_ALWAYS_INLINE uint32_t readDistance(size_t length) {
+    Probability* tree = s_.model->slot[std::min<size_t>(length, 5) - 2];
+    size_t node = 1;
+    uint32_t probability = tree[1];
+    INNO_UNROLLED
+    for (int level = 0; level < 5; ++level) bits_.descend(tree[node], probability, node, tree);
+    // Five of the slot's six bits tell how many more follow, so the branches on that resolve while the sixth decodes.
+    const int count = 62 - static_cast<int>(node);
+    bits_.descendLast(tree[node], probability, node);
+    const uint32_t slot = static_cast<uint32_t>(node) ^ 127;
+    const uint32_t top = 2 | (slot & 1);
+    if (count >= 6) {
+      const uint32_t aligned = bits_.directBits(count - 4, top) << 4;
+      Steps::prefetch(addressOf(aligned + 8));
+      return aligned + reversed(bits_.template treeBits<4>(s_.model->alignment), 4);
     }
-    r.range -= bound;
-    r.code -= bound;
-    Steps::normalize(r);
-    adapt(slot, probability, 0);
-    return true;
+    if (count < 1) return slot;
+    tree = s_.model->nearDistance[slot - 4];
+    node = 1;
+    probability = tree[1];
+    for (int left = count; left > 0; --left) bits_.descend(tree[node], probability, node, tree);
+    return (top << count) + reversed(~node, count);
   }
 
-  static INNO_ALWAYS_INLINE uint32_t step(RangeRegisters& r, Probability& slot, uint32_t& probability, uint32_t ifZero,
-                                          uint32_t ifOne) {
-    const uint32_t zero = Steps::split(r, r.unit * probability, ifZero, ifOne);
-    Steps::normalize(r);
-    adapt(slot, probability, zero);
-    probability = ifZero;
-    return zero;
-  }
-
-  template <int kBits>
-  static INNO_ALWAYS_INLINE uint32_t tree(RangeRegisters& r, Probability* nodes) {
-    uint32_t node = 1;
-    uint32_t probability = nodes[1];
-#pragma GCC unroll 8
-    for (int level = 1; level < kBits; ++level) {
-      node = 2 * node + 1 + step(r, nodes[node], probability, nodes[size_t{2} * node], nodes[size_t{2} * node + 1]);
-    }
-    return 2 * node + 1 + step(r, nodes[node], probability, 0, 0) - (1U << kBits);
-  }
-
-  static INNO_ALWAYS_INLINE uint32_t matchedLiteral(RangeRegisters& r, Probability* nodes, uint32_t match) {
-    uint32_t live = 0x100;
-    uint32_t node = 1;
-#pragma GCC unroll 8
-    for (int level = 0; level < 8; ++level) {
-      match <<= 1;
-      Probability& slot = nodes[live + (match & live) + node];
-      uint32_t probability = slot;
-      const uint32_t zero = step(r, slot, probability, 0, 0);
-      node = 2 * node + 1 + zero;
-      live &= match ^ zero;
-    }
-    return node - 0x100;
-  }
-
-  static INNO_ALWAYS_INLINE uint32_t readLength(RangeRegisters& r, LengthModel& model, uint32_t position) {
-    if (!branchBit(r, model.choice)) return 2 + tree<3>(r, model.low[position]);
-    if (!branchBit(r, model.secondChoice)) return 10 + tree<3>(r, model.middle[position]);
-    return 18 + tree<8>(r, model.high);
-  }
-
-  static INNO_ALWAYS_INLINE uint32_t reversed(uint32_t bits, uint32_t count) {
+  // A distance's lowest bits come lowest first.
+  static INNO_ALWAYS_INLINE uint32_t reversed(size_t bits, int count) {
     static constexpr uint8_t kReversed[32] = {0, 16, 8, 24, 4, 20, 12, 28, 2, 18, 10, 26, 6, 22, 14, 30,
                                               1, 17, 9, 25, 5, 21, 13, 29, 3, 19, 11, 27, 7, 23, 15, 31};
     return kReversed[(bits << (5 - count)) & 31];
   }
 
-  static INNO_ALWAYS_INLINE uint32_t readDistance(RangeRegisters& r, Model& model, uint32_t length) {
-    const uint32_t slot = tree<6>(r, model.slot[length < 5 ? length - 2 : 3]);
-    if (slot < 4) return slot;
-    const uint32_t count = slot / 2 - 1;
-    uint32_t distance = 2 | (slot & 1);
-    if (slot < 14) {
-      Probability* nodes = model.nearDistance[slot - 4];
-      uint32_t node = 1;
-      uint32_t probability = nodes[1];
-      for (uint32_t left = count; left > 0; --left) {
-        node = 2 * node + 1 + step(r, nodes[node], probability, nodes[size_t{2} * node], nodes[size_t{2} * node + 1]);
-      }
-      return (distance << count) + reversed(node, count);
-    }
-    for (uint32_t left = count - 4; left > 0; --left) {
-      r.range >>= 1;
-      const uint32_t zero = 0 - ((r.code - r.range) >> 31);
-      r.code -= r.range & ~zero;
-      distance = 2 * distance + 1 + zero;
-      Steps::normalize(r);
-    }
-    return (distance << 4) + reversed(tree<4>(r, model.alignment), 4);
+  // From the start of the ring. Wrapping is as good as random, so it takes no branch.
+  INNO_ALWAYS_INLINE size_t offsetOf(uint32_t distance) const {
+    const size_t offset = static_cast<size_t>(s_.out - s_.ringStart) - distance - 1;
+    return offset + (s_.ringSize & static_cast<size_t>(static_cast<ptrdiff_t>(offset) >> (8 * sizeof offset - 1)));
   }
 
-  static INNO_ALWAYS_INLINE const uint8_t* source(const LoopState& loop, const uint8_t* out, uint32_t distance) {
-    const ptrdiff_t offset = (out - loop.ringStart) - static_cast<ptrdiff_t>(distance) - 1;
-    return loop.ringStart + (offset + (static_cast<ptrdiff_t>(loop.ringSize) & (offset >> (sizeof offset * 8 - 1))));
+  INNO_ALWAYS_INLINE const uint8_t* sourceOf(uint32_t distance) const { return s_.ringStart + offsetOf(distance); }
+
+  // For a distance that has not been checked.
+  INNO_ALWAYS_INLINE uintptr_t addressOf(uint32_t distance) const {
+    return reinterpret_cast<uintptr_t>(s_.ringStart) + offsetOf(distance);
   }
 
-  static INNO_ALWAYS_INLINE void copyMatch(uint8_t* out, const uint8_t* from, uint32_t length, uint32_t distance) {
-    if (distance >= 15) {
-      std::memcpy(out, from, 16);
-      std::memcpy(out + 16, from + 16, 16);
-      for (uint32_t done = 32; done < length; done += 16) std::memcpy(out + done, from + done, 16);
+  // Loads all before it stores, so it is right for any match that does not overlap itself.
+  static INNO_ALWAYS_INLINE void copyWide(uint8_t* to, const uint8_t* from) {
+    uint8_t low[16];
+    uint8_t high[16];
+    std::memcpy(low, from, 16);
+    std::memcpy(high, from + 16, 16);
+    std::memcpy(to, low, 16);
+    std::memcpy(to + 16, high, 16);
+  }
+
+  INNO_ALWAYS_INLINE void copyMatch(const uint8_t* from, size_t length, size_t distance) {
+    uint8_t* const out = s_.out;
+    s_.out += length;
+    if (std::min<size_t>(length, 32) <= distance + 1) [[likely]] {
+      copyWide(out, from);
+      for (size_t done = 32; done < length; done += 32) copyWide(out + done, from + done);
+    } else if (distance == 0) {
+      const uint8_t repeated = *from;
+      for (size_t done = 0; done < length; done += 32) std::memset(out + done, repeated, 32);
     } else {
-      for (uint32_t done = 0; done < length; ++done) out[done] = from[done];
+      for (size_t done = 0; done < length; ++done) out[done] = from[done];
     }
   }
+
+  LoopState s_;
+  RangeDecoder<Steps, kDryRun> bits_;
 };
 
 }  // namespace inno::lzma
