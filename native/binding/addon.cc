@@ -12,6 +12,7 @@ Napi::Object initialize(Napi::Env, Napi::Object exports) {
   exportExtraction(exports);
   exportHash(exports);
   exportHashFiles(exports);
+  exportInstall(exports);
   exportJobs(exports);
   exportSevenZip(exports);
   exportSystem(exports);

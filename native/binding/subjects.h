@@ -8,6 +8,8 @@ namespace inno::binding {
 void exportExtraction(Napi::Object exports);
 void exportHash(Napi::Object exports);
 void exportHashFiles(Napi::Object exports);
+void exportInstall(Napi::Object exports);
+void exportWindowsInstall(Napi::Object exports);  // for exportInstall
 void exportJobs(Napi::Object exports);
 void exportSevenZip(Napi::Object exports);
 void exportSystem(Napi::Object exports);

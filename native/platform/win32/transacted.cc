@@ -1,0 +1,105 @@
+#include "platform/transacted.h"
+
+#include <memory>
+
+#include "platform/os_error.h"
+#include "platform/win32/status.h"
+#include "platform/win32/wide.h"
+
+namespace inno::platform {
+namespace {
+
+constexpr DWORD kSettableAttributes =
+    FILE_ATTRIBUTE_READONLY | FILE_ATTRIBUTE_HIDDEN | FILE_ATTRIBUTE_SYSTEM | FILE_ATTRIBUTE_NOT_CONTENT_INDEXED;
+
+template <typename Data>
+ItemFacts toFacts(const Data& data, DWORD reparseTag) {
+  const uint64_t size = uint64_t{data.nFileSizeHigh} << 32 | data.nFileSizeLow;
+  return {{kindOf(data.dwFileAttributes, reparseTag), size, toFileTime(data.ftLastWriteTime)}, data.dwFileAttributes};
+}
+
+bool isRefusedBySharing(const std::string& path, DWORD access) {
+  return !openItem(path, access, kOpenItself) && GetLastError() == ERROR_SHARING_VIOLATION;
+}
+
+}  // namespace
+
+std::optional<ItemFacts> factsOf(const std::string& path, Links links) {
+  // This call needs no handle, so neither a lock nor a virus scanner comes into it.
+  WIN32_FILE_ATTRIBUTE_DATA data{};
+  if (!GetFileAttributesExW(toLongPath(path).c_str(), GetFileExInfoStandard, &data)) {
+    const DWORD failure = GetLastError();
+    if (failure == ERROR_FILE_NOT_FOUND || failure == ERROR_PATH_NOT_FOUND) return std::nullopt;
+    throw osError(failure, "examine", path);
+  }
+  if ((data.dwFileAttributes & FILE_ATTRIBUTE_REPARSE_POINT) == 0) return toFacts(data, 0);
+  const std::optional<FileStatus> status = statusOf(path, links);
+  if (!status) return std::nullopt;
+  return ItemFacts{*status, data.dwFileAttributes};
+}
+
+std::vector<NamedFacts> listWithFacts(const std::string& directory) {
+  std::vector<NamedFacts> items;
+  forEachItem(directory, [&](const WIN32_FIND_DATAW& found) {
+    items.push_back({fromWide(found.cFileName), toFacts(found, found.dwReserved0)});
+  });
+  return items;
+}
+
+void setAttributes(const std::string& path, uint32_t attributes) {
+  const std::wstring wide = toLongPath(path);
+  const DWORD current = GetFileAttributesW(wide.c_str());
+  const DWORD wanted = (current & ~kSettableAttributes) | (attributes & kSettableAttributes);
+  if (current == INVALID_FILE_ATTRIBUTES ||
+      !SetFileAttributesW(wide.c_str(), wanted == 0 ? FILE_ATTRIBUTE_NORMAL : wanted)) {
+    throwLastError("set the attributes of", path);
+  }
+}
+
+void unlockDirectory(const std::string&, const ItemFacts&) {}
+
+void moveToFreeName(const std::string& from, const std::string& to) { renameItem(from, to); }
+
+void checkWritable(const std::string& directory) {
+  if (openItem(directory, FILE_ADD_SUBDIRECTORY, FILE_FLAG_BACKUP_SEMANTICS)) return;
+  if (GetLastError() != ERROR_SHARING_VIOLATION) throwLastError("write to", directory);
+}
+
+// A running program may be opened for deleting, which is why it can be renamed, but not for writing.
+bool isInUse(const std::string& path) {
+  if (openItem(path, DELETE | FILE_WRITE_DATA, kOpenItself)) return false;
+  if (GetLastError() == ERROR_SHARING_VIOLATION) return true;
+  return GetLastError() == ERROR_ACCESS_DENIED && isRefusedBySharing(path, DELETE);
+}
+
+void flushItem(const std::string& path) {
+  const Handle item = openItem(path, FILE_APPEND_DATA, kOpenItself);
+  if (!item || FlushFileBuffers(item.get())) return;
+  // What cannot be opened, or lives where there is no flushing, is no reason to give up.
+  const DWORD failure = GetLastError();
+  if (failure == ERROR_ACCESS_DENIED || failure == ERROR_INVALID_HANDLE) return;
+  if (failure == ERROR_INVALID_FUNCTION || failure == ERROR_NOT_SUPPORTED || failure == ERROR_INVALID_PARAMETER) return;
+  throw osError(failure, "flush", path);
+}
+
+bool flushFileSystem(const std::string&) { return false; }
+
+void flushDrive(const std::string&) {}
+
+std::unique_ptr<FileLock> FileLock::tryAcquire(const std::string& path) {
+  const std::wstring wide = toLongPath(path);
+  for (int attempt = 0;; ++attempt) {
+    HANDLE handle = CreateFileW(wide.c_str(), GENERIC_WRITE | DELETE, 0, nullptr, OPEN_ALWAYS,
+                                FILE_FLAG_DELETE_ON_CLOSE | FILE_FLAG_OPEN_REPARSE_POINT, nullptr);
+    if (handle != INVALID_HANDLE_VALUE) return std::make_unique<FileLock>(reinterpret_cast<intptr_t>(handle), path);
+    const DWORD failure = GetLastError();
+    if (failure == ERROR_SHARING_VIOLATION || failure == ERROR_DELETE_PENDING) return nullptr;
+    // The moment in which the last holder's file is being deleted also shows as "access denied".
+    if (failure != ERROR_ACCESS_DENIED || attempt == 3) throw osError(failure, "lock", path);
+    Sleep(5);
+  }
+}
+
+FileLock::~FileLock() { CloseHandle(reinterpret_cast<HANDLE>(handle_)); }
+
+}  // namespace inno::platform
