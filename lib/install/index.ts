@@ -1,0 +1,51 @@
+import type { InstallPlan } from './plan'
+import { publicCall } from './public-call'
+import type {
+  InstallOptions,
+  InstallResult,
+  RecoverOptions,
+  RecoveryOutcome,
+  UninstallOptions,
+  UninstallResult,
+} from './results'
+
+export type { DirFlag, FileFlag, IconFlag, IniFlag, RegistryFlag, RunFlag } from './flags'
+export type * from './plan'
+export type * from './results'
+
+/**
+ * Installs or upgrades a program by Inno Setup's rules, as one transaction. After an error or an abort everything is
+ * as it was, except for what programs that were run have done. An interrupted transaction is recovered first.
+ *
+ * Before any change it throws a `TypeError` for a malformed plan or an unknown flag, `ERR_UNSUPPORTED` for a flag that
+ * is not implemented, `ERR_UNSUPPORTED_PLATFORM`, `ERR_BAD_CONSTANT`, `ERR_UNSAFE_PATH`, `ERR_ELEVATION_REQUIRED`,
+ * `ENOENT` for a missing source, `ENOSPC`, `EACCES`, `EEXIST` if the folder holds another program, what `extract`
+ * throws for the payload, and what `recover` throws. Later it may throw `ERR_FILE_IN_USE`, `ERR_RUN_FAILED`, the OS's
+ * code, or what a hook threw. If the rollback fails too, the code is `ERR_ROLLBACK_FAILED`: nothing is lost, and
+ * `recover` goes on from there.
+ */
+export function install(plan: InstallPlan, options?: InstallOptions): Promise<InstallResult> {
+  return publicCall('install', () => (require('./install') as typeof import('./install')).install(plan, options))
+}
+
+/**
+ * Removes what `install` put into and around `dir`, as one transaction. Files that the user added or changed stay.
+ *
+ * Throws `ENOENT` if nothing is installed there, `ERR_ELEVATION_REQUIRED` if it was installed with rights that this
+ * process lacks, `ERR_RUN_FAILED`, `ERR_ROLLBACK_FAILED`, the OS's code, and what `recover` throws.
+ */
+export function uninstall(dir: string, options?: UninstallOptions): Promise<UninstallResult> {
+  return publicCall('uninstall', () => (require('./uninstall') as typeof import('./uninstall')).uninstall(dir, options))
+}
+
+/**
+ * Settles an installation or removal in `dir` that a kill or a power cut interrupted, leaving exactly the old version
+ * or the new one. It may itself be interrupted.
+ *
+ * Throws `EBUSY` while another process works in the folder, `ERR_CORRUPT_DATA` for a damaged journal,
+ * `ERR_UNSUPPORTED` for a newer one, `EACCES` if this process is elevated and an ordinary user could have edited the
+ * journal, and the OS's code if something cannot be put back; it can then be called again.
+ */
+export function recover(dir: string, options?: RecoverOptions): Promise<RecoveryOutcome> {
+  return publicCall('recover', () => (require('./recover') as typeof import('./recover')).recover(dir, options))
+}

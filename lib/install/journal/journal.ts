@@ -1,0 +1,257 @@
+import { constants } from 'node:fs'
+import { open, rename, rm, type FileHandle } from 'node:fs/promises'
+import { dirname, join } from 'node:path'
+import { isElevated } from '../../system'
+import { chunksOf, flush, type Call } from '../native-files'
+import { createProtected, indexIfProtected } from '../native-windows'
+import { onWindows, quoted, STATE_FOLDER } from '../paths'
+import { seam } from '../seam'
+import { codeOf, failure, type Settings } from '../settings'
+import {
+  decodeRecord,
+  encodeRecord,
+  isIntact,
+  JOURNAL_HEADER,
+  JOURNAL_MAGIC,
+  JOURNAL_VERSION,
+  Malformed,
+} from './codec'
+import { Ledger } from './ledger'
+import type { Begin, JournalRecord, Step } from './records'
+
+/** A transaction without its `end` record. */
+export interface Unfinished {
+  begin: Begin
+  /** Where its `begin` starts, and where its first `steps` or `items` does. */
+  start: number
+  stepsStart?: number | undefined
+  scratch: string[]
+  steps: Step[]
+  items: (JournalRecord & { type: 'items' })[]
+  commit?: JournalRecord & { type: 'commit' }
+}
+
+export const ENTRIES_PER_RECORD = 20_000
+const LARGEST_JOURNAL = 2 ** 31 - 1
+/** Below this a journal is not worth rewriting. */
+const SMALLEST_COMPACTED = 1 << 20
+/** An installed file takes about 400 bytes in its transaction, and 130 as an item alone. */
+const MOST_BYTES_PER_ITEM = 2000
+const LINE_FEED = 10
+
+/** An elevated process makes a file that ordinary users cannot edit, whatever its folder allows. */
+async function createFile(path: string): Promise<FileHandle> {
+  if (!onWindows || !isElevated()) return open(path, 'wx+', 0o644)
+  createProtected(path, false)
+  return open(path, 'r+')
+}
+
+async function isProtected(file: FileHandle, path: string): Promise<boolean> {
+  const { uid, mode, ino } = await file.stat({ bigint: true })
+  return onWindows ? indexIfProtected(path) === ino : uid === 0n && (mode & 0o022n) === 0n
+}
+
+async function writeAt(file: FileHandle, bytes: Buffer, position: number): Promise<void> {
+  for (let done = 0; done < bytes.length;) {
+    done += (await file.write(bytes, done, bytes.length - done, position + done)).bytesWritten
+  }
+}
+
+/** The journal of one installation folder, and the state that its records add up to. Hold the folder's lock. */
+export class Journal {
+  readonly path: string
+  readonly ledger = new Ledger()
+  unfinished: Unfinished | undefined
+  /** Where the folder was at the last commit. */
+  committedDir: string | undefined
+  /** Scratch folders that an earlier clean-up could not remove. */
+  leftovers: string[] = []
+  #file: FileHandle | undefined
+  /** Where the last intact record ends. */
+  #size = 0
+  /** Bytes may lie past that. */
+  #hasTail = false
+
+  private constructor(
+    private readonly root: string,
+    private readonly call: Call,
+  ) {
+    this.path = join(root, STATE_FOLDER, 'journal')
+  }
+
+  /** A journal that does not exist is empty, and is created by the first record. */
+  static async open(root: string, settings: Settings, access: 'read' | 'write'): Promise<Journal> {
+    const journal = new Journal(root, { operation: settings.operation })
+    const { O_RDONLY, O_RDWR, O_NOFOLLOW = 0, O_NONBLOCK = 0 } = constants
+    try {
+      journal.#file = await open(journal.path, (access === 'read' ? O_RDONLY : O_RDWR) | O_NOFOLLOW | O_NONBLOCK)
+    } catch (error) {
+      if (codeOf(error) === 'ENOENT' || codeOf(error) === 'ENOTDIR') return journal
+      throw error
+    }
+    try {
+      await journal.#load(journal.#file, settings.trustJournal)
+    } catch (error) {
+      await journal.close()
+      throw error
+    }
+    return journal
+  }
+
+  async #load(file: FileHandle, trusted: boolean): Promise<void> {
+    if (!trusted && isElevated() && !(await isProtected(file, this.path))) {
+      const remedy = 'Run without elevation, as the user who installed it, or pass trustJournal'
+      throw this.#failure('EACCES', `could have been edited by an ordinary user. ${remedy}`)
+    }
+    const stats = await file.stat()
+    if (!stats.isFile()) throw this.#failure('ERR_CORRUPT_DATA', 'is not a file')
+    if (stats.size > LARGEST_JOURNAL) throw this.#failure('ERR_LIMIT_EXCEEDED', 'is over the fixed limit of 2 GiB')
+    const bytes = await file.readFile()
+    this.#hasTail = true
+    if (!this.#readHeader(bytes)) return
+    for (let start = this.#size, end: number; (end = bytes.indexOf(LINE_FEED, start)) >= 0; start = end + 1) {
+      const line = bytes.subarray(start, end)
+      if (!isIntact(line)) continue
+      try {
+        // Each record is flushed before the next is written, so only the last can be torn.
+        if (start !== this.#size) throw new Malformed()
+        this.#take(decodeRecord(line, this.root), end + 1)
+      } catch (error) {
+        throw error instanceof Malformed ? this.#failure('ERR_CORRUPT_DATA', `is damaged at byte ${this.#size}`) : error
+      }
+    }
+    this.#hasTail = bytes.length > this.#size
+  }
+
+  /** False if the header itself is torn, so that nothing was ever done. */
+  #readHeader(bytes: Buffer): boolean {
+    const start = bytes.toString('latin1', 0, 64)
+    if (start.startsWith(JOURNAL_HEADER)) {
+      this.#size = JOURNAL_HEADER.length
+      return true
+    }
+    const version = new RegExp(`^${JOURNAL_MAGIC}(\\d+)\\n`).exec(start)?.[1]
+    if (version) throw this.#failure('ERR_UNSUPPORTED', `has version ${version}; this release reads ${JOURNAL_VERSION}`)
+    if (bytes.length <= JOURNAL_HEADER.length && JOURNAL_HEADER.startsWith(start.replace(/\0+$/, ''))) return false
+    throw this.#failure('ERR_CORRUPT_DATA', 'has no header')
+  }
+
+  #failure(code: `E${Uppercase<string>}`, complaint: string): Error {
+    return failure(this.call, code, `The journal ${quoted(this.path)} ${complaint}`, this.path)
+  }
+
+  #take(record: JournalRecord, end: number): void {
+    const current = this.unfinished
+    if (record.type === 'begin') {
+      if (current) throw new Malformed()
+      this.unfinished = { begin: record, start: this.#size, scratch: [], steps: [], items: [] }
+    } else if (!current || (current.commit && record.type !== 'end')) {
+      throw new Malformed()
+    } else if (record.type === 'scratch') {
+      // A rollback cuts off the steps, and must still know every scratch folder.
+      if (current.stepsStart !== undefined) throw new Malformed()
+      current.scratch = current.scratch.concat(record.folders)
+    } else if (record.type === 'steps' || record.type === 'items') {
+      current.stepsStart ??= this.#size
+      if (record.type === 'items') current.items.push(record)
+      else for (const step of record.steps) current.steps.push(step)
+    } else if (record.type === 'commit') {
+      this.#commit(current, record)
+    } else {
+      this.leftovers = record.leftovers
+      this.unfinished = undefined
+    }
+    this.#size = end
+  }
+
+  #commit(current: Unfinished, record: JournalRecord & { type: 'commit' }): void {
+    if (record.clear) this.ledger.clear()
+    for (const { drop } of current.items) for (const item of drop) this.ledger.drop(item)
+    for (const { add } of current.items) for (const item of add) this.ledger.add(item)
+    this.committedDir = current.begin.dir
+    Object.assign(current, { commit: record, steps: [], items: [] })
+  }
+
+  /** Once this resolves, the record survives a power cut. If it rejects, the record may or may not be there. */
+  async append(record: JournalRecord): Promise<void> {
+    const line = encodeRecord(record, this.root)
+    if (this.#hasTail) await this.#cutAt(this.#size)
+    if (this.#size === 0) await this.#start()
+    seam.onStep?.(`write ${record.type}`)
+    this.#hasTail = true
+    await writeAt(this.#file!, line, this.#size)
+    seam.onStep?.(`sync ${record.type}`)
+    await this.#file!.sync()
+    this.#hasTail = false
+    this.#take(record, this.#size + line.length)
+  }
+
+  async #start(): Promise<void> {
+    seam.onStep?.('create journal')
+    this.#file ??= await createFile(this.path)
+    await writeAt(this.#file, Buffer.from(JOURNAL_HEADER), 0)
+    await this.#file.sync()
+    await flush([], [dirname(this.path), this.root, dirname(this.root)], this.call)
+    this.#size = JOURNAL_HEADER.length
+  }
+
+  async #cutAt(size: number): Promise<void> {
+    seam.onStep?.('cut journal')
+    await this.#file!.truncate(size)
+    await this.#file!.sync()
+    this.#size = size
+    this.#hasTail = false
+  }
+
+  /** Takes back a record whose writing failed. Until then, a `commit` might count. */
+  async dropTail(): Promise<void> {
+    if (this.#hasTail && this.#file) await this.#cutAt(this.#size)
+  }
+
+  /** Says that the steps are undone. Unlike a record, this needs no free space. */
+  async forgetSteps(current: Unfinished): Promise<void> {
+    if (current.stepsStart !== undefined) await this.#cutAt(current.stepsStart)
+    Object.assign(current, { stepsStart: undefined, steps: [], items: [] })
+  }
+
+  /** Leaves the journal as it was before the transaction. */
+  async forget(current: Unfinished): Promise<void> {
+    await this.#cutAt(current.start)
+    this.unfinished = undefined
+  }
+
+  get isBloated(): boolean {
+    return this.#size > Math.max(SMALLEST_COMPACTED, this.ledger.size * MOST_BYTES_PER_ITEM)
+  }
+
+  /** Rewrites the journal as one transaction, by one rename, and closes it. */
+  async compact(begin: Begin): Promise<void> {
+    const records: JournalRecord[] = [
+      begin,
+      ...Array.from(chunksOf(this.ledger.items(), ENTRIES_PER_RECORD), (add) => ({
+        type: 'items' as const,
+        drop: [],
+        add,
+      })),
+      { type: 'commit', clear: true, prune: [], onRestart: [] },
+      { type: 'end', leftovers: this.leftovers },
+    ]
+    await rm(`${this.path}.new`, { force: true })
+    const file = await createFile(`${this.path}.new`)
+    try {
+      const lines = records.map((record) => encodeRecord(record, this.root))
+      await writeAt(file, Buffer.concat([Buffer.from(JOURNAL_HEADER), ...lines]), 0)
+      await file.sync()
+    } finally {
+      await file.close()
+    }
+    await this.close()
+    seam.onStep?.('swap journal')
+    await rename(`${this.path}.new`, this.path)
+  }
+
+  async close(): Promise<void> {
+    await this.#file?.close()
+    this.#file = undefined
+  }
+}

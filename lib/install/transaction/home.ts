@@ -1,0 +1,160 @@
+// The installation's folder: making it, locking it, and taking it away again, each safe against a kill.
+import { realpathSync } from 'node:fs'
+import { dirname, join } from 'node:path'
+import { hash } from '../../hash/hash'
+import { isElevated } from '../../system'
+import { attributeBits } from '../flags'
+import { Journal } from '../journal/journal'
+import { change, examine, isFolder, setAttributes, tryLock, type Change } from '../native-files'
+import { ancestorsOf, isAtOrInside, onWindows, pathKey, quoted, STATE_FOLDER } from '../paths'
+import { codeOf, failure, messageOf, sleep, unabortable, type Settings } from '../settings'
+
+const LOCK_POLL_MS = 50
+const MOST_RACES_LOST = 20
+
+/**
+ * While there is no journal to say so, an empty folder of this name beside `top` says that the folders from `top` down
+ * to `root` were made for the installation, and are to go if they are empty.
+ */
+const markerFor = (root: string, top: string): string =>
+  join(dirname(top), `${STATE_FOLDER}-made-${hash('sha256', pathKey(root)).slice(0, 12)}`)
+
+const upwardsFrom = (root: string): string[] => [root, ...ancestorsOf(root)].slice(0, -1)
+
+function markedFolders(root: string): string[] {
+  return upwardsFrom(root).filter((top) => {
+    try {
+      return examine(markerFor(root, top))
+    } catch {
+      return false
+    }
+  })
+}
+
+const makeFolder = (path: string): Change => ({ kind: 'make-folder', path })
+export const removeIfEmpty = (path: string): Change => ({ kind: 'remove-empty-folder', path })
+
+/** Whether an installation, or an attempt at one, has left anything. */
+export const hasTraces = (root: string): boolean =>
+  examine(join(root, STATE_FOLDER)) !== undefined || markedFolders(root).length > 0
+
+async function makeFolders(root: string, settings: Settings): Promise<void> {
+  const state = join(root, STATE_FOLDER)
+  const missing = upwardsFrom(root)
+    .filter((folder) => !isFolder(folder))
+    .toReversed()
+  const top = missing[0]
+  if (top && examine(top) && !isFolder(top)) throw failure(settings, 'ENOTDIR', `${quoted(top)} is not a folder`, top)
+  await change([...(top ? [markerFor(root, top)] : []), ...missing, state].map(makeFolder), settings)
+  if (examine(state)?.kind === 'link') throw failure(settings, 'ERR_UNSAFE_PATH', `${quoted(state)} is a link`, state)
+}
+
+async function removeFolders(root: string, settings: Settings): Promise<void> {
+  const marked = markedFolders(root)
+  const top = marked.at(-1)
+  const ours = upwardsFrom(root).filter((folder) => top !== undefined && isAtOrInside(top, folder))
+  const folders = ours.flatMap((folder) => (marked.includes(folder) ? [folder, markerFor(root, folder)] : folder))
+  await change([join(root, STATE_FOLDER), ...folders].map(removeIfEmpty), unabortable(settings))
+}
+
+async function acquire(root: string, settings: Settings): Promise<() => void> {
+  const deadline = performance.now() + settings.retries * settings.retryDelay
+  for (let racesLost = 0; ;) {
+    try {
+      await makeFolders(root, settings)
+      const unlock = tryLock(join(root, STATE_FOLDER, 'lock'))
+      if (unlock) return unlock
+    } catch (error) {
+      // Another process was just taking the folders away.
+      if (codeOf(error) === 'ENOENT' && ++racesLost < MOST_RACES_LOST) continue
+      await removeFolders(root, settings).catch(() => {})
+      throw error
+    }
+    if (performance.now() >= deadline) {
+      throw failure(settings, 'EBUSY', `Another installation is at work in ${quoted(root)}`, root)
+    }
+    await sleep(LOCK_POLL_MS, settings.signal)
+  }
+}
+
+/** An installation's folder while this process holds its lock. */
+export class Home {
+  /** The topmost folder to take away, if it is empty, once nothing is installed. */
+  created: string | undefined
+  readonly state: string
+
+  constructor(
+    readonly root: string,
+    readonly journal: Journal,
+    readonly settings: Settings,
+  ) {
+    this.state = join(root, STATE_FOLDER)
+    this.created = markedFolders(root).at(-1)
+  }
+
+  get realPath(): string {
+    return realPathOf(this.root)
+  }
+
+  /** Call once the journal records `created`. */
+  async dropMarkers(): Promise<void> {
+    if (onWindows) setAttributes(this.state, attributeBits.hidden)
+    const markers = markedFolders(this.root).map((top) => markerFor(this.root, top))
+    await change(markers.map(removeIfEmpty), unabortable(this.settings))
+  }
+
+  /** Call before the journal forgets that `top` was made for the installation. */
+  async markCreated(top: string | undefined): Promise<void> {
+    if (top === undefined) return
+    // The folder has been moved if the one on record is no longer above it.
+    this.created = isAtOrInside(top, this.root) && dirname(top) !== top ? top : this.root
+    try {
+      await change([makeFolder(markerFor(this.root, this.created))], unabortable(this.settings))
+    } catch (error) {
+      // Without the right to add to the folder above, there is none to remove from it either.
+      if (codeOf(error) !== 'EACCES' && codeOf(error) !== 'EROFS') throw error
+    }
+  }
+}
+
+export function realPathOf(folder: string): string {
+  try {
+    return realpathSync.native(folder)
+  } catch {
+    // Some virtual drives cannot tell.
+    return folder
+  }
+}
+
+function explainRefusal(error: unknown, root: string, settings: Settings): unknown {
+  const denied = codeOf(error) === 'EACCES' || codeOf(error) === 'EPERM'
+  if (!denied || isElevated() || !examine(join(root, STATE_FOLDER, 'journal'))) return error
+  return failure(
+    settings,
+    'ERR_ELEVATION_REQUIRED',
+    `${quoted(root)} was installed with rights that this process lacks`,
+    root,
+  )
+}
+
+/** Makes the folder if need be, and runs `work` under its lock. If nothing is installed afterwards, no trace stays. */
+export async function withHome<T>(root: string, settings: Settings, work: (home: Home) => Promise<T>): Promise<T> {
+  const refuse = (error: unknown): never => {
+    throw explainRefusal(error, root, settings)
+  }
+  const note = (error: unknown): void => settings.log?.(`Could not tidy up: ${messageOf(error)}`)
+  const unlock = await acquire(root, settings).catch(refuse)
+  let journal: Journal | undefined
+  try {
+    journal = await Journal.open(root, settings, 'write').catch(refuse)
+    return await work(new Home(root, journal, settings))
+  } finally {
+    await journal?.close().catch(note)
+    const isVacant = journal && !journal.unfinished && !journal.ledger.app && journal.leftovers.length === 0
+    const files = journal ? [`${journal.path}.new`, ...(isVacant ? [journal.path] : [])] : []
+    const removals = files.map((path): Change => ({ kind: 'remove-tree', path }))
+    await change(removals, unabortable(settings)).catch(note)
+    unlock()
+    if (isVacant) await removeFolders(root, settings).catch(note)
+  }
+}
