@@ -3,6 +3,8 @@ import { once } from 'node:events'
 import { closeSync, existsSync, openSync, readFileSync, readSync, rmSync } from 'node:fs'
 import { constants } from 'node:os'
 import { dirname, join, resolve } from 'node:path'
+import type { Readable } from 'node:stream'
+import { text } from 'node:stream/consumers'
 import { buildLibrary, buildVariant } from '../support/build'
 import { cacheFolder } from '../support/cache'
 import { installPackages } from '../support/debian'
@@ -63,13 +65,13 @@ function follow(file: string): () => void {
 }
 
 async function startDisplay(): Promise<{ server: ChildProcess; display: string }> {
-  const args = ['-displayfd', '1', '-screen', '0', '1024x768x24', '-nolisten', 'tcp', '-noreset']
-  const server = spawn('Xvfb', args, { stdio: ['ignore', 'pipe', 'ignore'] })
-  const [number] = await Promise.race([once(server.stdout, 'data'), once(server, 'exit').then(() => [])])
-  if (number === undefined) throw new ScriptError('Xvfb did not start')
-  server.stdout.destroy()
+  const args = ['-displayfd', '3', '-screen', '0', '1024x768x24', '-nolisten', 'tcp', '-noreset']
+  const server = spawn('Xvfb', args, { stdio: ['ignore', 'ignore', 'ignore', 'pipe'] })
+  // It closes the pipe when it is ready, and dies if we close it first.
+  const [number] = await Promise.all([text(server.stdio[3] as Readable), once(server, 'spawn')])
+  if (number === '') throw new ScriptError('Xvfb did not start')
   server.unref()
-  return { server, display: `:${String(number).trim()}` }
+  return { server, display: `:${number.trim()}` }
 }
 
 const signals = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const
