@@ -4,6 +4,7 @@ cmake_minimum_required(VERSION 3.20)
 project(inno_native CXX)
 
 option(INNO_WERROR "Treat compiler warnings as errors" OFF)
+set(INNO_OLD_GLIBC_FLAGS "" CACHE STRING "Flags that select an old C library, for the Linux prebuilds")
 set(INNO_SANITIZE "" CACHE STRING "A value for -fsanitize=")
 set(INNO_SOURCES "" CACHE STRING "The list that native/sources.js prints")
 
@@ -26,6 +27,15 @@ if(INNO_SANITIZE)
   target_compile_options(inno_native PRIVATE
     -fsanitize=${INNO_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer -O1 -g1)
   target_link_options(inno_native PRIVATE -fsanitize=${INNO_SANITIZE})
+endif()
+
+if(INNO_OLD_GLIBC_FLAGS)
+  target_compile_definitions(inno_native PRIVATE INNO_OLD_GLIBC)
+  target_compile_options(inno_native PRIVATE ${INNO_OLD_GLIBC_FLAGS} -pthread -ffunction-sections -fdata-sections)
+  # Node's own libstdc++ is in the process too, and must neither see ours nor replace parts of it.
+  target_link_options(inno_native PRIVATE
+    ${INNO_OLD_GLIBC_FLAGS} -pthread -static-libstdc++ LINKER:--exclude-libs,ALL,--gc-sections,-Bsymbolic)
+  target_link_libraries(inno_native PRIVATE dl)
 endif()
 
 if(MINGW)

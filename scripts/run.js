@@ -26,5 +26,5 @@ if (!dependenciesAreCurrent()) {
 
 const script = resolve(root, process.argv[2] ?? '')
 process.argv.splice(1, 2, script)
-require('tsx/cjs')
+require('tsx/cjs/api').register()
 require(script)

@@ -1,11 +1,13 @@
-// Builds and runs the mocha suite: npm test -- [--on=TARGET] [--node=MAJOR] [--slow] [FILES, FOLDERS] [MOCHA OPTIONS]
+// Builds and runs the mocha suite: npm test -- [--on=TARGET] [--prebuilt] [--node=N] [--slow] [PATHS] [MOCHA OPTIONS]
 // docs/contributing.md tells the kinds of test file and the targets.
 import { spawnSync } from 'node:child_process'
 import { existsSync } from 'node:fs'
-import { buildHostAddon, buildLibrary, buildVariant } from './support/build'
+import { buildHostAddon, buildLibrary, buildVariant, type VariantName } from './support/build'
 import { fetchCompilers, nodeExecutable } from './support/downloads'
 import { filesUnder } from './support/files'
+import { freshPrebuild, hostTarget } from './support/prebuilds'
 import { binOf, capture, main, root, ScriptError } from './support/process'
+import { emulatedArm64Node } from './support/qemu'
 import { toWindowsPath, withWine, type WindowsTarget } from './wine/session'
 
 interface Selection {
@@ -52,11 +54,17 @@ function mocha(node: string, args: string[], env: NodeJS.ProcessEnv): number {
   return status
 }
 
-function testHere({ files, mochaOptions, node }: Selection, env: NodeJS.ProcessEnv): number {
+function testHere({ files, mochaOptions, node }: Selection, env: NodeJS.ProcessEnv, launcher?: string): number {
   if (files.length === 0) throw new ScriptError('No test file matches. Those named *.wine.js need test:windows.')
   if (process.platform === 'win32') fetchCompilers()
-  const executable = node ? nodeExecutable(`${process.platform}-${process.arch}`, node) : process.execPath
+  const executable = launcher ?? (node ? nodeExecutable(hostTarget, node) : process.execPath)
   return mocha(executable, [...mochaOptions, ...files], env)
+}
+
+function testUnderQemu(selection: Selection, addon: string): number {
+  const { launcher, env } = emulatedArm64Node(selection.node)
+  const mochaOptions = ['--timeout', '600000', ...selection.mochaOptions]
+  return testHere({ ...selection, mochaOptions }, { ...env, INNO_NATIVE_ADDON: addon }, launcher)
 }
 
 /** Node is not built with the sanitizer, so its runtime has to be loaded ahead of everything else. */
@@ -93,19 +101,14 @@ async function testUnderWine(selection: Selection, target: WindowsTarget, addon:
 
 main((args) => {
   const target = takeOption(args, 'on') ?? 'host'
+  const prebuilt = takeOption(args, 'prebuilt') !== undefined
   const selection = select(args)
   buildLibrary()
-  switch (target) {
-    case 'host':
-      buildHostAddon()
-      return testHere(selection, {})
-    case 'asan':
-    case 'tsan':
-      return testHere(selection, sanitizerEnvironment(target))
-    case 'win32-x64':
-    case 'win32-ia32':
-      return testUnderWine(selection, target, buildVariant(target))
-    default:
-      throw new ScriptError(`Unknown target "${target}"`)
+  if (target === 'asan' || target === 'tsan') return testHere(selection, sanitizerEnvironment(target))
+  if (target === 'host') {
+    return testHere(selection, { INNO_NATIVE_ADDON: prebuilt ? freshPrebuild(hostTarget) : buildHostAddon() })
   }
+  const addon = prebuilt ? freshPrebuild(target) : buildVariant(target as VariantName)
+  if (target.startsWith('win32')) return testUnderWine(selection, target as WindowsTarget, addon)
+  return target === hostTarget ? testHere(selection, { INNO_NATIVE_ADDON: addon }) : testUnderQemu(selection, addon)
 })

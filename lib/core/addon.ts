@@ -59,8 +59,12 @@ function findInPackage(): string {
   throw loadFailure(`${folder} has no build for this platform or C library`, REBUILD, { cause })
 }
 
-/** The file that the addon is, or will be, loaded from. */
-export function addonPath(): string {
+/**
+ * The file that the addon is, or will be, loaded from: the one that a build script copies beside a bundle.
+ *
+ * @throws `ERR_UNSUPPORTED_PLATFORM` if the package has no addon for this platform.
+ */
+export function getAddonPath(): string {
   if (loaded) return loaded.path
   const named =
     (workerThreads().getEnvironmentData(INHERITED_PATH) as string | undefined) ?? process.env.INNO_NATIVE_ADDON
@@ -72,7 +76,7 @@ export function addonPath(): string {
 /** Loads the addon on first use. Each subject names the functions that it calls in `Binding`. */
 export function loadAddon<Binding>(): Binding {
   if (loaded) return loaded.addon as Binding
-  const path = addonPath()
+  const path = getAddonPath()
   // Not require(): bundlers rewrite it, and a single executable's loads built-in modules only.
   const holder = { exports: {} }
   try {

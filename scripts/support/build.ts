@@ -2,13 +2,18 @@ import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { availableParallelism } from 'node:os'
 import { dirname, join } from 'node:path'
 import { installPackages, type Job } from './debian'
-import { binOf, capture, root, run } from './process'
+import { binOf, capture, root, run, ScriptError } from './process'
+import { compilerFor, oldSysrootFlags, type LinuxArch } from './sysroot'
 
 const ADDON = 'inno_native.node'
 const warningsAreErrors = process.env.INNO_NATIVE_WERROR === '1'
 const jobs = String(availableParallelism())
 /** Build logs stay out of standard output, which belongs to the script that asked for the build. */
 const toStderr = { stdio: ['ignore', 2, 2] } satisfies Parameters<typeof run>[2]
+
+const nodePrefix = dirname(dirname(process.execPath))
+/** Node's own headers save node-gyp a download, where the installation has them. */
+export const installedHeaders = existsSync(join(nodePrefix, 'include/node/common.gypi')) ? nodePrefix : undefined
 
 export function nativeSources(platform: string): string[] {
   return capture(process.execPath, ['native/sources.js', platform]).trim().split('\n')
@@ -32,9 +37,7 @@ export function buildLibrary({ clean = false } = {}): void {
 /** Builds the addon for this machine with node-gyp, as an install from source does. */
 export function buildHostAddon(): string {
   const gyp = binOf('node-gyp')
-  // Node's own headers save a download, where the installation has them.
-  const prefix = dirname(dirname(process.execPath))
-  const headers = existsSync(join(prefix, 'include/node/common.gypi')) ? [`--nodedir=${prefix}`] : []
+  const headers = installedHeaders ? [`--nodedir=${installedHeaders}`] : []
   const args = ['configure', '--loglevel=error', ...headers, '--', `-Dinno_werror=${Number(warningsAreErrors)}`]
   const inputs = [
     args,
@@ -51,27 +54,46 @@ export function buildHostAddon(): string {
 interface Variant {
   packages: Job
   compiler: string
-  defines: Record<string, string>
+  defines(): Record<string, string>
 }
 
-const windows = { CMAKE_SYSTEM_NAME: 'Windows' }
+const windows = (packages: Job, compiler: string): Variant => ({
+  packages,
+  compiler,
+  defines: () => ({ CMAKE_SYSTEM_NAME: 'Windows' }),
+})
+
+const linux = (arch: LinuxArch): Variant => ({
+  packages: `linux-${arch}`,
+  compiler: compilerFor(arch),
+  defines: () => ({ CMAKE_SYSTEM_NAME: 'Linux', INNO_OLD_GLIBC_FLAGS: oldSysrootFlags(arch).join(';') }),
+})
+
+const sanitized = (INNO_SANITIZE: string): Variant => ({
+  packages: 'sanitizers',
+  compiler: 'g++',
+  defines: () => ({ INNO_SANITIZE }),
+})
 
 const variants = {
-  'win32-x64': { packages: 'win32-x64', compiler: 'x86_64-w64-mingw32-g++-posix', defines: windows },
-  'win32-ia32': { packages: 'win32-ia32', compiler: 'i686-w64-mingw32-g++-posix', defines: windows },
-  asan: { packages: 'sanitizers', compiler: 'g++', defines: { INNO_SANITIZE: 'address,undefined' } },
-  tsan: { packages: 'sanitizers', compiler: 'g++', defines: { INNO_SANITIZE: 'thread' } },
-} satisfies Record<string, Variant>
+  'win32-x64': windows('win32-x64', 'x86_64-w64-mingw32-g++-posix'),
+  'win32-ia32': windows('win32-ia32', 'i686-w64-mingw32-g++-posix'),
+  'linux-x64': linux('x64'),
+  'linux-arm64': linux('arm64'),
+  asan: sanitized('address,undefined'),
+  tsan: sanitized('thread'),
+}
 
 export type VariantName = keyof typeof variants
 
 /** Configures build/<name> with cmake-js, and returns that folder. */
 export function configureVariant(name: VariantName): string {
-  const { packages, compiler, defines }: Variant = variants[name]
+  if (!(name in variants)) throw new ScriptError(`"${name}" is not one of ${Object.keys(variants).join(', ')}`)
+  const { packages, compiler, defines } = variants[name]
   installPackages(packages)
   const folder = join(root, 'build', name)
   const sources = nativeSources(name.startsWith('win32') ? 'win32' : 'posix')
-  const settings = { ...defines, INNO_WERROR: warningsAreErrors ? 'ON' : 'OFF', INNO_SOURCES: sources.join(';') }
+  const settings = { ...defines(), INNO_WERROR: warningsAreErrors ? 'ON' : 'OFF', INNO_SOURCES: sources.join(';') }
   const args = ['configure', '--out', folder, '--generator', 'Ninja']
   args.push(...Object.entries(settings).map(([key, value]) => `--CD${key}=${value}`))
   const env = { ...process.env, CXX: compiler }
