@@ -3,11 +3,11 @@ import { checkArray, checkText, invalidType, invalidValue } from '../core/valida
 /** The longest command line that Windows takes. */
 const LONGEST_COMMAND_LINE = 32766
 
-/** By the rules of `CommandLineToArgvW`: backslashes are doubled only before a quote. */
+/** By the rules of `CommandLineToArgvW`: backslashes are doubled only before a quote, the closing one too. */
 function quoted(argument: string): string {
-  const escaped = argument.replace(/(\\+)("|$)?|"/g, (match, backslashes = '', after?: string) => {
-    if (backslashes === '') return '\\"'
-    return after === undefined ? match : backslashes + backslashes + (after && '\\"')
+  const escaped = argument.replace(/\\+|"/g, (run, at: number) => {
+    if (run === '"') return '\\"'
+    return (argument[at + run.length] ?? '"') === '"' ? run + run : run
   })
   return `"${escaped}"`
 }

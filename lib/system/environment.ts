@@ -117,6 +117,10 @@ export async function addToPath(directory: string, options?: AddToPathOptions): 
   return editPath('addToPath', options, ({ type, text }, lookup) => {
     // Windows expands nothing in a plain string, and the type is not ours to change.
     const written = type === 'string' ? expandVariables(entry, lookup) : entry
+    if (type === 'string' && written.startsWith('%')) {
+      const message = `PATH is stored as a plain string, and the variable in ${JSON.stringify(entry)} is not set`
+      throw new InnoNativeError('ERR_UNSUPPORTED', message, { operation: 'addToPath' })
+    }
     return addEntry(text, written, position, lookup)
   })
 }

@@ -1,4 +1,4 @@
-import { promises as fs, type BigIntStats } from 'node:fs'
+import type { BigIntStats } from 'node:fs'
 import { basename, dirname, resolve } from 'node:path'
 import { loadAddon } from '../core/addon'
 import { attemptAsync, InnoNativeError, throwIfAborted, toPublicError } from '../core/errors'
@@ -7,6 +7,7 @@ import { checkSignal, type AbortOptions } from '../core/options'
 import { checkInteger, checkOneOf, checkOptions, checkPath } from '../core/validate'
 import { checkDuration, hasCode } from './call'
 import { fileInUseError } from './file-users'
+import { plainFs } from './plain-fs'
 import { checkSchedulable, scheduleForRestart } from './restart'
 import { copyBeside, discard, dropScheduledCopies, flush, nameBeside, retire, tidyFolder } from './temporary-files'
 
@@ -33,6 +34,7 @@ interface Binding {
   startMoveAside(source: string, target: string, aside: string): JobHandle<void>
 }
 
+const fs = plainFs.promises
 const isWindows = process.platform === 'win32'
 
 const isBusy = (error: unknown): error is InnoNativeError => hasCode(error, 'EBUSY', 'ETXTBSY')
@@ -145,7 +147,7 @@ class Replacement {
   }
 
   private async renameAside(inUse: InnoNativeError): Promise<'renamed-aside'> {
-    const aside = nameBeside(this.target, 'old')
+    const aside = nameBeside(this.target, 'aside')
     const swap = (from: string): Promise<void> =>
       runJob(this.operation, () => loadAddon<Binding>().startMoveAside(from, this.target, aside))
     try {
@@ -155,6 +157,10 @@ class Replacement {
         await swap(await this.stage())
       })
     } catch (error) {
+      if (await fs.lstat(aside).catch(() => undefined)) {
+        const message = `Could not replace ${JSON.stringify(this.target)}, nor move it back from ${JSON.stringify(aside)}`
+        throw new InnoNativeError('EIO', message, { operation: this.operation, path: aside, cause: error })
+      }
       throw hasCode(error, 'EACCES') ? inUse : error
     }
     await retire(this.operation, aside)

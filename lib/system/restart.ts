@@ -1,4 +1,3 @@
-import { existsSync, lstatSync, statSync } from 'node:fs'
 import { dirname, resolve } from 'node:path'
 import { InnoNativeError, requireWindows } from '../core/errors'
 import { checkPath } from '../core/validate'
@@ -6,6 +5,7 @@ import { callWindows } from './call'
 import { getDriveType } from './drives'
 import { ancestryOf } from './names'
 import { isElevated } from './os-info'
+import { plainFs } from './plain-fs'
 import { readValue } from './registry-access'
 
 /** What Windows will do at its next start: move `source` over `target` or, without a target, delete it. */
@@ -17,6 +17,8 @@ export interface PendingOperation {
 interface Binding {
   scheduleForRestart(source: string, target: string | undefined): void
 }
+
+const { existsSync, lstatSync, statSync } = plainFs
 
 const SESSION_MANAGER = 'HKLM\\SYSTEM\\CurrentControlSet\\Control\\Session Manager'
 

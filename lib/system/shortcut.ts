@@ -15,8 +15,10 @@ import {
   optional,
 } from '../core/validate'
 import { commandLineFor } from './command-line'
+import { getFolderPath } from './folders'
 import { checkHotkey } from './hotkey'
-import { checkGuid } from './names'
+import { checkGuid, foldCase } from './names'
+import { is64BitWindows } from './os-info'
 import { moveFileOver } from './replace-file'
 import { showCommands } from './shell'
 import { discard, nameBeside } from './temporary-files'
@@ -27,6 +29,7 @@ export interface ShortcutOptions extends AbortOptions {
   target: string
   /** A list is quoted so that the program gets each item as it is. A string is the command line itself. */
   args?: readonly string[] | string | undefined
+  /** The default is the target's folder. */
   workingDirectory?: string | undefined
   /** An .ico, .exe or .dll file. The default is the target. */
   icon?: string | undefined
@@ -64,18 +67,29 @@ function checkField(value: unknown, name: string, longest = LONGEST_FIELD): stri
 
 function checkPathField(value: unknown, name: string): string {
   const path = checkPath(value, name)
+  if (/^[a-z][a-z\d+.-]+:/i.test(path)) throw invalidValue(name, 'a path, not a URL', value)
   return checkField(/^%[^%]+%/.test(path) ? path : resolve(path), name)
+}
+
+/** Left to itself, the shell may shorten an icon's "Program Files (x86)" to %ProgramFiles%, the other folder. */
+function withX86Variable(icon: string): string {
+  if (icon === '' || !is64BitWindows()) return icon
+  const folder = getFolderPath('programFilesX86')
+  return foldCase(icon).startsWith(foldCase(`${folder}\\`)) ? `%ProgramFiles(x86)%${icon.slice(folder.length)}` : icon
 }
 
 function checkFields(options: ShortcutOptions): object {
   const { iconIndex = 0, description = '', hotkey = 0, show = 'normal', appUserModelId = '' } = options
   const { preventPinning = false, excludeFromShowInNewInstall = false } = options
   const target = checkPathField(options.target, 'options.target')
+  // Without a working directory, the program would look for DLLs wherever it happened to be started from.
+  const folder = /^%[^%]+%$/.test(target) ? getFolderPath('system') : dirname(target)
+  const icon = optional(options.icon, 'options.icon', checkPathField) ?? (iconIndex === 0 ? '' : target)
   return {
     target,
     args: commandLineFor(target, options.args, 'options.args'),
-    workingDirectory: optional(options.workingDirectory, 'options.workingDirectory', checkPathField) ?? '',
-    icon: optional(options.icon, 'options.icon', checkPathField) ?? (iconIndex === 0 ? '' : target),
+    workingDirectory: optional(options.workingDirectory, 'options.workingDirectory', checkPathField) ?? folder,
+    icon: withX86Variable(icon),
     iconIndex: checkInteger(iconIndex, 'options.iconIndex', -(2 ** 31), 2 ** 31 - 1),
     description: checkField(description, 'options.description'),
     hotkey: checkHotkey(hotkey, 'options.hotkey'),

@@ -1,12 +1,15 @@
 // The files that replacing leaves beside a target for a while: new content on its way in, and old on its way out.
-import { constants, promises as fs } from 'node:fs'
 import { basename, dirname, join } from 'node:path'
 import { hasCode } from './call'
 import { foldCase } from './names'
 import { isElevated } from './os-info'
+import { plainFs } from './plain-fs'
 import { pendingRestartOperations, scheduleForRestart } from './restart'
 
-type Role = 'new' | 'old'
+const { constants, promises: fs } = plainFs
+
+/** `aside` is a target's only copy until its replacement has arrived, so unlike `old` it is never tidied away. */
+type Role = 'new' | 'aside' | 'old'
 
 /** Folders that this process has found free of old files, so that replacing many files lists each folder once. */
 const tidyFolders = new Set<string>()
@@ -52,11 +55,13 @@ export async function copyBeside(source: string, target: string): Promise<string
       return copy
     }
     await fs.copyFile(source, copy, constants.COPYFILE_EXCL)
-    const readOnly = (status.mode & 0o200) === 0
-    if (readOnly) await fs.chmod(copy, status.mode | 0o200)
+    // The copy is ours, so somebody else's setuid bit would lend our rights.
+    const mode = status.uid === process.geteuid?.() ? status.mode : status.mode & ~0o6000
+    const needsMode = (mode & 0o200) === 0 || mode !== status.mode
+    if (needsMode) await fs.chmod(copy, mode | 0o200)
     await fs.utimes(copy, status.atimeMs / 1000, status.mtimeMs / 1000)
     await flush(copy)
-    if (readOnly) await fs.chmod(copy, status.mode)
+    if (needsMode) await fs.chmod(copy, mode)
     return copy
   } catch (error) {
     await discard(copy)
@@ -67,9 +72,14 @@ export async function copyBeside(source: string, target: string): Promise<string
 /** Deletes a file that was renamed aside: now, or at the restart, or else when its folder is next tidied. */
 export async function retire(operation: string, aside: string): Promise<void> {
   if (await discard(aside)) return
+  const old = nameBeside(aside, 'old')
+  const leftover = await fs.rename(aside, old).then(
+    () => old,
+    () => aside,
+  )
   tidyFolders.delete(dirname(aside))
   try {
-    if (isElevated()) scheduleForRestart(operation, aside)
+    if (isElevated()) scheduleForRestart(operation, leftover)
   } catch {
     // The target has been replaced, which an error would deny.
   }

@@ -16,6 +16,8 @@ uint32_t driveType(const std::string& root, const std::string& path) {
   const std::wstring wide = platform::toLongPath(path);
   std::wstring volume(wide.size() + MAX_PATH, L'\0');
   if (!GetVolumePathNameW(wide.c_str(), volume.data(), static_cast<DWORD>(volume.size()))) return rootType;
+  volume.resize(volume.find(L'\0'));
+  if (volume == platform::toLongPath(root)) return rootType;
   const UINT type = GetDriveTypeW(volume.c_str());
   return type == DRIVE_UNKNOWN || type == DRIVE_NO_ROOT_DIR ? rootType : type;
 }

@@ -23,6 +23,7 @@ void checkFolder(HRESULT result, const std::string& folder) {
 
 std::string knownFolderPath(const std::string& guid, bool create) {
   const NoErrorDialogs quiet;
+  preloadForFolders();
   wchar_t* path = nullptr;
   const DWORD flags = create ? KF_FLAG_CREATE : KF_FLAG_DONT_VERIFY;
   const HRESULT result = SHGetKnownFolderPath(parseGuid(guid), flags, nullptr, &path);
@@ -33,6 +34,7 @@ std::string knownFolderPath(const std::string& guid, bool create) {
 
 std::string csidlFolderPath(int csidl, bool create) {
   const NoErrorDialogs quiet;
+  preloadForFolders();
   std::array<wchar_t, MAX_PATH> path{};
   const int flags = create ? CSIDL_FLAG_CREATE : CSIDL_FLAG_DONT_VERIFY;
   const HRESULT result = SHGetFolderPathW(nullptr, csidl | flags, nullptr, SHGFP_TYPE_CURRENT, path.data());

@@ -70,7 +70,7 @@ Key Key::create(const KeyPath& path, REGSAM access) {
 }
 
 Key::~Key() {
-  // Opening a root gives back its predefined handle, which other threads share. Only performance data wants closing.
+  // Opening a root may give back its predefined handle, which other threads share. Only performance data wants closing.
   const bool shared = handle_ == HKEY_CLASSES_ROOT || handle_ == HKEY_CURRENT_USER || handle_ == HKEY_LOCAL_MACHINE ||
                       handle_ == HKEY_USERS || handle_ == HKEY_CURRENT_CONFIG;
   if (handle_ != nullptr && !shared) RegCloseKey(handle_);

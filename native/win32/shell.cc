@@ -15,6 +15,7 @@ const wchar_t* orNull(const std::wstring& text) { return text.empty() ? nullptr 
 // The apartment ends here: its hidden window must not outlive the message pumping, or it would stall broadcasts.
 platform::Handle launch(const ShellCommand& command) {
   const NoErrorDialogs quiet;
+  preloadForShell();
   const ComApartment apartment;
   const std::wstring file = platform::toWide(command.file);
   const std::wstring arguments = platform::toWide(command.arguments);
@@ -44,6 +45,7 @@ std::optional<uint32_t> shellExecute(const Task& task, const ShellCommand& comma
 }
 
 void notifyAssociationsChanged() {
+  preloadForShell();
   SHChangeNotify(SHCNE_ASSOCCHANGED, SHCNF_IDLIST | SHCNF_FLUSHNOWAIT, nullptr, nullptr);
 }
 

@@ -13,7 +13,14 @@ using platform::toWide;
 
 // The System.AppUserModel properties share one format id. mingw-w64 declares only some of them.
 constexpr GUID kAppUserModel = {0x9F4C2855, 0x9F79, 0x4B39, {0xA8, 0xD0, 0xE1, 0xD4, 0x2D, 0xE1, 0xD5, 0xF3}};
-enum Property : DWORD { kId = 5, kExcludeFromShowInNewInstall = 8, kPreventPinning = 9, kToastActivatorClsid = 26 };
+enum Property : DWORD {
+  kId = 5,
+  kExcludeFromShowInNewInstall = 8,
+  kPreventPinning = 9,
+  kStartPinOption = 12,
+  kToastActivatorClsid = 26
+};
+constexpr ULONG kNoPinOnInstall = 1;
 
 class Builder {
  public:
@@ -42,11 +49,16 @@ class Builder {
     check(link_->QueryInterface(IID_PPV_ARGS(store.out())));
     PROPVARIANT value{};
     const auto set = [&](Property property) { check(store->SetValue(PROPERTYKEY{kAppUserModel, property}, value)); };
-    // Windows ignores these two if they are set after the id.
+    // These must be set before the id.
     value.vt = VT_BOOL;
     value.boolVal = VARIANT_TRUE;
     if (shortcut_.preventPinning) set(kPreventPinning);
-    if (shortcut_.excludeFromShowInNewInstall) set(kExcludeFromShowInNewInstall);
+    if (shortcut_.excludeFromShowInNewInstall) {
+      set(kExcludeFromShowInNewInstall);
+      value.vt = VT_UI4;
+      value.ulVal = kNoPinOnInstall;
+      set(kStartPinOption);
+    }
     if (std::wstring id = toWide(shortcut_.appUserModelId); !id.empty()) {
       value.vt = VT_LPWSTR;
       value.pwszVal = id.data();
@@ -86,6 +98,7 @@ class Builder {
 
 Bytes buildShortcut(const Shortcut& shortcut) {
   const NoErrorDialogs quiet;
+  preloadForShell();
   const ComApartment apartment;
   Builder builder(shortcut);
   builder.setFields();

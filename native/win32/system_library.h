@@ -16,6 +16,11 @@ Function* systemFunction(const wchar_t* library, const char* name) {
   return reinterpret_cast<Function*>(findSystemFunction(library, name));
 }
 
+// The shell loads more libraries as it goes, by bare name. In an elevated process, these load the usual ones from
+// System32 beforehand, so that those names are taken. The process's search order is not ours to change.
+void preloadForFolders();
+void preloadForShell();
+
 // While one exists, an empty drive is an error on this thread instead of an "insert a disk" dialog.
 class NoErrorDialogs {
  public:
