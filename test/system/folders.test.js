@@ -74,8 +74,8 @@ describe('getFolderPath', () => {
     })
 
     it('is ENOENT for an unknown id, or a folder without a path', () => {
-      const CSIDL_CONTROLS = 3
-      for (const id of ['{00000000-0000-0000-0000-000000000001}', 0xfe, CSIDL_CONTROLS]) {
+      const CSIDL_BITBUCKET = 0x0a
+      for (const id of ['{00000000-0000-0000-0000-000000000001}', 0xfe, CSIDL_BITBUCKET]) {
         assert.throws(() => getFolderPath(id), { code: 'ENOENT', operation: 'getFolderPath' })
       }
     })
