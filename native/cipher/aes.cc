@@ -16,17 +16,30 @@ auto chooseKernel() {
   return &aes::decryptPortable;
 }
 
+struct Secret {
+  aes::RoundKeys keys;
+  aes::Block iv;
+};
+
+Secret readSecret(ByteView properties) {
+  if (properties.size() != aes::kKeySize + kBlockSize) throwUnsupported("AES needs a 256-bit key and a 128-bit IV");
+  return {aes::expandKey(properties.data()), loadLittle<aes::Block>(properties.data() + aes::kKeySize)};
+}
+
 class AesReader final : public Reader {
  public:
-  AesReader(ReaderPtr input, const uint8_t* key, const uint8_t* iv)
-      : input_(std::move(input)), cursor_(*input_), keys_(aes::expandKey(key)) {
-    std::memcpy(encrypted_.data(), iv, kBlockSize);
+  AesReader(ReaderPtr input, const Secret& secret) : input_(std::move(input)), cursor_(*input_), keys_(secret.keys) {
+    storeLittle(encrypted_.data(), secret.iv);
   }
 
   ByteView next() override {
     if (cursor_.atEnd()) return {};
     const size_t count = std::clamp(cursor_.peek().size(), kBlockSize, kPieceSize) / kBlockSize;
     const size_t size = count * kBlockSize;
+    if (plain_.size() < size) {
+      encrypted_.resize(kBlockSize + size);
+      plain_.resize(size);
+    }
     cursor_.read({encrypted_.data() + kBlockSize, size});
     decrypt_(keys_, encrypted_.data(), plain_.data(), count);
     std::memcpy(encrypted_.data(), encrypted_.data() + size, kBlockSize);
@@ -38,15 +51,53 @@ class AesReader final : public Reader {
   Cursor cursor_;
   aes::RoundKeys keys_;
   decltype(&aes::decryptPortable) decrypt_ = chooseKernel();
-  Bytes encrypted_ = Bytes(kBlockSize + kPieceSize);  // the block before, then the new ones
-  Bytes plain_ = Bytes(kPieceSize);
+  Bytes encrypted_ = Bytes(kBlockSize);  // the block before, then the new ones
+  Bytes plain_;
+};
+
+// `length` bytes from the middle of whole blocks.
+class AesPart final : public Reader {
+ public:
+  AesPart(ReaderPtr blocks, const Secret& secret, uint64_t skipped, uint64_t length)
+      : blocks_(std::move(blocks), secret), cursor_(blocks_), skipped_(skipped), part_(cursor_, length) {}
+
+  ByteView next() override {
+    cursor_.skip(std::exchange(skipped_, 0));
+    return part_.next();
+  }
+
+ private:
+  AesReader blocks_;
+  Cursor cursor_;
+  uint64_t skipped_;
+  SliceReader part_;
+};
+
+class AesInput final : public Input {
+ public:
+  AesInput(std::unique_ptr<Input> encrypted, const Secret& secret)
+      : encrypted_(std::move(encrypted)), secret_(secret) {}
+
+  ReaderPtr open(uint64_t offset, uint64_t length) override {
+    // Starting one block early, the IV spoils only that block.
+    const uint64_t start = offset < kBlockSize ? 0 : (offset / kBlockSize - 1) * kBlockSize;
+    const uint64_t end = (offset + length + kBlockSize - 1) / kBlockSize * kBlockSize;
+    return std::make_unique<AesPart>(encrypted_->open(start, end - start), secret_, offset - start, length);
+  }
+
+ private:
+  std::unique_ptr<Input> encrypted_;
+  Secret secret_;
 };
 
 }  // namespace
 
 ReaderPtr makeAesReader(ReaderPtr input, ByteView properties) {
-  if (properties.size() != aes::kKeySize + kBlockSize) throwUnsupported("AES needs a 256-bit key and a 128-bit IV");
-  return std::make_unique<AesReader>(std::move(input), properties.data(), properties.data() + aes::kKeySize);
+  return std::make_unique<AesReader>(std::move(input), readSecret(properties));
+}
+
+std::unique_ptr<Input> makeAesInput(std::unique_ptr<Input> encrypted, ByteView properties) {
+  return std::make_unique<AesInput>(std::move(encrypted), readSecret(properties));
 }
 
 }  // namespace inno

@@ -7,6 +7,7 @@
 #include "codec/plumbing.h"
 #include "common/parallel_reader.h"
 #include "common/text.h"
+#include "extract/seekable.h"
 #include "lzma/filters.h"
 #include "lzma/lzma2_reader.h"
 #include "lzma/lzma_reader.h"
@@ -95,26 +96,6 @@ const Step& stepOf(const std::string& kind, size_t inputCount) {
   throwUnsupported("The method " + inQuotes(kind) + " is not supported");
 }
 
-class RangesReader final : public Reader {
- public:
-  RangesReader(std::span<const Extent> ranges, const Task& task) : left_(ranges), task_(task) {}
-
-  ByteView next() override {
-    task_.throwIfCancelled();
-    for (; !left_.empty(); left_ = left_.subspan(1)) {
-      if (!range_) range_ = left_[0].open();
-      if (const ByteView piece = range_->next(); !piece.empty()) return piece;
-      range_.reset();
-    }
-    return {};
-  }
-
- private:
-  std::span<const Extent> left_;
-  const Task& task_;
-  ReaderPtr range_;
-};
-
 // Exactly `size` bytes of a reader.
 class CutReader final : public Reader {
  public:
@@ -128,10 +109,29 @@ class CutReader final : public Reader {
   SliceReader slice_;
 };
 
-// The coder's one input, if that is plain, seekable bytes.
-const Extent* seekableInputOf(const Coder& coder) {
-  if (coder.inputs.size() != 1 || coder.inputs[0].ranges.size() != 1) return nullptr;
-  return coder.inputs[0].ranges.data();
+// A reader, and the input that it reads.
+class OwningReader final : public Reader {
+ public:
+  OwningReader(std::unique_ptr<Input> input, ReaderPtr reader) : input_(std::move(input)), reader_(std::move(reader)) {}
+
+  ByteView next() override { return reader_->next(); }
+
+ private:
+  std::unique_ptr<Input> input_;
+  ReaderPtr reader_;
+};
+
+// With random access to its input, a step may decode parts of it side by side. Otherwise the reader is null.
+SizedReader openInParts(const Coder& coder, const DecodeContext& context) {
+  const bool isXz = coder.kind == "xz-file";
+  if (coder.inputs.size() != 1 || !(isXz || (coder.kind == "lzma2" && coder.size))) return {};
+  SeekableOutput packed = seekableOutputOf(coder.inputs[0], context.task);
+  if (!packed.input) return {};
+  SizedReader parts =
+      isXz ? openXzFile(packed.extent(), context)
+           : SizedReader{splitLzma2(packed.extent(), coder.properties, *coder.size, context), coder.size};
+  if (parts.reader) parts.reader = std::make_unique<OwningReader>(std::move(packed.input), std::move(parts.reader));
+  return parts;
 }
 
 ReaderPtr offload(ReaderPtr reader, const DecodeContext& context) {
@@ -139,13 +139,7 @@ ReaderPtr offload(ReaderPtr reader, const DecodeContext& context) {
 }
 
 SizedReader openStep(const Coder& coder, const DecodeContext& context) {
-  const Extent* seekable = seekableInputOf(coder);
-  if (coder.kind == "xz-file" && seekable != nullptr) return openXzFile(*seekable, context);
-  if (coder.kind == "lzma2" && seekable != nullptr && coder.size) {
-    if (ReaderPtr split = splitLzma2(*seekable, coder.properties, *coder.size, context)) {
-      return {std::move(split), coder.size};
-    }
-  }
+  if (SizedReader inParts = openInParts(coder, context); inParts.reader) return inParts;
 
   Parts parts{{}, coder.properties, coder.size, context.limits};
   for (const Coder& input : coder.inputs) parts.inputs.push_back(openCoder(input, context).reader);
@@ -176,7 +170,7 @@ uint64_t Coder::packedSize() const {
 
 SizedReader openCoder(const Coder& coder, const DecodeContext& context) {
   if (coder.kind != "ranges") return openStep(coder, context);
-  return {std::make_unique<RangesReader>(coder.ranges, context.task), coder.packedSize()};
+  return {readRanges(coder.ranges, context.task), coder.packedSize()};
 }
 
 ReaderPtr applyStep(const std::string& kind, ReaderPtr input, const DecodeContext& context) {

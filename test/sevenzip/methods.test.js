@@ -62,12 +62,24 @@ describe('7z methods', () => {
     await assertExtracts(archive, {}, tree)
   })
 
-  for (const threads of [1, 4]) {
-    it(`decodes LZMA2 that was packed in independent blocks, on ${threads} thread(s)`, async () => {
-      const tree = { a: mixedBytes(2_000_000), b: machineCode('x86', 200_000), c: mixedBytes(900_000, 2) }
-      await assertExtracts(pack(['-m0=BCJ', '-m1=LZMA2:d=64k:c=1m', '-mx=1', '-mmt=4'], tree), { threads }, tree)
+  describe('LZMA2 that was packed in independent blocks', () => {
+    const switches = ['-m0=BCJ', '-m1=LZMA2:d=64k:c=1m', '-mmt=4']
+    let tree
+    before(() => {
+      tree = { a: mixedBytes(2_000_000), b: machineCode('x86', 200_000), c: mixedBytes(1_000_000, 2) }
     })
-  }
+
+    it('decodes on one thread and on several', async () => {
+      const archive = pack(switches, tree)
+      for (const threads of [1, 4]) await assertExtracts(archive, { threads }, tree)
+    })
+
+    it('decodes on several threads through encryption and across volumes', async () => {
+      const first = `${pack([...switches, '-psecret', '-v50001b'], tree)}.001`
+      await assertRefused(first, { code: 'ERR_WRONG_PASSWORD' }, { threads: 4, password: 'wrong' })
+      await assertExtracts(first, { threads: 4, password: 'secret' }, tree)
+    })
+  })
 
   for (const [switches, name] of [
     ['-m0=PPMd', 'PPMd'],
