@@ -22,6 +22,8 @@ function installer(name: string, solid: boolean): string {
       'DefaultDirName={autopf}\\Benchmark',
       'PrivilegesRequired=lowest',
       `SolidCompression=${solid ? 'yes' : 'no'}`,
+      // The same output, from a 64-bit process: much quicker where 32-bit programs are emulated.
+      'LZMAUseSeparateProcess=yes',
       `OutputDir=${windowsPath(dirname(path))}`,
       `OutputBaseFilename=${basename(name, '.exe')}`,
       '[Files]',

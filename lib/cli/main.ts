@@ -53,6 +53,7 @@ export async function main(argv: string[], signal: AbortSignal): Promise<0 | 1 |
     const suffix = code && code !== 'ERR_USAGE' && !message.includes(code) ? ` (${code})` : ''
     const advice = adviceFor(code, message, argv[0])
     process.stderr.write(`inno-native: ${printable(message)}${suffix}\n${advice ? `${advice}\n` : ''}`)
-    return error instanceof UsageError ? 2 : 1
+    // The library alone knows which languages, components and encodings there are.
+    return error instanceof UsageError || code === 'ERR_INVALID_ARG_VALUE' ? 2 : 1
   }
 }

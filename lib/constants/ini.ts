@@ -1,5 +1,6 @@
 // INI text as lines. Parsing and formatting again gives the same bytes, so an edit disturbs only its own lines.
-import { detectEncoding, type TextEncoding } from './text-encoding'
+import { isUtf8 } from 'node:buffer'
+import { detectEncoding, utf8, type TextEncoding } from './text-encoding'
 
 export interface IniLine {
   /** Without the line end. */
@@ -51,7 +52,8 @@ export function parseIni(bytes: Buffer, legacy: TextEncoding): IniDocument {
   const lines: IniLine[] = []
   const add = (start: number, stop: number, end: string): void => {
     const line = body.subarray(start * encoding.unitSize, end ? stop * encoding.unitSize : undefined)
-    lines.push({ ...parseIniLine(encoding.decode(line), end), bytes: line })
+    const text = (encoding === utf8 && !isUtf8(line) ? legacy : encoding).decode(line)
+    lines.push({ ...parseIniLine(text, end), bytes: line })
   }
   let start = 0
   for (const { 0: end, index } of units.matchAll(/\r\n?|\n/g)) {

@@ -1,7 +1,6 @@
 import { isAscii, isUtf8 } from 'node:buffer'
 
 export interface TextEncoding {
-  /** Its WHATWG label. */
   name: string
   unitSize: 1 | 2
   decode(bytes: Buffer): string
@@ -30,37 +29,29 @@ const utf16be: TextEncoding = {
   encode: (text) => Buffer.from(text, 'utf16le').swap16(),
 }
 
-const doubleByteLabels: Record<number, string> = { 932: 'shift_jis', 936: 'gbk', 949: 'euc-kr', 950: 'big5' }
+const iconv = () => require('iconv-lite') as typeof import('iconv-lite')
 
 /** One of Windows's ANSI code pages. */
 export function codePage(number: number): TextEncoding {
   if (number === 65001) return utf8
-  const name = doubleByteLabels[number] ?? `windows-${number}`
-  const decoder = new TextDecoder(name)
-  // Outside a stream, some releases of Node decode windows-1252 as Latin-1.
-  const decode = (bytes: Uint8Array): string => decoder.decode(bytes, { stream: true }) + decoder.decode()
-
-  // Node has no encoder for these, so the decoder is asked for every sequence once.
-  let sequences: Map<string, number[]> | undefined
-  function invert(): Map<string, number[]> {
-    const found = new Map<string, number[]>()
-    const add = (...bytes: number[]): void => {
-      const character = decode(Uint8Array.from(bytes))
-      if (character !== '\ufffd' && !found.has(character)) found.set(character, bytes)
-    }
-    for (let byte = 0; byte <= 0xff; byte++) add(byte)
-    for (let lead = 0x81; number in doubleByteLabels && lead <= 0xfe; lead++) {
-      for (let trail = 0x40; trail <= 0xfe; trail++) add(lead, trail)
-    }
-    return found
-  }
+  const name = `cp${number}`
+  const decode = (bytes: Buffer): string => (isAscii(bytes) ? bytes.toString() : iconv().decode(bytes, name))
   function encode(text: string): Buffer | undefined {
-    const bytes = Buffer.from(text)
-    if (isAscii(bytes)) return bytes
-    const parts = Array.from(text, (character) => (sequences ??= invert()).get(character))
-    return parts.every((part) => part !== undefined) ? Buffer.from(parts.flat()) : undefined
+    const bytes = Buffer.byteLength(text) === text.length ? Buffer.from(text) : iconv().encode(text, name)
+    // A character that the code page lacks has become "?".
+    return decode(bytes) === text ? bytes : undefined
   }
   return { name, unitSize: 1, decode, encode }
+}
+
+/** Line by line, since a program that knows only ANSI may have added some to a UTF-8 file. */
+function isMostlyUtf8(bytes: Buffer): boolean {
+  if (isUtf8(bytes)) return !isAscii(bytes)
+  const lines = bytes
+    .toString('latin1')
+    .split(/[\r\n]/)
+    .filter((line) => /[\x80-\xff]/.test(line))
+  return 2 * lines.filter((line) => isUtf8(Buffer.from(line, 'latin1'))).length > lines.length
 }
 
 /** Goes by the byte-order mark, then by the NUL bytes of UTF-16, then by whether the bytes beyond ASCII are UTF-8. */
@@ -71,5 +62,5 @@ export function detectEncoding(bytes: Buffer, legacy: TextEncoding): { encoding:
   }
   if (bytes[0] && bytes[1] === 0) return { encoding: utf16le, markLength: 0 }
   if (bytes[0] === 0 && bytes[1]) return { encoding: utf16be, markLength: 0 }
-  return { encoding: !isAscii(bytes) && isUtf8(bytes) ? utf8 : legacy, markLength: 0 }
+  return { encoding: isMostlyUtf8(bytes) ? utf8 : legacy, markLength: 0 }
 }

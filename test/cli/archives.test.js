@@ -1,11 +1,12 @@
 const assert = require('node:assert/strict')
-const { execFileSync } = require('node:child_process')
 const { createHash } = require('node:crypto')
 const { existsSync, mkdirSync, readdirSync, readFileSync, utimesSync, writeFileSync } = require('node:fs')
 const { cli, startCli, startOnTerminal, until } = require('../support/cli')
+const { saveSetup } = require('../support/inno-writer')
 const { randomBytes } = require('../support/random')
 const { useScratch } = require('../support/scratch')
-const { isWindows, needIscc, needProgram, sevenZip, skip } = require('../support/tools')
+const { runSevenZip } = require('../support/sevenzip')
+const { isWindows, needProgram, skip } = require('../support/tools')
 
 describe('command line: archives', () => {
   const scratch = useScratch()
@@ -22,7 +23,7 @@ describe('command line: archives', () => {
       writeFileSync(scratch('in', 'top', path), content)
       utimesSync(scratch('in', 'top', path), 1e9, 1e9)
     }
-    const add = (...args) => execFileSync(sevenZip, ['a', '-mx=1', ...args], { cwd: scratch('in') })
+    const add = (...args) => runSevenZip(scratch('in'), ['a', '-mx=1', ...args])
     if (name.endsWith('.7z')) {
       add(...switches, scratch(name), 'top')
     } else {
@@ -133,30 +134,19 @@ describe('command line: archives', () => {
     assert.deepEqual([await running.ended, running.seen], [0, ''])
   })
 
-  it('describes and extracts an Inno Setup installer, by language and component', function () {
-    const iscc = needIscc(this, '6.4.1')
-    this.timeout(200_000)
-    writeFileSync(scratch('a.txt'), 'text')
-    const script = `[Setup]
-      AppName=Product
-      AppVersion=1.2
-      DefaultDirName={autopf}\\Product
-      OutputDir=.
-      Compression=none
-      [Languages]
-      Name: en; MessagesFile: "compiler:Default.isl"
-      Name: de; MessagesFile: "compiler:Default.isl"
-      [Components]
-      Name: main; Description: Main
-      Name: help; Description: Help
-      [Files]
-      Source: a.txt; DestDir: {app}; DestName: en.txt; Languages: en
-      Source: a.txt; DestDir: {app}; DestName: de.txt; Languages: de
-      Source: a.txt; DestDir: {app}; DestName: help.txt; Components: help
-      [Registry]
-      Root: HKCU; Subkey: Software\\Product; ValueName: Bytes; ValueType: binary; ValueData: 01 ff`
-    writeFileSync(scratch('a.iss'), script)
-    execFileSync(iscc, ['/Q', scratch('a.iss')])
+  it('describes and extracts an Inno Setup installer, by language and component', () => {
+    saveSetup(scratch('mysetup.exe'), {
+      header: { appName: 'Product', appVersion: '1.2' },
+      languages: [{ name: 'en' }, { name: 'de' }],
+      components: [{ name: 'main' }, { name: 'help' }],
+      files: [
+        { destination: '{app}\\en.txt', data: 'text', languages: 'en' },
+        { destination: '{app}\\de.txt', data: 'Text', languages: 'de' },
+        { destination: '{app}\\help.txt', data: 'help', components: 'help' },
+      ],
+      registry: [{ root: 1, subkey: 'Software', type: 'binary', data: '\x01\xff' }],
+    })
+    assert.equal(run(['extract', 'mysetup.exe', '--language', 'fr']).status, 2)
     assert.match(run(['info', 'mysetup.exe']).stdout, /^Application +Product\nVersion +1\.2$.*^Languages +en, de$/ms)
     assert.equal(run(['info', 'mysetup.exe', '--json']).json.setup.registry[0].data, '01ff')
     assert.equal(run(['extract', 'mysetup.exe', '-d', 'out', '--language', 'de', '--components', 'main']).status, 0)

@@ -47,6 +47,12 @@ describe('INI files', () => {
     }
   })
 
+  it('reads a UTF-8 file to which an ANSI program added a line', () => {
+    const bytes = Buffer.concat([Buffer.from('[Größe]\nold=ä\n'), Buffer.from('new=é\n', 'latin1')])
+    const { lines } = parseIni(bytes, codePage(1252))
+    assert.deepEqual([getIniValue(lines, 'Größe', 'old'), getIniValue(lines, 'Größe', 'new')], ['ä', 'é'])
+  })
+
   it('follows the rules of GetPrivateProfileString', () => {
     const lines = [
       'top=1',

@@ -6,7 +6,7 @@ const { tmpdir } = require('node:os')
 const { join } = require('node:path')
 const fc = require('fast-check')
 const { expandConstant, getFolderPath, isElevated, registry } = require('../..')
-const { needIscc, skip } = require('../support/tools')
+const { isWine, needIscc, skip } = require('../support/tools')
 
 const KEY = `Software\\inno-native-test-constants-${process.pid}`
 const FAILS = null
@@ -24,20 +24,10 @@ const names = [
 ]
 
 const values = ['', 'text', 'empty', 'expand', 'number', 'wide', 'list', 'bytes', 'a%2cb', 'missing']
-const iniKeys = [
-  'plain',
-  'PLAIN',
-  'spaced',
-  'quoted',
-  'single',
-  'odd',
-  'empty',
-  'comment',
-  ';gone',
-  'late',
-  'ä',
-  'missing',
-]
+// Wine finds a key inside a comment, and ignores the case of ASCII letters only.
+const iniKeys = `plain PLAIN spaced quoted single odd empty comment late Ä missing${isWine ? '' : ' ;gone ä'}`.split(
+  ' ',
+)
 const withArguments = [
   ...values.map((name) => `{reg:HKCU\\${KEY},${name}|default}`),
   ...['HKA', 'hka32', 'HKA64', 'HKLM', 'HKLM32', 'HKLM64', 'HKCR', 'HKU', 'HKCC', 'HKEY_LOCAL_MACHINE', 'HKLM16'].map(
@@ -85,6 +75,8 @@ AppVersion=1
 DefaultDirName={src}\\app
 DefaultGroupName=Vendor\\Product
 Uninstallable=no
+Compression=none
+InternalCompressLevel=none
 PrivilegesRequired=lowest
 PrivilegesRequiredOverridesAllowed=commandline
 ArchitecturesInstallIn64BitMode=${bitness === 64 ? 'win64' : ''}
@@ -184,8 +176,13 @@ describe('expandConstant against Setup 6.4.1', function () {
     return readFileSync(results, 'latin1').trimEnd().split('\r\n').map(decode)
   }
 
-  /** Setup says System32 and lets Windows redirect it. We name the folder that this process must use to get there. */
-  function reachable(text, result, bitness) {
+  /** Setup's result, with the two deliberate differences. */
+  function expected(text, result, bitness) {
+    // Wine lacks the user's Program Files. Setup 6.4.1 fails there; later releases supply Windows's default, as we do.
+    const [, kind] = /^\{(?:user(?=..\})|auto)([pc])f\d*\}$/.exec(text) ?? []
+    if (isWine && kind && result === FAILS)
+      return join(getFolderPath('localAppData'), 'Programs', kind === 'c' ? 'Common' : '')
+    // Setup says System32 and lets Windows redirect it. We name the folder that this process must use to get there.
     const native = getFolderPath('systemNative')
     if (text === '{sysnative}') return native
     if (text !== '{sys}' && text !== '{cmd}') return result
@@ -220,7 +217,7 @@ describe('expandConstant against Setup 6.4.1', function () {
         assert.ok(results.filter((result) => result !== FAILS).length > cases.length / 2)
         const compared = cases.map((text, index) => ({
           text,
-          setup: reachable(text, results[index], bitness),
+          setup: expected(text, results[index], bitness),
           ours: ours(text),
         }))
         assert.deepEqual(
