@@ -12,6 +12,7 @@
 #include <memory>
 
 #include "platform/os_error.h"
+#include "platform/posix/status.h"
 
 namespace inno::platform {
 namespace {
@@ -21,19 +22,6 @@ auto uninterrupted(Call call) {
   auto result = call();
   while (result == -1 && errno == EINTR) result = call();
   return result;
-}
-
-FileStatus toStatus(const struct stat& raw) {
-#ifdef __APPLE__
-  const timespec modified = raw.st_mtimespec;
-#else
-  const timespec modified = raw.st_mtim;
-#endif
-  const FileKind kind = S_ISREG(raw.st_mode)   ? FileKind::kFile
-                        : S_ISDIR(raw.st_mode) ? FileKind::kDirectory
-                        : S_ISLNK(raw.st_mode) ? FileKind::kLink
-                                               : FileKind::kOther;
-  return {kind, static_cast<uint64_t>(raw.st_size), {modified.tv_sec, static_cast<uint32_t>(modified.tv_nsec)}};
 }
 
 std::array<timespec, 2> toTimes(FileTime modified) {

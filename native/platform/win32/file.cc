@@ -1,10 +1,10 @@
 #include "platform/file.h"
 
 #include <algorithm>
-#include <memory>
 
 #include "common/text.h"
 #include "platform/os_error.h"
+#include "platform/win32/status.h"
 #include "platform/win32/wide.h"
 
 #include <winioctl.h>
@@ -12,24 +12,10 @@
 namespace inno::platform {
 namespace {
 
-constexpr DWORD kShareAll = FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE;
-constexpr DWORD kOpenItself = FILE_FLAG_BACKUP_SEMANTICS | FILE_FLAG_OPEN_REPARSE_POINT;
 constexpr DWORD kRestoredAttributes = FILE_ATTRIBUTE_READONLY | FILE_ATTRIBUTE_HIDDEN | FILE_ATTRIBUTE_SYSTEM;
 constexpr DWORD kLargestTransfer = 1U << 30;
-constexpr int64_t kTicksPerSecond = 10'000'000;
-constexpr int64_t kSecondsFrom1601To1970 = 11'644'473'600;
 
 HANDLE asHandle(intptr_t handle) { return reinterpret_cast<HANDLE>(handle); }
-
-Handle openItem(const std::string& path, DWORD access, DWORD flags) {
-  return Handle(CreateFileW(toLongPath(path).c_str(), access, kShareAll, nullptr, OPEN_EXISTING, flags, nullptr));
-}
-
-// Cloud placeholders and deduplicated files are reparse points too, but do not stand for another name.
-FileKind kindOf(DWORD attributes, DWORD reparseTag) {
-  if ((attributes & FILE_ATTRIBUTE_REPARSE_POINT) != 0 && IsReparseTagNameSurrogate(reparseTag)) return FileKind::kLink;
-  return (attributes & FILE_ATTRIBUTE_DIRECTORY) != 0 ? FileKind::kDirectory : FileKind::kFile;
-}
 
 FileStatus statusOfHandle(HANDLE handle, const std::string& path) {
   BY_HANDLE_FILE_INFORMATION info{};
@@ -42,10 +28,8 @@ FileStatus statusOfHandle(HANDLE handle, const std::string& path) {
   if ((info.dwFileAttributes & FILE_ATTRIBUTE_REPARSE_POINT) != 0) {
     GetFileInformationByHandleEx(handle, FileAttributeTagInfo, &tag, sizeof tag);
   }
-  const int64_t ticks = int64_t{info.ftLastWriteTime.dwHighDateTime} << 32 | info.ftLastWriteTime.dwLowDateTime;
-  return {kindOf(info.dwFileAttributes, tag.ReparseTag),
-          uint64_t{info.nFileSizeHigh} << 32 | info.nFileSizeLow,
-          {ticks / kTicksPerSecond - kSecondsFrom1601To1970, static_cast<uint32_t>(ticks % kTicksPerSecond) * 100}};
+  return {kindOf(info.dwFileAttributes, tag.ReparseTag), uint64_t{info.nFileSizeHigh} << 32 | info.nFileSizeLow,
+          toFileTime(info.ftLastWriteTime)};
 }
 
 // Some file systems keep no times, or not this one, which is no reason to lose the files.
@@ -150,21 +134,10 @@ std::optional<FileStatus> statusOf(const std::string& path, Links links) {
 }
 
 std::vector<DirectoryItem> listDirectory(const std::string& path) {
-  WIN32_FIND_DATAW found{};
-  HANDLE first = FindFirstFileExW(toLongPath(path + "/*").c_str(), FindExInfoBasic, &found, FindExSearchNameMatch,
-                                  nullptr, FIND_FIRST_EX_LARGE_FETCH);
-  if (first == INVALID_HANDLE_VALUE) {
-    if (GetLastError() == ERROR_FILE_NOT_FOUND) return {};  // an empty root has no "." either
-    throwLastError("list", path);
-  }
-  const std::unique_ptr<void, decltype(&FindClose)> search(first, &FindClose);
   std::vector<DirectoryItem> items;
-  do {
-    const std::wstring_view name = found.cFileName;
-    if (name != L"." && name != L"..")
-      items.push_back({fromWide(name), kindOf(found.dwFileAttributes, found.dwReserved0)});
-  } while (FindNextFileW(search.get(), &found));
-  if (GetLastError() != ERROR_NO_MORE_FILES) throwLastError("list", path);
+  forEachItem(path, [&](const WIN32_FIND_DATAW& found) {
+    items.push_back({fromWide(found.cFileName), kindOf(found.dwFileAttributes, found.dwReserved0)});
+  });
   return items;
 }
 
