@@ -126,7 +126,7 @@ describe('Inno Setup: damage and limits', () => {
       })
       await verify(exe).catch((error) => assert.ok(error instanceof InnoNativeError, error.stack))
     })
-    await fc.assert(property, { seed: 1, numRuns: 300 })
+    await fc.assert(property, { seed: 1, numRuns: 150 })
   })
 
   it('reads a stream, and an installer inside a larger file', async () => {

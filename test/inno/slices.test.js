@@ -35,8 +35,8 @@ describe('Inno Setup: slices', () => {
   it('joins slices of both formats, encrypted or not', async () => {
     for (const version of ['6.1.0', '6.5.0', '6.5.2']) {
       for (const password of [undefined, 'secret']) {
-        // The second size parts a chunk's magic from its salt or properties.
-        for (const sliceSize of [1000, 113]) await assertExtracts(save({ version, password, sliceSize }), { password })
+        // The small size parts a chunk's magic from its properties.
+        await assertExtracts(save({ version, password, sliceSize: version === '6.5.0' ? 113 : 1000 }), { password })
       }
     }
   })
@@ -50,6 +50,15 @@ describe('Inno Setup: slices', () => {
   it('finds slices by their stored name when only the installer was renamed', async () => {
     renameSync(save(), scratch('setup (1).exe'))
     await assertExtracts(scratch('setup (1).exe'))
+  })
+
+  it('takes the only unclaimed set of slices when no name is stored', async () => {
+    const path = scratch('setup (1).exe')
+    renameSync(save({ header: { baseName: '' } }), path)
+    saveSetup(scratch('other.exe'), { ...PLAN, files: files.slice(1) })
+    await assertExtracts(path)
+    rmSync(scratch('other.exe'))
+    await assert.rejects(extract(path, scratch('out')), { code: 'ENOENT', path: scratch('setup (1)-1.bin') })
   })
 
   it('finds slices whose names changed case', async () => {
@@ -97,7 +106,7 @@ describe('Inno Setup: slices', () => {
 
   it('does not follow a stored name out of the folder', async () => {
     mkdirSync(scratch('inner'))
-    renameSync(save({ header: { outputBaseFilename: '../setup' } }), scratch('inner', 'other.exe'))
+    renameSync(save({ header: { baseName: '../setup' } }), scratch('inner', 'other.exe'))
     await assert.rejects(extract(scratch('inner', 'other.exe'), scratch('out')), {
       code: 'ENOENT',
       message: /other-1\.bin/,

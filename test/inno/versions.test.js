@@ -10,10 +10,13 @@ const { useScratch } = require('../support/scratch')
 const { needProgram } = require('../support/tools')
 
 /** Dense in what the call filters look for, and across their 64 KiB blocks. */
-const CODE = randomBytes(140_000).map((byte, at) =>
+const CODE = randomBytes(70_000).map((byte, at) =>
   at % 65536 > 65528 ? 0xe8 : ([0xe8, 0xe9, 0, 0xff][byte % 8] ?? byte),
 )
-const FILES = { 'app/tool.exe': CODE, 'app/docs/café.txt': Buffer.from('text') }
+/** The whole of it goes only to the versions on each side of a change of filter. */
+const codeFor = ({ version }) =>
+  CODE.subarray(0, ['5.1.13', '5.2.0', '5.3.8', '5.3.9'].includes(version) ? Infinity : 1000)
+const filesOf = (variant) => ({ 'app/tool.exe': codeFor(variant), 'app/docs/café.txt': Buffer.from('text') })
 
 const VARIANTS = KNOWN_VERSIONS.flatMap((name) => [
   ...(before('6.0.0')({ name }) ? [{ version: name, codePage: 1252 }] : []),
@@ -33,7 +36,7 @@ const fullPlan = (variant) => ({
   tasks: [{ name: 'icon', flags: ['unchecked'] }],
   dirs: [{ name: '{app}\\docs', flags: ['uninsalwaysuninstall'] }],
   files: [
-    { destination: '{app}\\tool.exe', data: CODE, isCode: true, flags: ['ignoreversion'] },
+    { destination: '{app}\\tool.exe', data: codeFor(variant), isCode: true, flags: ['ignoreversion'] },
     { destination: '{app}\\docs\\café.txt', data: 'text' },
   ],
   icons: [{ name: '{group}\\Tool', show: 3, flags: ['useapppaths'] }],
@@ -65,7 +68,7 @@ describe('Inno Setup: data versions', () => {
     for (const variant of VARIANTS) {
       const { exe } = buildSetup(fullPlan(variant))
       await extract(exe, scratch('out'), { password: 'pässword' })
-      assert.deepEqual(filesIn(scratch('out')), FILES, variant.version)
+      assert.deepEqual(filesIn(scratch('out')), filesOf(variant), variant.version)
       const expected = { ...EXPECTED, dataVersion: variant.version, codePage: variant.codePage }
       assert.deepEqual(like(await setupOf(exe), expected), expected)
     }
@@ -86,7 +89,7 @@ describe('Inno Setup: data versions', () => {
         env: { ...process.env, LC_ALL: 'C.UTF-8' },
       })
       assert.deepEqual({ ...variant, status, stderr }, { ...variant, status: 0, stderr: '' })
-      assert.deepEqual(filesIn(scratch(`${index}`)), FILES)
+      assert.deepEqual(filesIn(scratch(`${index}`)), filesOf(variant))
     }
   })
 

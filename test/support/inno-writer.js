@@ -116,7 +116,7 @@ function writeHeaders(plan, version, lock, locations) {
   const header = {
     ...{
       appName: 'Sample',
-      outputBaseFilename: 'setup',
+      baseName: 'setup',
       slicesPerDisk: 1,
       compression,
       locationCount: locations.length,

@@ -137,7 +137,6 @@ function describeHeader({ header, codePage }: SetupData) {
     setupMutex: header.setupMutex,
     defaultDirName: header.defaultDirName,
     defaultGroupName: header.defaultGroupName,
-    outputBaseFilename: header.outputBaseFilename,
     uninstallFilesDir: header.uninstallFilesDir,
     uninstallDisplayName: header.uninstallDisplayName,
     uninstallDisplayIcon: header.uninstallDisplayIcon,

@@ -106,7 +106,7 @@ export const HEADER = [
   ['appVersion', text],
   ['defaultDirName', text],
   ['defaultGroupName', text],
-  ['outputBaseFilename', text],
+  ['baseName', text],
   ['license', blob, before('5.2.5')],
   ['infoBefore', blob, before('5.2.5')],
   ['infoAfter', blob, before('5.2.5')],

@@ -187,7 +187,6 @@ export interface SetupInfo extends SetupVersionRange, SetupTexts {
   setupMutex: string
   defaultDirName: string
   defaultGroupName: string
-  outputBaseFilename: string
   uninstallFilesDir: string
   uninstallDisplayName: string
   uninstallDisplayIcon: string

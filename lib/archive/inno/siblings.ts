@@ -9,6 +9,10 @@ function unlessMissing(error: NodeJS.ErrnoException): undefined {
   return undefined
 }
 
+/** A listing only widens the search, so a folder that cannot be listed counts as empty. */
+export const listSiblings = async ({ path }: ByteSource): Promise<string[]> =>
+  path === undefined ? [] : readdir(dirname(path)).catch(() => [])
+
 /** The first of these files in the source's folder. Case is ignored, as on Windows: a CD's names are often upper-case. */
 export async function openSibling(source: ByteSource, names: string[]): Promise<ByteSource | undefined> {
   if (source.path === undefined) return undefined
@@ -17,9 +21,7 @@ export async function openSibling(source: ByteSource, names: string[]): Promise<
   for (const name of names) {
     const exact = await open(name)
     if (exact) return exact
-    // The other spelling is a courtesy, which a folder that cannot be listed goes without.
-    const listed = await readdir(folder).catch(() => [])
-    const respelled = listed.find((other) => other.toLowerCase() === name.toLowerCase())
+    const respelled = (await listSiblings(source)).find((other) => other.toLowerCase() === name.toLowerCase())
     if (respelled) return open(respelled)
   }
   return undefined

@@ -5,16 +5,35 @@ import type { ByteRange } from '../container'
 import { corrupt, failure, type Origin } from './errors'
 import { readUInt64 } from './fields'
 import type { Location, SetupData } from './setup-data'
-import { openSibling } from './siblings'
+import { listSiblings, openSibling } from './siblings'
 import { since } from './version'
 
 const MAGIC_SIZE = 8
+const SLICE_NAME = /^(.+)-\d+[a-z]?\.bin$/is
+
+/**
+ * What the names of the slices may start with, since they and the installer may have been renamed apart. Its present
+ * name comes first, then the one it was compiled with.
+ */
+async function findBaseNames({ parts, header }: SetupData): Promise<string[]> {
+  const present = parts.baseName ?? 'setup'
+  // The stored name is input like any other, and must not lead out of the folder or to a device.
+  if (/^[^\\/:\p{Cc}]+$/u.test(header.baseName)) return [...new Set([present, header.baseName])]
+
+  // Compilers since 5.4 at least store none. The one set of slices that no other installer claims stands in for it.
+  const names = (await listSiblings(parts.headers)).map((name) => name.toLowerCase())
+  const sets = new Set(names.flatMap((name) => SLICE_NAME.exec(name)?.[1] ?? []))
+  const all = new Set(names)
+  const unclaimed = [...sets].filter((base) => !all.has(`${base}.exe`))
+  return unclaimed.length === 1 && !sets.has(present.toLowerCase()) ? [present, ...unclaimed] : [present]
+}
 
 /** One is made for each extraction, so that a slice which was missing or has been replaced is found afresh. */
 export class Slices {
   private readonly opened = new Map<number, ByteSource>()
   private readonly magic: string
   private readonly headerSize: number
+  private baseNames: string[] | undefined
 
   constructor(
     private readonly data: SetupData,
@@ -44,31 +63,27 @@ export class Slices {
     return ranges
   }
 
-  /** The installer's present name comes first, then the one it was compiled with: either may have been renamed. */
-  private namesOf(index: number): string[] {
-    const { slicesPerDisk, outputBaseFilename } = this.data.header
+  private async namesOf(index: number): Promise<string[]> {
+    const { slicesPerDisk } = this.data.header
     if (slicesPerDisk < 1 || slicesPerDisk > 26) throw corrupt(this.origin, `it has ${slicesPerDisk} slices per disk`)
     const letter = slicesPerDisk === 1 ? '' : String.fromCharCode(0x61 + (index % slicesPerDisk))
     const suffix = `-${Math.floor(index / slicesPerDisk) + 1}${letter}.bin`
-    // The stored name is input like any other, and must not lead out of the folder or to a device.
-    const stored = /[\\/:\p{Cc}]/u.test(outputBaseFilename) ? '' : outputBaseFilename
-    const bases = [this.data.parts.baseName, stored].filter((base) => base)
-    return [...new Set(bases.length > 0 ? bases : ['setup'])].map((base) => base + suffix)
+    this.baseNames ??= await findBaseNames(this.data)
+    return this.baseNames.map((base) => base + suffix)
   }
 
   private async open(index: number): Promise<ByteSource> {
-    const names = this.namesOf(index)
+    const names = await this.namesOf(index)
     const { headers } = this.data.parts
     const slice = await openSibling(headers, names)
     if (!slice) {
-      const wanted = `The installer's slice ${names.map((name) => `"${name}"`).join(' or ')}`
-      throw headers.path === undefined
-        ? failure(
-            { ...this.origin, path: names[0] },
-            'ENOENT',
-            `${wanted} can be found only if it is opened by its path`,
-          )
-        : failure({ ...this.origin, path: join(dirname(headers.path), names[0]!) }, 'ENOENT', `${wanted} is missing`)
+      const wanted = `The installer's slice ${names.map((name) => JSON.stringify(name)).join(' or ')}`
+      const fault = headers.path ? 'is missing' : 'can be found only if the installer is opened by its path'
+      throw failure(
+        { ...this.origin, path: join(dirname(headers.path ?? ''), names[0]!) },
+        'ENOENT',
+        `${wanted} ${fault}`,
+      )
     }
     const header = await slice.read(0, this.headerSize)
     if (header.toString('latin1', 0, MAGIC_SIZE) !== this.magic) {
