@@ -4,7 +4,7 @@ import { ByteSource } from '../byte-source'
 import type { Coder, ReadContext } from '../container'
 import { decodeToBuffer } from '../decode'
 import { corrupt, failure, type Origin } from './errors'
-import { readUInt64 } from './fields'
+import { readSize } from './fields'
 import { Pacer } from './pace'
 import { since, type DataVersion } from './version'
 
@@ -19,6 +19,11 @@ export const bytesCoder = (bytes: Uint8Array): Coder => ({
   kind: 'ranges',
   ranges: [{ source: ByteSource.ofBytes(bytes), offset: 0, length: bytes.length }],
 })
+
+export interface StoredBlock {
+  bytes: Buffer
+  compressed: boolean
+}
 
 /** Reads through the setup data, from just after the version's name. */
 export class BlockReader {
@@ -35,27 +40,35 @@ export class BlockReader {
     return this.check(await this.read(CRC_SIZE + size))
   }
 
-  async readBlock(decrypt?: (input: Coder) => Coder): Promise<Buffer> {
+  async readBlock(): Promise<StoredBlock> {
     const wide = since('6.7.0')(this.version)
     const frame = await this.readChecked(wide ? 9 : 5)
-    const storedSize = wide ? readUInt64(frame, 0) : frame.readUInt32LE(0)
-    const limit = Math.min(this.context.memoryLimit, LARGEST_BLOCK)
+    const storedSize = readSize(frame, 0, wide)
     this.source.checkRange(this.position, storedSize)
-    if (storedSize > limit) throw this.overLimit(limit)
-    let bytes = await this.joinPieces(await this.read(storedSize))
-    if (decrypt) bytes = await decodeToBuffer(decrypt(bytesCoder(bytes)), this.context, limit)
-    if (frame.at(-1) === 0) return bytes
+    if (storedSize > this.limit) throw this.overLimit()
+    return { bytes: await this.joinPieces(await this.read(storedSize)), compressed: frame.at(-1) !== 0 }
+  }
+
+  async decode(block: StoredBlock, decrypt?: (input: Coder) => Coder): Promise<Buffer> {
+    const bytes = decrypt
+      ? await decodeToBuffer(decrypt(bytesCoder(block.bytes)), this.context, this.limit)
+      : block.bytes
+    if (!block.compressed) return bytes
     if (bytes.length < LZMA_PROPERTIES_SIZE) throw corrupt(this.origin, 'a compressed header is empty')
     const properties = bytes.subarray(0, LZMA_PROPERTIES_SIZE)
     const inputs = [bytesCoder(bytes.subarray(LZMA_PROPERTIES_SIZE))]
-    return decodeToBuffer({ kind: 'lzma', inputs, properties }, this.context, limit).catch((error) => {
+    return decodeToBuffer({ kind: 'lzma', inputs, properties }, this.context, this.limit).catch((error) => {
       // The pipeline would blame maxOutputSize, which has no say here.
-      throw error?.code === 'ERR_LIMIT_EXCEEDED' ? this.overLimit(limit) : error
+      throw error?.code === 'ERR_LIMIT_EXCEEDED' ? this.overLimit() : error
     })
   }
 
-  private overLimit(limit: number): Error {
-    const message = `A header of the installer needs more than ${limit} bytes, which is what the option "memoryLimit" allows, up to 1 GiB`
+  private get limit(): number {
+    return Math.min(this.context.memoryLimit, LARGEST_BLOCK)
+  }
+
+  private overLimit(): Error {
+    const message = `A header of the installer needs more than ${this.limit} bytes, which is what the option "memoryLimit" allows, up to 1 GiB`
     return failure(this.origin, 'ERR_LIMIT_EXCEEDED', message)
   }
 

@@ -1,8 +1,11 @@
-// Turns stored records back into what the script said. The files are in listing.ts.
+// Turns stored records back into what the script said.
+import { formatVersion } from '../../system/pe/version-resource'
 import { CODE_PAGES, decodeDocument, decodeText } from './code-pages'
 import { corrupt, type Origin } from './errors'
-import type { RecordOf } from './fields'
-import type { Pacer } from './pace'
+import { filled, type RecordOf } from './fields'
+import { digestAlgorithm } from './header-record'
+import type { ListedFile } from './listing'
+import { Pacer } from './pace'
 import type { ICON, INI, LANGUAGE, MESSAGE, REGISTRY, RUN } from './records'
 import type { SetupData } from './setup-data'
 import type {
@@ -36,7 +39,7 @@ const ROOTS: Partial<Record<number, string>> = {
 const present = (flags: (string | undefined)[]): string[] => flags.filter((flag) => flag !== undefined)
 
 /** Entries name a list of grants by its index, or none by -1. */
-export function permissionsAt({ permissions }: SetupData, index: number, origin: Origin): SetupPermission[] {
+function permissionsAt({ permissions }: SetupData, index: number, origin: Origin): SetupPermission[] {
   if (index === -1) return []
   const grants = permissions[index]?.grants
   if (!grants || grants.length % GRANT_SIZE !== 0 || grants.length > MOST_GRANTS * GRANT_SIZE) {
@@ -70,6 +73,34 @@ function describeLanguage(language: RecordOf<typeof LANGUAGE>, data: SetupData):
 function describeMessage({ name, value, language: index }: RecordOf<typeof MESSAGE>, data: SetupData): SetupMessage {
   const language = data.languages[index]
   return { name, value: decodeText(value, codePageOf(language, data)), language: language?.name }
+}
+
+function describeFile({ record, location, entry }: ListedFile, data: SetupData, origin: Origin): SetupFile {
+  const hasVersion = location?.flags.includes('hasVersion')
+  // Field by field, which for thousands of files is several times faster than spreading.
+  return {
+    destination: record.destination,
+    path: entry?.path,
+    source: record.source,
+    size: location?.size ?? record.externalSize,
+    mtime: entry?.mtime,
+    version: location && hasVersion ? formatVersion(location.versionHigh, location.versionLow) : undefined,
+    checksum: location && { algorithm: digestAlgorithm(data.version), digest: location.digest.toString('hex') },
+    attributes: record.attributes,
+    permissions: permissionsAt(data, record.permission, origin),
+    fontInstall: record.fontInstall,
+    strongAssemblyName: record.strongAssemblyName,
+    excludes: record.excludes,
+    flags: present([...record.flags, record.bitness, location ? undefined : 'external']),
+    components: record.components,
+    tasks: record.tasks,
+    languages: record.languages,
+    check: record.check,
+    beforeInstall: record.beforeInstall,
+    afterInstall: record.afterInstall,
+    minVersion: record.minVersion,
+    onlyBelowVersion: record.onlyBelowVersion,
+  }
 }
 
 function formatGuid(bytes: Buffer): string | undefined {
@@ -157,34 +188,41 @@ function describeHeader({ header, codePage }: SetupData) {
   }
 }
 
+/** Records share their lists of flags. */
+const withOwnFlags = <T extends { flags: readonly string[] }>(record: T) => ({ ...record, flags: [...record.flags] })
+
 export async function describeSetup(
   data: SetupData,
-  files: SetupFile[],
-  pacer: Pacer,
+  files: ListedFile[],
+  signal: AbortSignal | undefined,
   origin: Origin,
 ): Promise<SetupInfo> {
+  const pacer = new Pacer(signal)
+  const each = <Stored extends object, Result>(records: Stored[], describe: (record: Stored) => Result) =>
+    pacer.map(records, (record) => describe(filled(record)))
   return {
     dataVersion: data.version.name,
     codePage: data.codePage,
     ...describeHeader(data),
     encryption: data.encryption,
     diskSpanning: data.parts.data === undefined,
-    languages: await pacer.map(data.languages, (language) => describeLanguage(language, data)),
-    messages: await pacer.map(data.messages, (message) => describeMessage(message, data)),
-    types: data.types,
-    components: await pacer.map(data.components, (each) => ({ ...each, types: each.types.match(/[^\s,]+/g) ?? [] })),
-    tasks: data.tasks,
-    dirs: await pacer.map(data.dirs, ({ permission, ...dir }) => ({
-      ...dir,
-      permissions: permissionsAt(data, permission, origin),
-    })),
-    files,
-    icons: await pacer.map(data.icons, describeIcon),
-    ini: await pacer.map(data.ini, describeIni),
-    registry: await pacer.map(data.registry, (entry) => describeRegistry(entry, data, origin)),
-    installDelete: data.installDelete,
-    uninstallDelete: data.uninstallDelete,
-    run: await pacer.map(data.run, describeRun),
-    uninstallRun: await pacer.map(data.uninstallRun, describeRun),
+    languages: await each(data.languages, (language) => describeLanguage(language, data)),
+    messages: await each(data.messages, (message) => describeMessage(message, data)),
+    types: await each(data.types, withOwnFlags),
+    components: await each(data.components, (part) =>
+      withOwnFlags({ ...part, types: part.types.match(/[^\s,]+/g) ?? [] }),
+    ),
+    tasks: await each(data.tasks, withOwnFlags),
+    dirs: await each(data.dirs, ({ permission, ...dir }) =>
+      withOwnFlags({ ...dir, permissions: permissionsAt(data, permission, origin) }),
+    ),
+    files: await pacer.map(files, (file) => describeFile(file, data, origin)),
+    icons: await each(data.icons, describeIcon),
+    ini: await each(data.ini, describeIni),
+    registry: await each(data.registry, (entry) => describeRegistry(entry, data, origin)),
+    installDelete: await pacer.map(data.installDelete, filled),
+    uninstallDelete: await pacer.map(data.uninstallDelete, filled),
+    run: await each(data.run, describeRun),
+    uninstallRun: await each(data.uninstallRun, describeRun),
   }
 }

@@ -27,7 +27,8 @@ export interface Cipher {
 
 /** Slice numbers that give a nonce to what is not a chunk. */
 const PASSWORD_TEST_SLICE = -1
-export const HEADER_BLOCK_SLICES = [-2, -3] as const
+export const FIRST_BLOCK_SLICE = -2
+export const SECOND_BLOCK_SLICE = -3
 
 const DEFAULT_MAX_ITERATIONS = 10_000_000
 const KEY_SIZE = 32

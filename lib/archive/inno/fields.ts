@@ -7,12 +7,15 @@ export type Decode = (bytes: Buffer, start: number, end: number) => string
 /** A position in a decoded header block. */
 export class Cursor {
   position = 0
+  readonly view: DataView
 
   constructor(
     readonly bytes: Buffer,
     readonly origin: Origin,
-    public decode: Decode,
-  ) {}
+    readonly decode: Decode,
+  ) {
+    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length)
+  }
 
   get remaining(): number {
     return this.bytes.length - this.position
@@ -20,14 +23,15 @@ export class Cursor {
 
   /** Passes over `size` bytes, and tells where they start. */
   take(size: number): number {
-    if (size > this.remaining) throw corrupt(this.origin, 'a record runs past the end of its header')
+    const start = this.position
     this.position += size
-    return this.position - size
+    if (this.position > this.bytes.length) throw corrupt(this.origin, 'a record runs past the end of its header')
+    return start
   }
 
   /** Passes over a length and that many bytes, and tells where the bytes start. */
   takeCounted(): number {
-    return this.take(this.bytes.readUInt32LE(this.take(4)))
+    return this.take(this.view.getUint32(this.take(4), true))
   }
 }
 
@@ -41,37 +45,59 @@ export interface Field<T> {
 
 const NO_BYTES: Buffer = Buffer.alloc(0)
 
-function fixed<T>(size: number, absent: T, read: (bytes: Buffer, at: number) => T): Field<T> {
-  return { size, absent, read: (cursor) => read(cursor.bytes, cursor.take(size)) }
+function fixed<T>(size: number, absent: T, read: (view: DataView, at: number) => T): Field<T> {
+  return { size, absent, read: (cursor) => read(cursor.view, cursor.take(size)) }
 }
 
-export const u8 = fixed(1, 0, (bytes, at) => bytes[at]!)
-export const u16 = fixed(2, 0, (bytes, at) => bytes.readUInt16LE(at))
-export const i16 = fixed(2, 0, (bytes, at) => bytes.readInt16LE(at))
-export const u32 = fixed(4, 0, (bytes, at) => bytes.readUInt32LE(at))
-export const i32 = fixed(4, 0, (bytes, at) => bytes.readInt32LE(at))
-export const boolean = fixed(1, false, (bytes, at) => bytes[at] !== 0)
+/** For values that cost memory and mostly repeat from one record to the next: the same bytes give the same value. */
+function repeating<T>(size: number, absent: T, read: (view: DataView, at: number) => T): Field<T> {
+  let last: { view: DataView; at: number; value: T } | undefined
+  return fixed(size, absent, (view, at) => {
+    let same = last?.view === view
+    for (let index = 0; same && index < size; index++)
+      same = view.getUint8(at + index) === view.getUint8(last!.at + index)
+    if (!same) last = { view, at, value: read(view, at) }
+    return last!.value
+  })
+}
+
+export const u8 = fixed(1, 0, (view, at) => view.getUint8(at))
+export const u16 = fixed(2, 0, (view, at) => view.getUint16(at, true))
+export const i16 = fixed(2, 0, (view, at) => view.getInt16(at, true))
+export const u32 = fixed(4, 0, (view, at) => view.getUint32(at, true))
+export const i32 = fixed(4, 0, (view, at) => view.getInt32(at, true))
+export const boolean = fixed(1, false, (view, at) => view.getUint8(at) !== 0)
 
 /** Inexact past 2^53, which is beyond every limit on sizes. */
-export const readUInt64 = (bytes: Buffer, at: number): number =>
-  bytes.readUInt32LE(at) + bytes.readUInt32LE(at + 4) * 2 ** 32
-export const u64 = fixed(8, 0, readUInt64)
+export const u64 = fixed(8, 0, (view, at) => {
+  const high = view.getUint32(at + 4, true)
+  return high === 0 ? view.getUint32(at, true) : view.getUint32(at, true) + high * 2 ** 32
+})
 
-export const bytesOf = (size: number): Field<Buffer> =>
-  fixed(size, NO_BYTES, (bytes, at) => bytes.subarray(at, at + size))
+/** A size or offset outside the records, which later versions widen to 64 bits. */
+export const readSize = (bytes: Buffer, at: number, wide: boolean): number =>
+  wide ? Number(bytes.readBigUInt64LE(at)) : bytes.readUInt32LE(at)
+
+export const bytesOf = (size: number): Field<Buffer> => ({
+  size,
+  absent: NO_BYTES,
+  read: (cursor) => cursor.bytes.subarray(cursor.take(size), cursor.position),
+})
 
 /** Milliseconds since 1601. The halves are scaled apart, because their sum has more digits than a number holds. */
-export const fileTime = fixed(8, 0, (bytes, at) => {
-  const high = bytes.readUInt32LE(at + 4)
-  return high * 429_496 + Math.floor((high * 7296 + bytes.readUInt32LE(at)) / 10_000)
+export const fileTime = fixed(8, 0, (view, at) => {
+  const high = view.getUint32(at + 4, true)
+  return high * 429_496 + Math.floor((high * 7296 + view.getUint32(at, true)) / 10_000)
 })
 
 /** The Windows 9x version comes first, and is dropped. */
-export const windowsVersion = fixed<string | undefined>(10, undefined, (bytes, at) => {
-  if (bytes.readUInt32LE(at + 4) === 0) return undefined
-  const servicePack = bytes[at + 9] ? `sp${bytes[at + 9]}` : ''
-  return `${bytes[at + 7]}.${bytes[at + 6]}.${bytes.readUInt16LE(at + 4)}${servicePack}`
-})
+export const windowsVersion = (): Field<string | undefined> =>
+  repeating(10, undefined, (view, at) => {
+    if (view.getUint32(at + 4) === 0) return undefined
+    const servicePack = view.getUint8(at + 9)
+    const numbers = `${view.getUint8(at + 7)}.${view.getUint8(at + 6)}.${view.getUint16(at + 4, true)}`
+    return servicePack ? `${numbers}sp${servicePack}` : numbers
+  })
 
 export const text: Field<string> = {
   size: 4,
@@ -112,17 +138,17 @@ type NameOf<B> = B extends readonly [infer Name, When] ? Name & string : B & str
 export function flags<const Bits extends readonly Bit[]>(
   bits: Bits,
   { eightBytes }: { eightBytes?: When } = {},
-): (version: DataVersion) => Field<NameOf<Bits[number]>[]> {
+): (version: DataVersion) => Field<readonly NameOf<Bits[number]>[]> {
   type Name = NameOf<Bits[number]>
   return (version) => {
     const names = bits.flatMap((bit) => (typeof bit === 'string' || !bit ? [bit] : bit[1](version) ? [bit[0]] : []))
     const needed = Math.ceil(names.length / 8)
     // Delphi has no sets of three bytes.
     const size = eightBytes?.(version) ? 8 : needed === 3 ? 4 : needed
-    return fixed<Name[]>(size, [], (bytes, at) => {
+    return repeating<readonly Name[]>(size, [], (view, at) => {
       const set: Name[] = []
       for (let index = 0; index < needed; index++) {
-        for (let left = bytes[at + index]!; left !== 0; left &= left - 1) {
+        for (let left = view.getUint8(at + index); left !== 0; left &= left - 1) {
           const name = names[index * 8 + 31 - Math.clz32(left & -left)]
           if (name) set.push(name as Name)
         }
@@ -146,7 +172,10 @@ export type RecordOf<Table extends readonly Row[]> = {
   -readonly [R in Table[number] as R[0] extends `_${string}` ? never : R[0]]: R[1] extends FieldOf<infer T> ? T : never
 }
 
-/** A table as one version has it. */
+/**
+ * A table as one version has it. A record inherits its empty fields, which are most of them, and so stays small: use
+ * `filled` before copying one.
+ */
 export function layOut<Table extends readonly Row[]>(table: Table, version: DataVersion): Field<RecordOf<Table>> {
   const rows = table.map(([name, field, when]) => ({
     name: name.startsWith('_') ? undefined : name,
@@ -159,8 +188,7 @@ export function layOut<Table extends readonly Row[]>(table: Table, version: Data
     size: present.reduce((sum, { field }) => sum + field.size, 0),
     absent: absent as RecordOf<Table>,
     read(cursor) {
-      // Copies of one object share a shape, which V8 fills much faster than it grows an empty one.
-      const record: Record<string, unknown> = { ...absent }
+      const record: Record<string, unknown> = Object.create(absent)
       for (let index = 0; index < present.length; index++) {
         const { name, field } = present[index]!
         const value = field.read(cursor)
@@ -170,3 +198,6 @@ export function layOut<Table extends readonly Row[]>(table: Table, version: Data
     },
   }
 }
+
+/** A plain copy of a record, with all of its fields. */
+export const filled = <T extends object>(record: T): T => ({ ...Object.getPrototypeOf(record), ...record })

@@ -1,9 +1,7 @@
 import type { ContainerReader, ReadContext } from '../container'
-import { describeSetup } from './describe'
 import type { Origin } from './errors'
 import { listEntries } from './listing'
 import { findSetupParts } from './loader'
-import { Pacer } from './pace'
 import { selectEntries } from './selection'
 import { readSetupData } from './setup-data'
 import { describeStreams } from './streams'
@@ -15,14 +13,20 @@ export const readInnoSetup: ContainerReader = async (source, context) => {
   const parts = await findSetupParts(source, origin)
   if (!parts) return undefined
   const data = await readSetupData(parts, context, origin)
-  const pacer = new Pacer(context.signal)
-  const { entries, files, contents } = await listEntries(data, pacer, origin)
-  const setup = await describeSetup(data, files, pacer, origin)
+  const { entries, files, fileOf } = await listEntries(data, context.signal, origin)
   return {
     format: 'inno',
     entries,
-    setup,
-    select: (wanted, call) => selectEntries(wanted, setup, call, originOf(call)),
-    describe: (wanted, call) => describeStreams(data, wanted, contents, call, originOf(call)),
+    // Nobody sees the metadata of a bare extraction.
+    ...(context.operation !== 'extract' && {
+      setup: await (require('./describe') as typeof import('./describe')).describeSetup(
+        data,
+        files,
+        context.signal,
+        origin,
+      ),
+    }),
+    select: (wanted, call) => selectEntries(wanted, data, call, originOf(call)),
+    describe: (wanted, call) => describeStreams(data, wanted, fileOf, call, originOf(call)),
   }
 }

@@ -6,7 +6,7 @@ import { readResource, RT_RCDATA } from '../../system/pe/resources'
 import { readFileVersion } from '../../system/pe/version-resource'
 import type { ByteSource } from '../byte-source'
 import { corrupt, failure, type Origin } from './errors'
-import { readUInt64 } from './fields'
+import { readSize } from './fields'
 import { openSibling, stem } from './siblings'
 import { isVersionId, VERSION_ID_SIZE } from './version'
 
@@ -75,7 +75,7 @@ function followTable(source: ByteSource, table: Buffer, shape: TableShape, origi
   if (crcAt !== undefined && crc32(table.subarray(0, crcAt)) !== table.readUInt32LE(crcAt)) {
     throw corrupt(origin, "its loader's offset table fails its CRC")
   }
-  const word = (at: number): number => (wordSize === 8 ? readUInt64(table, at) : table.readUInt32LE(at))
+  const word = (at: number): number => readSize(table, at, wordSize === 8)
   // A signature makes the file longer than this, but nothing makes it shorter.
   source.checkRange(0, word(totalAt))
   const data = word(headersAt + wordSize)
@@ -93,12 +93,9 @@ async function findHeadersBeside(source: ByteSource, origin: Origin): Promise<Se
   const headers = await openSibling(source, [name])
   const id = headers && (await readIfPresent(headers, 0, VERSION_ID_SIZE))
   if (headers && id && isVersionId(id)) return { headers, data: undefined, baseName }
-  if (
-    headers ||
-    !/^This installation was built with Inno Setup/.test((await readFileVersion(source))?.strings.Comments ?? '')
-  ) {
-    return undefined
-  }
+  if (headers) return undefined
+  const comments = (await readFileVersion(source))?.strings.Comments
+  if (!comments?.startsWith('This installation was built with Inno Setup')) return undefined
   throw failure(origin, 'ENOENT', `This Inno Setup program keeps its headers in "${name}", which is not beside it`)
 }
 

@@ -2,7 +2,8 @@
 import { invalidValue } from '../../core/validate'
 import type { Entry } from '../types'
 import { corrupt, type Origin } from './errors'
-import type { SetupInfo, SetupOptions } from './setup-info'
+import type { SetupData } from './setup-data'
+import type { SetupOptions } from './setup-info'
 
 const MAX_NESTING = 100
 
@@ -50,7 +51,7 @@ function checkName(name: string, option: string, among: { name: string }[]): str
   throw invalidValue(option, `a name that the installer has (${names.join(', ') || 'it has none'})`, name)
 }
 
-function chooseComponents(wanted: readonly string[], setup: SetupInfo): Set<string> {
+function chooseComponents(wanted: readonly string[], setup: SetupData): Set<string> {
   const chosen = new Set<string>()
   const all = setup.components.map(({ name }) => canonical(name))
   for (const item of wanted) {
@@ -73,7 +74,7 @@ function testerFor(chosen: ReadonlySet<string>, origin: Origin): (condition: str
   }
 }
 
-export function selectEntries(entries: Entry[], setup: SetupInfo, options: SetupOptions, origin: Origin): Entry[] {
+export function selectEntries(entries: Entry[], setup: SetupData, options: SetupOptions, origin: Origin): Entry[] {
   const { language, components } = options
   const preferred =
     language === undefined

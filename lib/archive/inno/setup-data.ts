@@ -1,11 +1,11 @@
 // Reads the records of both header blocks as they are stored. describe.ts makes the public metadata of them.
 import { checkOneOf, optional } from '../../core/validate'
-import type { Coder, ReadContext } from '../container'
-import { BlockReader } from './blocks'
+import type { ReadContext } from '../container'
+import { BlockReader, type StoredBlock } from './blocks'
 import { CODE_PAGES, decoderFor, guessCodePage } from './code-pages'
-import { HEADER_BLOCK_SLICES, Keyring } from './encryption'
+import { FIRST_BLOCK_SLICE, Keyring, SECOND_BLOCK_SLICE } from './encryption'
 import { corrupt, failure, type Origin } from './errors'
-import { Cursor, layOut, type RecordOf, type Row } from './fields'
+import { Cursor, filled, layOut, type RecordOf, type Row } from './fields'
 import { ENCRYPTION_HEADER, HEADER } from './header-record'
 import type { SetupParts } from './loader'
 import { Pacer } from './pace'
@@ -100,11 +100,15 @@ export async function readSetupData(parts: SetupParts, context: ReadContext, ori
   const blocks = new BlockReader(parts.headers, VERSION_ID_SIZE, version, context, origin)
 
   const outer = await readEncryptionHeader(blocks, version, origin)
-  const outerKeyring = outer && new Keyring({ ...outer, version, codePage: undefined })
+  const outerKeyring = outer && new Keyring({ ...filled(outer), version, codePage: undefined })
   const cipher = outer?.encryption === 'full' ? await outerKeyring?.unlock(context, origin) : undefined
-  const readBlock = (slice: number) => blocks.readBlock(cipher && ((input: Coder) => cipher.decrypt(input, slice, 0)))
-  const first = await readBlock(HEADER_BLOCK_SLICES[0])
-  const second = await readBlock(HEADER_BLOCK_SLICES[1])
+  const unpack = async (slice: number, block: StoredBlock) =>
+    blocks.decode(block, cipher && ((input) => cipher.decrypt(input, slice, 0)))
+  const stored = [await blocks.readBlock(), await blocks.readBlock()] as const
+  const [first, second] = await Promise.all([
+    unpack(FIRST_BLOCK_SLICE, stored[0]),
+    unpack(SECOND_BLOCK_SLICE, stored[1]),
+  ])
 
   const codePage = version.unicode
     ? undefined
@@ -126,6 +130,6 @@ export async function readSetupData(parts: SetupParts, context: ReadContext, ori
     ...sections,
     locations,
     encryption: outer?.encryption ?? (header.options.includes('Encryption') ? ('files' as const) : ('none' as const)),
-    keyring: outerKeyring ?? new Keyring({ ...header, version, codePage }),
+    keyring: outerKeyring ?? new Keyring({ ...filled(header), version, codePage }),
   }
 }

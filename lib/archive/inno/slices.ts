@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path'
 import type { ByteSource } from '../byte-source'
 import type { ByteRange } from '../container'
 import { corrupt, failure, type Origin } from './errors'
-import { readUInt64 } from './fields'
+import { readSize } from './fields'
 import type { Location, SetupData } from './setup-data'
 import { listSiblings, openSibling } from './siblings'
 import { since } from './version'
@@ -89,8 +89,7 @@ export class Slices {
     if (header.toString('latin1', 0, MAGIC_SIZE) !== this.magic) {
       throw corrupt({ ...this.origin, path: slice.path }, `slice ${index + 1} does not start as its slices do`)
     }
-    const size = header.length === MAGIC_SIZE + 8 ? readUInt64(header, MAGIC_SIZE) : header.readUInt32LE(MAGIC_SIZE)
-    const whole = slice.window(0, size)
+    const whole = slice.window(0, readSize(header, MAGIC_SIZE, header.length === MAGIC_SIZE + 8))
     this.opened.set(index, whole)
     return whole
   }

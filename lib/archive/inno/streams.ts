@@ -6,7 +6,7 @@ import { cutRanges, decodeHeads, readHeads } from './chunk-heads'
 import type { Cipher } from './encryption'
 import { corrupt, type Origin } from './errors'
 import { digestAlgorithm } from './header-record'
-import type { Content } from './listing'
+import type { Listing } from './listing'
 import { Pacer } from './pace'
 import type { Location, SetupData } from './setup-data'
 import { Slices } from './slices'
@@ -47,22 +47,23 @@ const inFileOrder = (a: Location, b: Location): number =>
   a.firstSlice - b.firstSlice || a.chunkOffset - b.chunkOffset || a.offsetInChunk - b.offsetInChunk || a.size - b.size
 
 /** A member for each location that the entries name. */
-async function gatherMembers(data: SetupData, entries: Entry[], contents: Map<Entry, Content>, pacer: Pacer) {
+async function gatherMembers(data: SetupData, entries: Entry[], fileOf: Listing['fileOf'], pacer: Pacer) {
   const algorithm = digestAlgorithm(data.version)
   const filter = callFilterOf(data.version)
   const members = new Map<Location, Member>()
   await pacer.repeat(entries.length, (index) => {
     const entry = entries[index]!
-    const content = contents.get(entry)
-    if (!content) return
-    const { location } = content
+    const file = fileOf.get(entry)
+    if (!file?.location) return
+    const { location, record } = file
     let member = members.get(location)
     if (!member) {
       members.set(location, (member = { offset: location.offsetInChunk, size: location.size, entries: [] }))
       if (location.flags.includes('callsFiltered')) member.filter = filter
     }
     member.entries.push(entry)
-    if (content.verified) member.checksum = { algorithm, digest: location.digest }
+    // The purpose of this flag is that the bytes are changed after compiling.
+    if (!record.flags.includes('dontverifychecksum')) member.checksum = { algorithm, digest: location.digest }
   })
   return members
 }
@@ -148,12 +149,12 @@ function planOf(chunk: Chunk): StreamPlan {
 export async function describeStreams(
   data: SetupData,
   entries: Entry[],
-  contents: Map<Entry, Content>,
+  fileOf: Listing['fileOf'],
   context: ReadContext,
   origin: Origin,
 ): Promise<StreamPlan[]> {
   const pacer = new Pacer(context.signal)
-  const chunks = await findChunks(data, await gatherMembers(data, entries, contents, pacer), context, origin)
+  const chunks = await findChunks(data, await gatherMembers(data, entries, fileOf, pacer), context, origin)
   await readProperties(chunks, context, origin)
   return pacer.map(chunks, planOf)
 }
