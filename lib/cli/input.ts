@@ -1,5 +1,5 @@
 import { createReadStream } from 'node:fs'
-import { addAbortSignal, type Readable } from 'node:stream'
+import { addAbortSignal, PassThrough, pipeline, type Readable } from 'node:stream'
 import { attemptAsync, InnoNativeError } from '../core/errors'
 import { UsageError } from './command'
 
@@ -11,8 +11,11 @@ export function standardInput(signal: AbortSignal): Readable {
 }
 
 /** A file, a named pipe, or standard input for `-`. */
-export const openInput = (path: string, signal: AbortSignal): Readable =>
-  path === '-' ? standardInput(signal) : createReadStream(path, { signal })
+export function openInput(path: string, signal: AbortSignal): Readable {
+  if (path === '-') return standardInput(signal)
+  // A file stream ends only when its open or read returns, which on a silent pipe is never.
+  return pipeline(createReadStream(path), addAbortSignal(signal, new PassThrough()), () => {})
+}
 
 /** The whole of a small input. */
 export function readInput(path: string, mostBytes: number, signal: AbortSignal): Promise<Buffer> {

@@ -5,10 +5,13 @@ const BAR_WIDTH = 24
 
 /** The end of `text` that surely fits: beyond the European scripts, a character may take two columns. */
 function tail(text: string, columns: number): string {
-  const characters = Array.from(text.slice(-columns))
-  let start = characters.length
-  for (let used = 0; start > 0 && (used += characters[start - 1]! < '\u1100' ? 1 : 2) <= columns;) start--
-  return characters.slice(start).join('')
+  let [shown, left] = ['', columns]
+  for (const character of Array.from(text.slice(-2 * columns)).toReversed()) {
+    left -= character < '\u1100' ? 1 : 2
+    if (left < 0) break
+    shown = character + shown
+  }
+  return shown
 }
 
 /** One line of a terminal, drawn over itself. It never wraps and never hides the cursor, so a kill leaves no mess. */

@@ -94,9 +94,9 @@ function codeResult(body: Span, scope: Scope): string {
 }
 
 function customMessage(body: Span, scope: Scope): string {
-  let [name, rest] = body.cut(',')
+  const [name, list] = body.cut(',')
   const values: string[] = []
-  while (rest && values.length < MOST_MESSAGE_ARGUMENTS) {
+  for (let rest = list; rest && values.length < MOST_MESSAGE_ARGUMENTS;) {
     const [argument, others] = rest.cut(',')
     values.push(valueOf(argument, scope))
     rest = others

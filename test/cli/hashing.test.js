@@ -2,9 +2,10 @@ const assert = require('node:assert/strict')
 const { execFileSync } = require('node:child_process')
 const { createHash } = require('node:crypto')
 const { closeSync, mkdirSync, openSync, readFileSync, rmSync, writeFileSync } = require('node:fs')
-const { cli, startOnTerminal } = require('../support/cli')
+const { open } = require('node:fs/promises')
+const { cli, startCli, startOnTerminal } = require('../support/cli')
 const { useScratch } = require('../support/scratch')
-const { needProgram, skip } = require('../support/tools')
+const { isWindows, needProgram, skip } = require('../support/tools')
 
 const digest = (text, algorithm = 'sha256') => createHash(algorithm).update(text).digest('hex')
 
@@ -75,6 +76,22 @@ describe('command line: hash and verify', () => {
     const running = startOnTerminal(needProgram(this, 'script'), ['hash', 'dist', '--no-progress'], { cwd: scratch() })
     assert.equal(await running.ended, 0)
     assert.ok(running.seen.includes('\\x1b[2J') && !running.seen.includes('\x1b'))
+  })
+
+  it('reads a named pipe, and can be interrupted while that is silent', async function () {
+    if (isWindows) skip(this, 'Windows has no FIFOs')
+    execFileSync(needProgram(this, 'mkfifo'), [scratch('pipe')])
+    for (const interrupted of [false, true]) {
+      const running = startCli(['hash', 'pipe'], { cwd: scratch() })
+      const writer = await open(scratch('pipe'), 'w')
+      await writer.write('a')
+      if (interrupted) {
+        running.child.kill('SIGINT')
+        assert.equal(await running.ended, 'SIGINT')
+      }
+      await writer.close()
+      if (!interrupted) assert.deepEqual([await running.ended, running.seen], [0, `${digest('a')}  pipe\n`])
+    }
   })
 
   it('fails when its output cannot be written', function () {
