@@ -86,6 +86,9 @@ export class Wine {
   private commands = 0
 
   private constructor(
+    readonly target: WindowsTarget,
+    /** The host path of the addon. */
+    readonly addon: string | false,
     /** The host path of node.exe. */
     readonly node: string,
     private readonly folder: string,
@@ -98,6 +101,7 @@ export class Wine {
       ...wineEnvironment(this.prefix, display),
       WINEPATH: toWindowsPath(dirname(node)),
       INNO_NATIVE_WINE: '1',
+      INNO_NATIVE_ADDON: addon ? toWindowsPath(addon) : undefined,
       INNO_NATIVE_CACHE: toWindowsPath(cacheFolder),
       INNO_NATIVE_SAMPLES: samples && toWindowsPath(samples),
       NODE_OPTIONS: undefined,
@@ -113,8 +117,7 @@ export class Wine {
     const addonPath = addon ?? buildVariant(target)
     const executable = nodeExecutable(target, node)
     const { server, display } = await startDisplay()
-    const wine = new Wine(executable, makeSessionFolder(), server, display)
-    wine.env.INNO_NATIVE_ADDON = addonPath ? toWindowsPath(addonPath) : undefined
+    const wine = new Wine(target, addonPath, executable, makeSessionFolder(), server, display)
     if (!existsSync(wine.prefix)) createPrefix(wine.prefix, display)
     wine.boot()
     return wine
