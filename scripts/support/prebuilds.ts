@@ -25,7 +25,7 @@ const KNOWN_DLLS = /^(advapi32|kernel32|msvcrt|ole32|oleaut32|shell32|user32)\.d
 
 const hostLibc = existsSync('/etc/alpine-release') ? 'musl' : 'glibc'
 
-function prebuildPath(target: string, libc = target === hostTarget ? hostLibc : 'glibc'): string {
+export function prebuildPath(target: string, libc = target === hostTarget ? hostLibc : 'glibc'): string {
   return join(root, 'prebuilds', target, `inno-native${target.startsWith('linux') ? `.${libc}` : ''}.node`)
 }
 
@@ -46,11 +46,11 @@ function stampText(prebuild: string, sources: string): string {
   return `sources ${sources}\nbinary ${createHash('sha256').update(readFileSync(prebuild)).digest('hex')}\n`
 }
 
-function make(prebuild: string, build: () => void): string {
+export function makePrebuild(prebuild: string, build: (prebuild: string) => void): string {
   const sources = sourcesDigest()
   rmSync(stampOf(prebuild), { force: true })
   mkdirSync(dirname(prebuild), { recursive: true })
-  build()
+  build(prebuild)
   writeFileSync(stampOf(prebuild), stampText(prebuild, sources))
   return prebuild
 }
@@ -89,7 +89,7 @@ function checkImports(target: CrossTarget, file: string): void {
 
 export function buildCrossPrebuild(target: CrossTarget): string {
   const prebuild = prebuildPath(target, 'glibc')
-  return make(prebuild, () => {
+  return makePrebuild(prebuild, () => {
     const addon = buildVariant(target)
     const env = { ...process.env, SOURCE_DATE_EPOCH: '0' }
     capture(`${crossTargets[target]}-strip`, ['--strip-all', '-o', prebuild, addon], { env })
@@ -99,7 +99,7 @@ export function buildCrossPrebuild(target: CrossTarget): string {
 
 /** Builds for this machine with its own compiler: the way to macOS, musl and MSVC builds. */
 export function buildHostPrebuild(): string {
-  return make(prebuildPath(hostTarget), () => {
+  return makePrebuild(prebuildPath(hostTarget), () => {
     // prebuildify starts by deleting build/, so it gets a copy to work in.
     const copy = join(root, 'build/prebuildify')
     rmSync(copy, { recursive: true, force: true })
