@@ -7,11 +7,18 @@ import { installPackages } from './support/debian'
 import { filesUnder } from './support/files'
 import { binOf, main, root, run, ScriptError } from './support/process'
 
+/** GitHub's runners that are newer than the linter's list. */
+const NEWER_RUNNERS = /^label "(windows-11-arm|macos-15-intel|ubuntu-24\.04-arm)" is unknown/
+
 async function actionlint(): Promise<void> {
   const problems: string[] = []
   for (const file of filesUnder('.github/workflows')) {
     const results = (await createLinter())(readFileSync(join(root, file), 'utf8'), file)
-    problems.push(...results.map(({ line, column, message }) => `${file}:${line}:${column}: ${message}`))
+    problems.push(
+      ...results
+        .filter(({ message }) => !NEWER_RUNNERS.test(message))
+        .map(({ line, column, message }) => `${file}:${line}:${column}: ${message}`),
+    )
   }
   if (problems.length > 0) throw new ScriptError(problems.join('\n'))
 }

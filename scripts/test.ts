@@ -6,7 +6,7 @@ import { buildHostAddon, buildLibrary, buildVariant, type VariantName } from './
 import { fetchCompilers, nodeExecutable } from './support/downloads'
 import { filesUnder } from './support/files'
 import { freshPrebuild, hostTarget } from './support/prebuilds'
-import { binOf, capture, main, root, ScriptError } from './support/process'
+import { binOf, capture, hostEsbuild, main, root, ScriptError } from './support/process'
 import { emulatedArm64Node } from './support/qemu'
 import { toWindowsPath, withWine, type WindowsTarget } from './wine/session'
 
@@ -105,10 +105,13 @@ main((args) => {
   const selection = select(args)
   buildLibrary()
   if (target === 'asan' || target === 'tsan') return testHere(selection, sanitizerEnvironment(target))
-  if (target === 'host') {
+  if (target === 'host' || (target === hostTarget && process.platform === 'win32')) {
     return testHere(selection, { INNO_NATIVE_ADDON: prebuilt ? freshPrebuild(hostTarget) : buildHostAddon() })
   }
   const addon = prebuilt ? freshPrebuild(target) : buildVariant(target as VariantName)
-  if (target.startsWith('win32')) return testUnderWine(selection, target as WindowsTarget, addon)
-  return target === hostTarget ? testHere(selection, { INNO_NATIVE_ADDON: addon }) : testUnderQemu(selection, addon)
+  if (target === hostTarget) return testHere(selection, { INNO_NATIVE_ADDON: addon })
+  if (!target.startsWith('win32')) return testUnderQemu(selection, addon)
+  if (process.platform !== 'win32') return testUnderWine(selection, target as WindowsTarget, addon)
+  const env = { INNO_NATIVE_ADDON: addon, ESBUILD_BINARY_PATH: hostEsbuild() }
+  return testHere(selection, env, nodeExecutable(target, selection.node))
 })

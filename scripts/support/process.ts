@@ -28,6 +28,12 @@ export function binOf(name: string, command = name): string {
   return join(folder, typeof bin === 'string' ? bin : bin[command]!)
 }
 
+/** For a Node of another CPU, to which npm has given no esbuild. */
+export function hostEsbuild(): string {
+  const file = process.platform === 'win32' ? 'esbuild.exe' : 'bin/esbuild'
+  return require.resolve(`@esbuild/${process.platform}-${process.arch}/${file}`)
+}
+
 export function findProgram(name: string): string | undefined {
   const file = process.platform === 'win32' ? `${name}.exe` : name
   const folders = (process.env.PATH ?? '').split(delimiter).filter(Boolean)
