@@ -148,6 +148,10 @@ void StagingArea::commit() {
         platform::renameItem(stagedPath(move.path), finalPath(move.path));
       }
     }
+  } catch (Error& failure) {
+    rollBack(done, failure);
+    if (failure.code == "EBUSY" && moves_[done].replaces) failure.code = codes::kFileInUse;
+    throw;
   } catch (const std::exception& failure) {
     rollBack(done, failure);
     throw;
@@ -179,7 +183,8 @@ void StagingArea::rollBack(size_t moves, const std::exception& cause) {
   // The move that failed may have set its target aside and been unable to put it back.
   if (moves_[failed].replaces && platform::statusOf(backupPath(failed), Links::kDoNotFollow)) strand(failed);
   if (!stranded.empty()) {
-    throw Error("EIO", std::string(cause.what()) + ". Restoring the destination failed too:" + stranded, root_);
+    throw Error(codes::kRollbackFailed,
+                std::string(cause.what()) + ". Restoring the destination failed too:" + stranded, root_);
   }
   holdsOnlyCopies_ = false;
 }

@@ -1,6 +1,7 @@
 #include "extract/unpack.h"
 
 #include "extract/metered_reader.h"
+#include "extract/path_rules.h"
 #include "extract/tar.h"
 
 namespace inno {
@@ -76,7 +77,7 @@ void unpackTar(Reader& input, const Chooser& choose, Sink& sink, const DecodeCon
     context.limits.checkOutput(contentSize += entry->size);
     context.limits.checkMemory(namesSize += memoryOf(*entry));
     checkOverhead();
-    context.task.setCurrentPath(entry->path);
+    context.task.setCurrentPath(paths::tidy(entry->path));
     const Choice choice = choose(*entry);
     if (choice == Choice::kSkip) continue;
     SliceReader content(cursor, entry->size);
