@@ -43,8 +43,11 @@ function toPath(line: Line, name: string, escaped: boolean): string {
     if (UNESCAPED[letter] === undefined) throw badLine(line, 'its name has an unknown escape')
     return UNESCAPED[letter]
   }
-  let path = escaped ? name.replace(/\\(.?)/gs, unescape) : name.replaceAll('\\', '/')
-  while (path.startsWith('./')) path = path.slice(2)
+  const spelled = escaped ? name.replace(/\\(.?)/gs, unescape) : name.replaceAll('\\', '/')
+  let start = 0
+  // BSD's `find ./` writes ".//name", which must not become absolute.
+  while (spelled.startsWith('./', start) || (start > 0 && spelled[start] === '/')) start++
+  const path = spelled.slice(start)
   if (path === '') throw badLine(line, 'it names no file')
   return path
 }

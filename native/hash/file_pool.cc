@@ -242,7 +242,8 @@ std::string commonDirectory(std::span<const FileToHash> files) {
   if (files.size() < 2) return {};
   std::string_view common = files[0].path;
   for (const FileToHash& file : files) {
-    while (!file.path.starts_with(common)) common.remove_suffix(1);
+    if (file.path.starts_with(common)) continue;
+    common = common.substr(0, std::ranges::mismatch(common, file.path).in1 - common.begin());
   }
   return std::string(common.substr(0, common.rfind('/') + 1));
 }

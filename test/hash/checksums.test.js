@@ -30,6 +30,7 @@ describe('parseChecksums', () => {
     "Get-FileHash's table": table(tableRow),
     'upper case': lines((path, digest) => gnu(path, digest.toUpperCase())),
     './ paths': lines((path, digest) => gnu(`./${path}`, digest)),
+    './/./ paths': lines((path, digest) => gnu(`.//./${path}`, digest)),
     'backslash paths': lines((path, digest) => gnu(`.\\${path.replaceAll('/', '\\')}`, digest)),
     'comments, blank lines and indents': `# sums\n; more\n\n${lines((path, digest) => `  ${gnu(path, digest)}\n \t`)}`,
     CRLF: lines(gnu, '\r\n'),
