@@ -1,7 +1,9 @@
 import { runPipeline, type Output } from '../lzma/pipeline'
 import type { Container, ReadContext } from './container'
 import type { Contents } from './contents'
-import { archiveBinding, SourceTable, toNativeEntry, toNativeTarget, type NativeStream, type Target } from './native'
+import { writeMemberPlan } from './member-plan'
+import { archiveBinding, SourceTable, toNativeTarget, type Target } from './native'
+import { Pacer } from './pace'
 import type { Entry, ExtractResult } from './types'
 
 /** An archive whose headers list its entries: 7z or Inno Setup. */
@@ -36,17 +38,10 @@ export class ContainerContents implements Contents {
   }
 
   private async run(chosen: Entry[], target: Target, context: ReadContext): Promise<ExtractResult | undefined> {
-    const plans = await this.container.describe(chosen, context)
-    const indexes = new Map(chosen.map((entry, index) => [entry, index]))
+    const pacer = new Pacer(context.signal)
+    const streams = await this.container.describe(chosen, context)
     const table = new SourceTable()
-    const streams = plans.map(({ coder, members, unverifiedPassword = false }): NativeStream => ({
-      coder: table.toNativeCoder(coder),
-      members: members.map(({ offset, size, filter, checksum, entries }) => {
-        return { offset, size, filter, checksum, entries: entries.flatMap((entry) => indexes.get(entry) ?? []) }
-      }),
-      unverifiedPassword,
-    }))
-    const work = { ...toNativeTarget(target, context), entries: chosen.map(toNativeEntry), streams }
+    const work = { ...toNativeTarget(target, context), plan: await writeMemberPlan(chosen, streams, table, pacer) }
     return runPipeline(
       table.sources,
       context,

@@ -79,7 +79,7 @@ export interface Container {
   readonly setup?: SetupInfo
   /** Narrows the entries that passed the caller's filter. Of those left with one path, the last is written. */
   select?(entries: Entry[], context: ReadContext): Entry[]
-  /** The streams that hold these entries. A file that no member names is empty. */
+  /** The streams that hold these entries, which come in the listing's order. A file that no member names is empty. */
   describe(entries: Entry[], context: ReadContext): Promise<StreamPlan[]>
 }
 

@@ -1,8 +1,10 @@
 import type { ContainerReader } from './container'
 
-/** Tried in order, and each loaded only when its turn comes. */
-export const containerReaders: (() => ContainerReader)[] = [
-  () => (require('./inno') as typeof import('./inno')).readInnoSetup,
-  // Last, since it searches executables, and an installer may carry a stored 7z archive.
-  () => (require('./sevenzip') as typeof import('./sevenzip')).readSevenZip,
-]
+const inno = (): ContainerReader => (require('./inno') as typeof import('./inno')).readInnoSetup
+const sevenZip = (): ContainerReader => (require('./sevenzip') as typeof import('./sevenzip')).readSevenZip
+
+/** The readers to try, in order, on a source that starts with `head`. Each is loaded only when its turn comes. */
+export function containerReaders(head: Buffer): (() => ContainerReader)[] {
+  // Otherwise 7z is last, since it searches executables, and an installer may carry a stored 7z archive.
+  return head.toString('latin1', 0, 2) === '7z' ? [sevenZip] : [inno, sevenZip]
+}

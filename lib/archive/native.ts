@@ -2,7 +2,7 @@
 import { loadAddon } from '../core/addon'
 import type { JobHandle } from '../core/job'
 import type { NativeCoder, NativeWork, Output, PipelineRequest, PipelineSource } from '../lzma/pipeline'
-import type { Coder, Member, ReadContext } from './container'
+import type { Coder, ReadContext } from './container'
 import type { Entry, ExtractResult } from './types'
 
 /** In the order of `EntryType` in native/extract/entry.h. */
@@ -16,12 +16,6 @@ export interface NativeEntry {
   mode?: number | undefined
   attributes?: number | undefined
   linkTarget?: string | undefined
-}
-
-export interface NativeStream {
-  coder: NativeCoder
-  members: (Omit<Member, 'entries'> & { entries: number[] })[]
-  unverifiedPassword: boolean
 }
 
 /** Where decoded entries go: to an absolute directory, to JS, or, with neither, nowhere. */
@@ -45,7 +39,7 @@ interface ArchiveBinding {
   startUnpack(
     work: NativeWork & NativeTarget & { coder: NativeCoder; plainFile: NativeEntry; choose: Choose },
   ): Extraction
-  startMembers(work: NativeWork & NativeTarget & { entries: NativeEntry[]; streams: NativeStream[] }): Extraction
+  startMembers(work: NativeWork & NativeTarget & { plan: Uint8Array }): Extraction
 }
 
 export const archiveBinding = (): ArchiveBinding => loadAddon<ArchiveBinding>()

@@ -22,7 +22,7 @@ async function identify(bytes: ByteSource, context: ReadContext): Promise<Conten
   const head = await bytes.read(0, Math.min(bytes.size, 512))
   const compression = detectFormat(head)
   if (compression) return new CompressedContents(compression, bytes)
-  for (const loadReader of containerReaders) {
+  for (const loadReader of containerReaders(head)) {
     const container = await loadReader()(bytes, context)
     if (container) return new ContainerContents(container)
   }

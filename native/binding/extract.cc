@@ -1,5 +1,6 @@
 #include "binding/convert.h"
 #include "binding/js_bytes.h"
+#include "binding/member_plan.h"
 #include "binding/plan.h"
 #include "binding/subjects.h"
 #include "extract/unpack.h"
@@ -148,12 +149,10 @@ Napi::Value startUnpack(const Napi::CallbackInfo& info) {
 Napi::Value startMembers(const Napi::CallbackInfo& info) {
   const Napi::Object description = asObject(info[0]);
   const auto work = std::make_shared<Work>(description);
-  const auto plan = std::make_shared<MemberPlan>();
-  plan->entries = asVector(description.Get("entries"), asEntry);
-  plan->streams = asVector(description.Get("streams"),
-                           [&](const Napi::Value& value) { return asStreamPlan(value, work->sources); });
-  return startJob(info.Env(), [work, plan, target = Target(description)](Job& job) {
-    return target.fill(job, [&](Sink& sink) { runMembers(*plan, sink, work->begin(job)); });
+  const auto written = std::make_shared<Bytes>(asBytes(description.Get("plan")));
+  return startJob(info.Env(), [work, written, target = Target(description)](Job& job) {
+    MemberPlan plan = readMemberPlan(std::exchange(*written, {}), work->sources);
+    return target.fill(job, [&](Sink& sink) { runMembers(plan, sink, work->begin(job)); });
   });
 }
 

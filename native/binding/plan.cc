@@ -10,40 +10,18 @@
 namespace inno::binding {
 namespace {
 
-HashAlgorithm asChecksumAlgorithm(const Napi::Value& value) {
-  constexpr std::pair<std::string_view, HashAlgorithm> kNames[] = {
-      {"adler32", HashAlgorithm::kAdler32}, {"crc32", HashAlgorithm::kCrc32},   {"md5", HashAlgorithm::kMd5},
-      {"sha1", HashAlgorithm::kSha1},       {"sha256", HashAlgorithm::kSha256},
-  };
-  const std::string name = asText(value);
-  for (const auto& [known, algorithm] : kNames) {
-    if (known == name) return algorithm;
-  }
-  throw Napi::TypeError::New(value.Env(), "Expected a checksum's name");
-}
-
 platform::FileTime asFileTime(const Napi::Value& value) {
   const double milliseconds = asNumber(value);
   if (!(std::abs(milliseconds) < 0x1p53)) throw Napi::TypeError::New(value.Env(), "Expected a time");
-  const double seconds = std::floor(milliseconds / 1000);
-  return {static_cast<int64_t>(seconds), static_cast<uint32_t>(std::max(milliseconds - seconds * 1000, 0.0) * 1e6)};
-}
-
-Member asMember(const Napi::Value& value) {
-  const Napi::Object object = asObject(value);
-  Member member;
-  member.offset = asSize(object.Get("offset"));
-  member.size = asSize(object.Get("size"));
-  member.filter = asOptional(object.Get("filter"), asText).value_or("");
-  if (const auto checksum = asOptional(object.Get("checksum"), asObject)) {
-    member.algorithm = asChecksumAlgorithm(checksum->Get("algorithm"));
-    member.digest = asBytes(checksum->Get("digest"));
-  }
-  member.entries = asVector(object.Get("entries"), asUint32);
-  return member;
+  return toFileTime(milliseconds);
 }
 
 }  // namespace
+
+platform::FileTime toFileTime(double milliseconds) {
+  const double seconds = std::floor(milliseconds / 1000);
+  return {static_cast<int64_t>(seconds), static_cast<uint32_t>(std::max(milliseconds - seconds * 1000, 0.0) * 1e6)};
+}
 
 Sources::Sources(const Napi::Value& list) {
   const FileInputs files;
@@ -101,12 +79,6 @@ Entry asEntry(const Napi::Value& value) {
   entry.metadata.attributes = asOptional(object.Get("attributes"), asUint32);
   entry.linkTarget = asOptional(object.Get("linkTarget"), asText).value_or("");
   return entry;
-}
-
-StreamPlan asStreamPlan(const Napi::Value& value, const Sources& sources) {
-  const Napi::Object object = asObject(value);
-  return {asCoder(object.Get("coder"), sources), asVector(object.Get("members"), asMember),
-          asBool(object.Get("unverifiedPassword"))};
 }
 
 Destination asDestination(const Napi::Value& value) {

@@ -29,10 +29,11 @@ class Sources {
   std::vector<std::unique_ptr<Slot>> slots_;
 };
 
+platform::FileTime toFileTime(double milliseconds);
+
 Coder asCoder(const Napi::Value& value, const Sources& sources);
 Limits asLimits(const Napi::Value& value);
 Entry asEntry(const Napi::Value& value);
-StreamPlan asStreamPlan(const Napi::Value& value, const Sources& sources);
 Destination asDestination(const Napi::Value& value);
 
 Napi::Value fromEntry(Napi::Env env, const Entry& entry);

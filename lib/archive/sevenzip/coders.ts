@@ -14,7 +14,10 @@ export class Coders {
 
   /** Every method is checked first, so that nobody is asked for a password that cannot help. */
   async of(folders: Folder[], reading: Reading): Promise<Coder[]> {
-    const aesSteps = folders.flatMap(({ steps }) => steps.filter((step) => kindOf(step, reading) === 'aes'))
+    const aesSteps: Step[] = []
+    await reading.pacer.repeat(folders.length, (index) => {
+      for (const step of folders[index]!.steps) if (kindOf(step, reading) === 'aes') aesSteps.push(step)
+    })
     const unlocked = await this.keys.unlock(aesSteps, reading)
     const coderOf = (node: Step | PackedStream): Coder =>
       'method' in node
@@ -25,6 +28,6 @@ export class Coders {
             size: node.size,
           }
         : { kind: 'ranges', ranges: this.volumes.ranges(START_HEADER_SIZE + node.offset, node.length) }
-    return folders.map(({ root }) => coderOf(root))
+    return reading.pacer.map(folders, ({ root }) => coderOf(root))
   }
 }

@@ -1,16 +1,10 @@
 import { basename } from 'node:path'
-import { setImmediate } from 'node:timers/promises'
-import { throwIfAborted } from '../../core/errors'
 import type { Entry } from '../types'
-import { HeaderCursor, Tag, type Column } from './header-cursor'
-import { isEncrypted } from './methods'
+import { HeaderCursor, Tag } from './header-cursor'
 import type { Content } from './streams'
 
-/** An entry, and where its bytes are. Folders and empty files have none. */
-export interface Item {
-  entry: Entry
-  content: Content | undefined
-}
+/** The entries in order, and where the bytes of each are. Folders and empty files have none. */
+export type Items = Map<Entry, Content | undefined>
 
 /** The header's records about files, by tag. Each holds one property of all the files. */
 type Records = Map<number, HeaderCursor>
@@ -23,7 +17,6 @@ const WANTED_RECORDS = new Set<number>([
   Tag.modifiedTimes,
   Tag.attributes,
 ])
-const ITEMS_PER_TURN = 8192
 
 const REPARSE_POINT = 0x400
 const HAS_UNIX_MODE = 0x8000
@@ -34,7 +27,7 @@ const OWNER_READ = 0o400
 const LONGEST_REPARSE_DATA = 4095
 
 /** Reads the list of files, and hands `contents` out in order to those that have data. */
-export async function readItems(cursor: HeaderCursor, contents: Content[]): Promise<Item[]> {
+export async function readItems(cursor: HeaderCursor, contents: Content[]): Promise<Items> {
   const { reading } = cursor
   const listed = cursor.accept(Tag.files)
   const count = listed ? cursor.number() : 0
@@ -50,28 +43,28 @@ export async function readItems(cursor: HeaderCursor, contents: Content[]): Prom
   const isEmptyFile = records.get(Tag.emptyFiles)?.flags(emptyCount)
   const isAntiItem = records.get(Tag.antiItems)?.flags(emptyCount)
   const nextName = readNames(records.get(Tag.names))
-  const times = readColumn(records.get(Tag.modifiedTimes), count, 'time')
-  const attributes = readColumn(records.get(Tag.attributes), count, 'uint32')
+  const nextTime = records.get(Tag.modifiedTimes)?.column(count, 'time', { mayBeExternal: true })
+  const nextAttributes = records.get(Tag.attributes)?.column(count, 'uint32', { mayBeExternal: true })
 
-  const items: Item[] = []
-  for (let index = 0, emptyIndex = -1, contentIndex = 0; index < count; index++) {
-    if (index % ITEMS_PER_TURN === ITEMS_PER_TURN - 1) {
-      await setImmediate()
-      throwIfAborted(reading.context.signal)
-    }
+  const items: Items = new Map()
+  let emptyIndex = -1
+  let contentIndex = 0
+  await reading.pacer.repeat(count, (index) => {
     const name = nextName()
+    const time = nextTime?.()
+    const attributes = nextAttributes?.()
     const content = lacksData?.(index) ? undefined : contents[contentIndex++]
+    if (!content) emptyIndex++
     // An anti-item of an update archive asks for a deletion, which extracting never does.
-    if (!content && (emptyIndex++, isAntiItem?.(emptyIndex))) continue
+    if (!content && isAntiItem?.(emptyIndex)) return
     const type = content || isEmptyFile?.(emptyIndex) ? 'file' : 'directory'
     const path = name || (type === 'file' ? nameAfterArchive(reading.path) : '.')
     const entry: Entry = { path, type, size: content?.size ?? 0 }
-    const time = times[index]
     if (time !== undefined) entry.mtime = new Date(time)
-    applyAttributes(entry, attributes[index])
-    if (content && isEncrypted(content.folder)) entry.encrypted = true
-    items.push({ entry, content })
-  }
+    applyAttributes(entry, attributes)
+    if (content?.folder.encrypted) entry.encrypted = true
+    items.set(entry, content)
+  })
   return items
 }
 
@@ -96,13 +89,6 @@ function readNames(record: HeaderCursor | undefined): () => string {
     at = end + 1
     return name
   }
-}
-
-function readColumn(record: HeaderCursor | undefined, count: number, type: 'uint32' | 'time'): Column {
-  if (!record) return []
-  const present = record.presence(count)
-  record.expectInline()
-  return record.column(count, present, type)
 }
 
 /** Data that was packed from a pipe has no name. */

@@ -20,11 +20,15 @@ export interface Folder {
   /** In the order of the header. */
   steps: Step[]
   root: Step
+  encrypted: boolean
   crc: number | undefined
 }
 
 /** Of a folder's steps, and of their inputs together. 7-Zip has the same bound. */
 const MOST_IN_FOLDER = 64
+
+/** The method ID of 7z's AES-256. */
+export const AES = '06f10701'
 
 const ID_SIZE = 0x0f
 const HAS_STREAM_COUNTS = 0x10
@@ -66,7 +70,7 @@ export function readFolder(cursor: HeaderCursor, takePacked: () => PackedStream)
   // Every other step feeds exactly one input, so any that the root does not reach are in a loop.
   const root = steps.find((step) => !feeds.includes(step))!
   if (countSteps(root) !== stepCount) throw reading.corrupt('connects the methods of a folder in a loop')
-  return { steps, root, crc: undefined }
+  return { steps, root, encrypted: steps.some(({ method }) => method === AES), crc: undefined }
 }
 
 function readStep(cursor: HeaderCursor): { step: Step; inputCount: number } {

@@ -25,19 +25,19 @@ export const Tag = {
   encodedHeader: 0x17,
 } as const
 
-/** One value an item, where items may lack it. */
-export type Column = (number | undefined)[]
-
 const MS_FROM_1601_TO_1970 = 11_644_473_600_000
 
 /** Reads the primitives of a 7z header. Running past its end is `ERR_CORRUPT_DATA`. */
 export class HeaderCursor {
   private at = 0
+  private readonly view: DataView
 
   constructor(
     private readonly data: Buffer,
     readonly reading: Reading,
-  ) {}
+  ) {
+    this.view = new DataView(data.buffer, data.byteOffset, data.length)
+  }
 
   get left(): number {
     return this.data.length - this.at
@@ -49,9 +49,10 @@ export class HeaderCursor {
   }
 
   private advance(size: number): number {
+    const start = this.at
     this.require(size)
-    this.at += size
-    return this.at - size
+    this.at = start + size
+    return start
   }
 
   byte(): number {
@@ -63,7 +64,7 @@ export class HeaderCursor {
   }
 
   uint32(): number {
-    return this.data.readUInt32LE(this.advance(4))
+    return this.view.getUint32(this.advance(4), true)
   }
 
   /** Each leading 1 of the first byte announces one more byte. Those are the low part, and its other bits the top. */
@@ -112,18 +113,17 @@ export class HeaderCursor {
     return (index) => (this.data[start + (index >>> 3)]! & (0x80 >> (index & 7))) !== 0
   }
 
-  /** Which items have a value: all, or those that are flagged. */
-  presence(count: number): (index: number) => boolean {
-    return this.byte() === 0 ? this.flags(count) : () => true
+  /** A list of values, of which each call reads the next. Items without one give `undefined`. */
+  column(count: number, type: 'uint32' | 'time', { mayBeExternal = false } = {}): () => number | undefined {
+    const present = this.byte() === 0 ? this.flags(count) : undefined
+    if (mayBeExternal) this.expectInline()
+    let index = 0
+    return () => (present?.(index++) === false ? undefined : type === 'time' ? this.time() : this.uint32())
   }
 
-  column(count: number, present: (index: number) => boolean, type: 'uint32' | 'time'): Column {
-    const values: Column = []
-    for (let index = 0; index < count; index++) values.push(present(index) ? this[type]() : undefined)
-    return values
-  }
-
-  crcs(count: number): Column {
-    return this.column(count, this.presence(count), 'uint32')
+  /** Reads a list of CRCs, one for each item. */
+  async crcs(items: { crc?: number | undefined }[]): Promise<void> {
+    const next = this.column(items.length, 'uint32')
+    await this.reading.pacer.repeat(items.length, (index) => (items[index]!.crc = next()))
   }
 }

@@ -2,16 +2,15 @@ import { InnoNativeError } from '../../core/errors'
 import { crc32 } from '../../hash/crc32'
 import { decodeToBuffer } from '../decode'
 import type { Coders } from './coders'
-import { readItems, type Item } from './files'
+import { readItems, type Items } from './files'
 import { HeaderCursor, Tag } from './header-cursor'
-import { isEncrypted } from './methods'
 import type { Reading } from './reading'
 import { locateHeader, START_HEADER_SIZE } from './start-header'
 import { readContents } from './streams'
 import type { Volumes } from './volumes'
 
 export interface Header {
-  items: Item[]
+  items: Items
   /** The password that decrypted the header, which is thus known to be right. */
   provenPassword?: string | undefined
 }
@@ -23,16 +22,16 @@ const SIGNS_OF_WRONG_KEY = new Set(['ERR_CORRUPT_DATA', 'ERR_TRUNCATED', 'ERR_CH
 /** Reads the header at the archive's end. That is either the list of files, or tells how to decode the list. */
 export async function readHeader(volumes: Volumes, coders: Coders, reading: Reading): Promise<Header> {
   const { offset: dataEnd, size, crc } = await locateHeader(volumes, reading)
-  if (size === 0) return { items: [] }
+  if (size === 0) return { items: new Map() }
   checkSize(size, reading)
   const cursor = openChecked(await volumes.read(START_HEADER_SIZE + dataEnd, size), crc, reading)
   if (!cursor.accept(Tag.encodedHeader)) return { items: await readPlainHeader(cursor, dataEnd) }
 
-  const [content, another] = readContents(cursor, dataEnd)
-  if (!content) return { items: [] }
+  const [content, another] = await readContents(cursor, dataEnd)
+  if (!content) return { items: new Map() }
   if (another) throw reading.corrupt('is encoded in more than one piece')
   checkSize(content.size, reading)
-  const encrypted = isEncrypted(content.folder)
+  const { encrypted } = content.folder
   const [coder] = await coders.of([content.folder], reading)
   let decoded: HeaderCursor | undefined
   try {
@@ -58,12 +57,12 @@ function openChecked(bytes: Buffer, crc: number | undefined, reading: Reading): 
   throw reading.error('ERR_CHECKSUM_MISMATCH', 'The CRC of the 7z header does not match')
 }
 
-async function readPlainHeader(cursor: HeaderCursor, dataEnd: number): Promise<Item[]> {
+async function readPlainHeader(cursor: HeaderCursor, dataEnd: number): Promise<Items> {
   cursor.expect('header')
   if (cursor.accept(Tag.archiveProperties)) cursor.skipToEnd()
   // Only external lists would refer to these.
-  if (cursor.accept(Tag.additionalStreams)) readContents(cursor, dataEnd)
-  const items = await readItems(cursor, cursor.accept(Tag.mainStreams) ? readContents(cursor, dataEnd) : [])
+  if (cursor.accept(Tag.additionalStreams)) await readContents(cursor, dataEnd)
+  const items = await readItems(cursor, cursor.accept(Tag.mainStreams) ? await readContents(cursor, dataEnd) : [])
   cursor.expect('end')
   return items
 }

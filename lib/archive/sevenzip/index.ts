@@ -1,10 +1,9 @@
 import type { Checksum, ContainerReader, Member } from '../container'
 import type { Entry } from '../types'
 import { Coders } from './coders'
-import type { Item } from './files'
+import type { Items } from './files'
 import type { Folder } from './folder'
 import { readHeader } from './header'
-import { isEncrypted } from './methods'
 import { Reading } from './reading'
 import { findArchive } from './start-header'
 import { firstVolumeOf, Volumes } from './volumes'
@@ -21,39 +20,41 @@ export const readSevenZip: ContainerReader = async (source, openContext) => {
   const volumes = new Volumes(source.window(start))
   const coders = new Coders(volumes)
   const { items, provenPassword } = await readHeader(volumes, coders, reading)
-  const contents = new Map(items.map(({ entry, content }) => [entry, content]))
 
   return {
     format: '7z',
-    entries: items.map(({ entry }) => entry),
+    entries: [...items.keys()],
     async describe(entries, context) {
-      const members = groupByFolder(entries, contents)
+      const call = new Reading(context, source.path)
+      const members = await groupByFolder(entries, items, call)
       const folders = [...members.keys()]
-      const trees = await coders.of(folders, new Reading(context, source.path))
+      const trees = await coders.of(folders, call)
       return folders.map((folder, index) => ({
         coder: trees[index]!,
         members: members.get(folder)!,
-        unverifiedPassword: isEncrypted(folder) && context.password !== provenPassword,
+        unverifiedPassword: folder.encrypted && context.password !== provenPassword,
       }))
     },
   }
 }
 
-function groupByFolder(entries: Entry[], contents: Map<Entry, Item['content']>): Map<Folder, Member[]> {
+async function groupByFolder(entries: Entry[], items: Items, { pacer }: Reading): Promise<Map<Folder, Member[]>> {
   const groups = new Map<Folder, Member[]>()
-  for (const entry of entries) {
-    const content = contents.get(entry)
-    if (!content) continue
+  await pacer.repeat(entries.length, (index) => {
+    const entry = entries[index]!
+    const content = items.get(entry)
+    if (!content) return
     const { folder, offset, size, crc } = content
     const member = { offset, size, checksum: crc === undefined ? undefined : checksumOf(crc), entries: [entry] }
-    if (!groups.get(folder)?.push(member)) groups.set(folder, [member])
-  }
-  for (const members of groups.values()) members.sort((a, b) => a.offset - b.offset || a.size - b.size)
+    const members = groups.get(folder)
+    if (members) members.push(member)
+    else groups.set(folder, [member])
+  })
   return groups
 }
 
 function checksumOf(crc: number): Checksum {
-  const digest = Buffer.allocUnsafe(4)
-  digest.writeUInt32LE(crc)
+  const digest = new Uint8Array(4)
+  for (let index = 0; index < 4; index++) digest[index] = crc >>> (8 * index)
   return { algorithm: 'crc32', digest }
 }

@@ -38,18 +38,20 @@ export class Keys {
     if (password === undefined) {
       throw reading.error('ERR_PASSWORD_REQUIRED', 'The 7z archive is encrypted: pass the option "password"')
     }
-    const settings = new Map(steps.map((step) => [step, readSettings(step, reading)]))
-    checkCost([...settings.values()], reading)
+    const settings = await reading.pacer.map(steps, (step) => readSettings(step, reading))
+    checkCost(settings, reading)
 
     // A call with another password may run meanwhile, so this one keeps hold of its own map.
     if (password !== this.password) this.derived = new Map()
     this.password = password
     const { derived } = this
-    for (const [step, each] of settings) {
-      const key = derived.get(each.keyId) ?? (await deriveKey(each, password, reading))
-      derived.set(each.keyId, key)
-      unlocked.set(step, Buffer.concat([key, each.iv], KEY_SIZE + IV_SIZE))
+    for (const each of settings) {
+      if (!derived.has(each.keyId)) derived.set(each.keyId, await deriveKey(each, password, reading))
     }
+    await reading.pacer.repeat(steps.length, (index) => {
+      const { keyId, iv } = settings[index]!
+      unlocked.set(steps[index]!, Buffer.concat([derived.get(keyId)!, iv], KEY_SIZE + IV_SIZE))
+    })
     return unlocked
   }
 }

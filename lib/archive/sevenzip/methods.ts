@@ -1,8 +1,6 @@
 import type { CoderKind } from '../container'
-import type { Folder, Step } from './folder'
+import { AES, type Step } from './folder'
 import type { Reading } from './reading'
-
-export const AES = '06f10701'
 
 /** By method ID. Several branch filters have a long ID of 7z's and a short one that is shared with xz. */
 const kinds: Record<string, CoderKind> = {
@@ -52,8 +50,4 @@ export function kindOf({ method, inputs }: Step, reading: Reading): CoderKind {
   if (!kind) throw reading.unsupported(`the method ${otherNames[method] ?? `with the ID ${method.toUpperCase()}`}`)
   if (inputs.length !== (kind === 'bcj2' ? 4 : 1)) throw reading.corrupt(`gives ${kind} ${inputs.length} inputs`)
   return kind
-}
-
-export function isEncrypted({ steps }: Folder): boolean {
-  return steps.some(({ method }) => method === AES)
 }

@@ -1,12 +1,17 @@
 import { InnoNativeError, type ErrorCode } from '../../core/errors'
 import type { ReadContext } from '../container'
+import { Pacer } from '../pace'
 
 /** One call's options, and the archive's path for its errors. */
 export class Reading {
+  readonly pacer: Pacer
+
   constructor(
     readonly context: ReadContext,
     readonly path: string | undefined,
-  ) {}
+  ) {
+    this.pacer = new Pacer(context.signal)
+  }
 
   error(code: ErrorCode, message: string, cause?: unknown): InnoNativeError {
     return new InnoNativeError(code, message, { operation: this.context.operation, path: this.path, cause })

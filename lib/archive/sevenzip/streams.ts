@@ -14,11 +14,11 @@ const MEMORY_PER_RECORD = 1024
 const FREE_RECORDS = 65_536
 
 /** Reads where the data lies, how it is coded and how it divides into files. It must all lie before `dataEnd`. */
-export function readContents(cursor: HeaderCursor, dataEnd: number): Content[] {
-  const packed = cursor.accept(Tag.packedStreams) ? readPackedStreams(cursor, dataEnd) : []
-  const folders = cursor.accept(Tag.folders) ? readFolders(cursor, packed) : []
+export async function readContents(cursor: HeaderCursor, dataEnd: number): Promise<Content[]> {
+  const packed = cursor.accept(Tag.packedStreams) ? await readPackedStreams(cursor, dataEnd) : []
+  const folders = cursor.accept(Tag.folders) ? await readFolders(cursor, packed) : []
   const contents = cursor.accept(Tag.substreams)
-    ? readSubstreams(cursor, folders)
+    ? await readSubstreams(cursor, folders)
     : folders.map((folder) => ({ folder, offset: 0, size: folder.root.size, crc: folder.crc }))
   cursor.expect('end')
   return contents
@@ -30,26 +30,26 @@ function checkRecordCount({ reading }: HeaderCursor, count: number, what: string
   }
 }
 
-function readPackedStreams(cursor: HeaderCursor, dataEnd: number): PackedStream[] {
+async function readPackedStreams(cursor: HeaderCursor, dataEnd: number): Promise<PackedStream[]> {
   let offset = cursor.number()
   const count = cursor.number()
   cursor.require(count)
   checkRecordCount(cursor, count, 'packed streams')
   cursor.expect('sizes')
   const streams: PackedStream[] = []
-  while (streams.length < count) {
+  await cursor.reading.pacer.repeat(count, () => {
     const length = cursor.number()
     streams.push({ offset, length })
     offset += length
     if (offset > dataEnd) throw cursor.reading.corrupt('places data outside the archive')
-  }
+  })
   // The CRCs of the files cover the same bytes.
-  if (cursor.accept(Tag.crcs)) cursor.crcs(count)
+  if (cursor.accept(Tag.crcs)) await cursor.crcs(streams.map(() => ({})))
   cursor.skipToEnd()
   return streams
 }
 
-function readFolders(cursor: HeaderCursor, packed: PackedStream[]): Folder[] {
+async function readFolders(cursor: HeaderCursor, packed: PackedStream[]): Promise<Folder[]> {
   cursor.expect('folderList')
   const count = cursor.number()
   cursor.expectInline()
@@ -59,21 +59,25 @@ function readFolders(cursor: HeaderCursor, packed: PackedStream[]): Folder[] {
     return packed[packedTaken++]!
   }
   const folders: Folder[] = []
-  for (let stepCount = 0; folders.length < count;) {
+  const { pacer } = cursor.reading
+  let stepCount = 0
+  await pacer.repeat(count, () => {
     const folder = readFolder(cursor, takePacked)
     folders.push(folder)
     stepCount += folder.steps.length
     checkRecordCount(cursor, stepCount, 'methods or more')
-  }
+  })
 
   cursor.expect('outputSizes')
-  for (const { steps } of folders) for (const step of steps) step.size = cursor.number()
-  if (cursor.accept(Tag.crcs)) cursor.crcs(count).forEach((crc, index) => (folders[index]!.crc = crc))
+  await pacer.repeat(count, (index) => {
+    for (const step of folders[index]!.steps) step.size = cursor.number()
+  })
+  if (cursor.accept(Tag.crcs)) await cursor.crcs(folders)
   cursor.skipToEnd()
   return folders
 }
 
-function readSubstreams(cursor: HeaderCursor, folders: Folder[]): Content[] {
+async function readSubstreams(cursor: HeaderCursor, folders: Folder[]): Promise<Content[]> {
   const { reading } = cursor
   const counted = cursor.accept(Tag.substreamCounts)
   const counts = folders.map(() => (counted ? cursor.number() : 1))
@@ -84,22 +88,19 @@ function readSubstreams(cursor: HeaderCursor, folders: Folder[]): Content[] {
 
   const sized = cursor.accept(Tag.sizes)
   const contents: Content[] = []
-  folders.forEach((folder, index) => {
-    const count = counts[index]!
-    if (count > 1 && !sized) throw reading.corrupt('lacks the sizes of its files')
+  if (!sized && counts.some((count) => count > 1)) throw reading.corrupt('lacks the sizes of its files')
+  let [index, left, offset] = [-1, 0, 0]
+  await reading.pacer.repeat(total, () => {
+    for (; left === 0; offset = 0) left = counts[++index]!
+    const folder = folders[index]!
     // The last file takes what is left of the folder, and an only file has the folder's CRC.
-    for (let left = count, offset = 0; left > 0; left--) {
-      const size = left > 1 ? cursor.number() : folder.root.size - offset
-      if (size < 0) throw reading.corrupt('has files that are larger than their folder')
-      contents.push({ folder, offset, size, crc: count === 1 ? folder.crc : undefined })
-      offset += size
-    }
+    const size = --left > 0 ? cursor.number() : folder.root.size - offset
+    if (size < 0) throw reading.corrupt('has files that are larger than their folder')
+    contents.push({ folder, offset, size, crc: counts[index] === 1 ? folder.crc : undefined })
+    offset += size
   })
 
-  if (cursor.accept(Tag.crcs)) {
-    const lacking = contents.filter(({ crc }) => crc === undefined)
-    cursor.crcs(lacking.length).forEach((crc, index) => (lacking[index]!.crc = crc))
-  }
+  if (cursor.accept(Tag.crcs)) await cursor.crcs(contents.filter(({ crc }) => crc === undefined))
   cursor.skipToEnd()
   return contents
 }
