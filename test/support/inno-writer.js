@@ -98,7 +98,8 @@ function writeChunks({ files, solid, compression, sliceSize }, version, lock) {
       offsetInChunk += contents[index].length
     }
   }
-  const records = files.map((file) => ({ location: held.indexOf(file), ...file }))
+  let next = 0
+  const records = files.map((file) => ({ location: file.data === undefined ? -1 : next++, ...file }))
   return { data: Buffer.concat(chunks), locations, records }
 }
 

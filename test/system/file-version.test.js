@@ -8,6 +8,7 @@ const { readFileVersion } = require('../../dist/system/pe/version-resource')
 const { buildPe, buildVersionedPe, versionResource } = require('../support/pe')
 const { useScratch } = require('../support/scratch')
 const { isWindows, needProgram, skip } = require('../support/tools')
+const { api } = require('../support/win32')
 
 const strings = { CompanyName: 'Müller & 株式会社', Comments: '', FileVersion: '1, 2 (beta)', Odd: 'abc' }
 const sample = {
@@ -21,12 +22,11 @@ const expected = { fileVersion: '1.2.3.65535', productVersion: '65535.0.10.4', s
 /** What GetFileVersionInfo says: the numbers, and the named strings of the first translation. */
 function askWindows(path, names) {
   const koffi = require('koffi')
-  const library = koffi.load('version.dll')
-  const size = library.func('uint32 __stdcall GetFileVersionInfoSizeW(str16, void *)')(path, null)
+  const size = api('version', 'uint32 GetFileVersionInfoSizeW(str16, void *)')(path, null)
   if (size === 0) return undefined
   const block = koffi.alloc('uint8', size)
-  assert.ok(library.func('int __stdcall GetFileVersionInfoW(str16, uint32, uint32, void *)')(path, 0, size, block))
-  const queryValue = library.func('int __stdcall VerQueryValueW(void *, str16, _Out_ void **, _Out_ uint32 *)')
+  assert.ok(api('version', 'int GetFileVersionInfoW(str16, uint32, uint32, void *)')(path, 0, size, block))
+  const queryValue = api('version', 'int VerQueryValueW(void *, str16, _Out_ void **, _Out_ uint32 *)')
   const query = (name, unit) => {
     const [pointer, length] = [[null], [0]]
     assert.ok(queryValue(block, name, pointer, length), name)
