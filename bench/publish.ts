@@ -4,7 +4,8 @@
 import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { isDeepStrictEqual } from 'node:util'
-import { root } from '../scripts/support/process'
+import { format } from 'prettier'
+import { main, root, ScriptError } from '../scripts/support/process'
 import { drawChart } from './harness/chart'
 import { outputFolder } from './harness/compile'
 import type { Results } from './harness/results'
@@ -16,25 +17,28 @@ const [START, END] = ['<!-- results:start -->', '<!-- results:end -->']
 function merge(runs: Results[]): Results {
   const last = runs.at(-1)!
   if (!runs.every(({ machine }) => isDeepStrictEqual(machine, last.machine))) {
-    throw new Error('These results come from different machines, so they cannot share a table')
+    throw new ScriptError('These results come from different machines, so they cannot share a table')
   }
   const measured = new Map(runs.flatMap(({ rows }) => rows.map((row) => [row.id, row] as const)))
   const rows = loadRows().flatMap(({ id, title, headline = false }) =>
     measured.has(id) ? { ...measured.get(id)!, title, headline } : [],
   )
   const failed = rows.find((row) => row.failed !== undefined)
-  if (failed) throw new Error(`The row ${failed.id} failed: ${failed.failed}`)
+  if (failed) throw new ScriptError(`The row ${failed.id} failed: ${failed.failed}`)
   return { ...last, rows }
 }
 
-const files = process.argv.length > 2 ? process.argv.slice(2) : [join(outputFolder, 'results.json')]
-const results = merge(files.map((file) => JSON.parse(readFileSync(file, 'utf8')) as Results))
-const stem = join(root, 'docs', 'benchmarks')
-const page = readFileSync(`${stem}.md`, 'utf8')
-const [start, end] = [page.indexOf(START), page.indexOf(END)]
-if (start < 0 || end < start) throw new Error(`${stem}.md needs the lines ${START} and ${END}`)
+main(async (args) => {
+  const files = args.length > 0 ? args : [join(outputFolder, 'results.json')]
+  const results = merge(files.map((file) => JSON.parse(readFileSync(file, 'utf8')) as Results))
+  const stem = join(root, 'docs', 'benchmarks')
+  const page = readFileSync(`${stem}.md`, 'utf8')
+  const [start, end] = [page.indexOf(START), page.indexOf(END)]
+  if (start < 0 || end < start) throw new ScriptError(`${stem}.md needs the lines ${START} and ${END}`)
 
-writeFileSync(`${stem}.svg`, drawChart(results))
-writeFileSync(`${stem}.md`, `${page.slice(0, start)}${START}\n\n${formatResults(results)}\n${page.slice(end)}`)
-writeFileSync(`${stem}.json`, `${JSON.stringify(results, undefined, 2)}\n`)
-console.log(`Wrote ${results.rows.length} rows to ${stem}.md, .svg and .json`)
+  const table = await format(formatResults(results), { parser: 'markdown' })
+  writeFileSync(`${stem}.svg`, drawChart(results))
+  writeFileSync(`${stem}.md`, `${page.slice(0, start)}${START}\n\n${table}\n${page.slice(end)}`)
+  writeFileSync(`${stem}.json`, `${JSON.stringify(results, undefined, 2)}\n`)
+  console.log(`Wrote ${results.rows.length} rows to ${stem}.md, .svg and .json`)
+})

@@ -1,6 +1,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs'
 import { dirname, join, resolve } from 'node:path'
 import { parseArgs } from 'node:util'
+import { main, ScriptError } from '../scripts/support/process'
 import { compileTrials, outputFolder } from './harness/compile'
 import { defaultScratch, describeMachine } from './harness/machine'
 import { measureBareNode, measureRow } from './harness/measure'
@@ -22,13 +23,14 @@ Runs the rows whose ids start with a ROW, or all of them. A wrong output fails t
 function pickRows(wanted: string[], unwanted: string[]): Row[] {
   const rows = loadRows()
   const unknown = [...wanted, ...unwanted].find((start) => !rows.some(({ id }) => id.startsWith(start)))
-  if (unknown !== undefined) throw new Error(`No row starts with "${unknown}"; --list shows them`)
+  if (unknown !== undefined) throw new ScriptError(`No row starts with "${unknown}"; --list shows them`)
   const among = (starts: string[], id: string): boolean => starts.some((start) => id.startsWith(start))
   return rows.filter(({ id }) => (wanted.length === 0 || among(wanted, id)) && !among(unwanted, id))
 }
 
-async function main(): Promise<void> {
+main(async (args) => {
   const { values, positionals } = parseArgs({
+    args,
     allowPositionals: true,
     options: {
       help: { type: 'boolean', short: 'h' },
@@ -42,7 +44,7 @@ async function main(): Promise<void> {
   if (values.help) return console.log(usage)
   const rows = pickRows(positionals, values.skip)
   if (values.list) return console.log(rows.map(({ id, title }) => `${id.padEnd(28)} ${title}`).join('\n'))
-  if (!/^[1-9]\d*$/.test(values.runs)) throw new Error('--runs takes a whole number from 1 up')
+  if (!/^[1-9]\d*$/.test(values.runs)) throw new ScriptError('--runs takes a whole number from 1 up')
   const settings = { runs: Number(values.runs), scratch: resolve(values.scratch) }
 
   await compileTrials()
@@ -52,7 +54,6 @@ async function main(): Promise<void> {
   console.log(tableHead)
   for (const row of rows) {
     const result = await measureRow(row, settings, bareNodeMiB)
-    if (result.failed !== undefined) process.exitCode = 1
     results.rows.push(result)
     console.log(formatRow(result))
     // After each row, so that an interrupted run keeps what it measured.
@@ -60,9 +61,5 @@ async function main(): Promise<void> {
     writeFileSync(`${values.json.replace(/\.json$/, '')}.md`, formatResults(results))
   }
   console.log(`\n${describeRun(results)}\n\nWritten to ${values.json}`)
-}
-
-main().catch((error: Error) => {
-  console.error(error.message)
-  process.exitCode = 1
+  return results.rows.some(({ failed }) => failed !== undefined) ? 1 : 0
 })

@@ -32,7 +32,7 @@ function installer(name: string, solid: boolean): string {
     writeFileSync(join(work, 'app.iss'), `\ufeff${script.join('\r\n')}\r\n`)
     const [iscc, ...args] = [windowsPath(isccExecutable('6.2.0')), '/Q', windowsPath(join(work, 'app.iss'))]
     if (onWindows) capture(iscc, args)
-    else capture(process.execPath, [join(root, 'scripts/run.js'), 'scripts/wine.ts', '--no-build', iscc, ...args])
+    else capture(process.execPath, [join(root, 'scripts/run.js'), join(__dirname, 'compile-setup.ts'), iscc, ...args])
   })
 }
 

@@ -12,7 +12,11 @@ const label = (x: number, y: number, text: string, style: string): string =>
 
 /** A pair of bars for each headline row, from zero, and scaled to the slower of the two. */
 export function drawChart({ rows, machine, date }: Results): string {
-  const shown = rows.filter(({ headline, ours, peer }) => headline && ours && peer)
+  const headlines = rows.filter(({ headline, ours, peer }) => headline && ours && peer)
+  // Of several peers at the same work, the fastest.
+  const shown = headlines.filter(({ title, peer }) =>
+    headlines.every((other) => other.title !== title || other.peer!.median >= peer!.median),
+  )
   if (shown.length === 0) throw new Error('The results have no headline row to draw')
   const shapes = shown.flatMap((row, index) => {
     const [ours, peer, top] = [row.ours!, row.peer!, TOP + index * ROW_HEIGHT]

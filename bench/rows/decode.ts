@@ -55,7 +55,7 @@ export const rows: Row[] = [
   ...npmPeers.map(([name, version]): Row => ({
     id: `npm/${name}`,
     title: 'Decode `app.tar.xz` into JavaScript',
-    headline: name === '@napi-rs/lzma',
+    headline: true,
     prepare() {
       const args = { path: appTarXz(), name, project: peerPackage(name, version) }
       const peer = archiveTrial('peerStream', args, { name: `${name} ${version}`, check: decodesTo(appTar()) })

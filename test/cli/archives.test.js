@@ -8,7 +8,8 @@ const { useScratch } = require('../support/scratch')
 const { runSevenZip } = require('../support/sevenzip')
 const { isWindows, needProgram, skip } = require('../support/tools')
 
-describe('command line: archives', () => {
+describe('command line: archives', function () {
+  this.timeout(200_000)
   const scratch = useScratch()
   const run = (args, options) => cli(args, { cwd: scratch(), ...options })
   const tree = (folder) =>

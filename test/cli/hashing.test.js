@@ -9,7 +9,8 @@ const { isWindows, needProgram, skip } = require('../support/tools')
 
 const digest = (text, algorithm = 'sha256') => createHash(algorithm).update(text).digest('hex')
 
-describe('command line: hash and verify', () => {
+describe('command line: hash and verify', function () {
+  this.timeout(200_000)
   const scratch = useScratch()
   const run = (args, options) => cli(args, { cwd: scratch(), ...options })
   const write = (path, content) => writeFileSync(scratch(path), content)

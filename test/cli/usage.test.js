@@ -1,7 +1,12 @@
 const assert = require('node:assert/strict')
 const { cli } = require('../support/cli')
+const { isWine, skip } = require('../support/tools')
 
 describe('command line: usage', () => {
+  before(function () {
+    if (isWine) skip(this, 'parsing is the same everywhere, and Wine is slow to start a process')
+  })
+
   it('has help for each command, and a version', () => {
     const overview = cli(['--help'])
     assert.equal(overview.status, 0)

@@ -158,7 +158,7 @@ describe('expandConstant against Setup 6.4.1', function () {
   function askSetup(setup, mode) {
     const results = join(folder, 'results.txt')
     rmSync(results, { force: true })
-    spawnSync(
+    const { error } = spawnSync(
       setup,
       [
         '/VERYSILENT',
@@ -169,9 +169,12 @@ describe('expandConstant against Setup 6.4.1', function () {
       {
         windowsVerbatimArguments: true,
         argv0: `"${setup}"`,
+        // Wine starts its desktop with the first window, and that would hold a pipe open.
+        stdio: 'ignore',
         timeout: 200_000,
       },
     )
+    assert.ifError(error)
     const decode = (line) => (line === '!' ? FAILS : Buffer.from(line.slice(1), 'hex').swap16().toString('utf16le'))
     return readFileSync(results, 'latin1').trimEnd().split('\r\n').map(decode)
   }
