@@ -95,11 +95,44 @@ void readSortedBytes(Bzip2Bits& source, size_t largestSize, Bytes& sorted) {
   throwCorrupt("A bzip2 block has no end");
 }
 
+// Following the links is one long chain of cache misses. So it is cut at every 256th row into stretches, and many of
+// those are walked side by side. The links are a permutation, so every stretch ends and no two share a row.
+constexpr uint32_t kRowsPerStretch = 256;
+
+struct Stretch {
+  uint32_t row;
+  uint32_t offset = 0;
+};
+
+// Moves each stretch to its end, calling `visit` with the offset and byte of every step.
+template <typename Visit>
+void walk(const uint32_t* links, std::span<Stretch> stretches, Visit visit) {
+  struct Lane {
+    Stretch at;
+    Stretch* stretch;
+  };
+  const uint32_t cut = stretches[0].row % kRowsPerStretch;
+  std::array<Lane, 16> lanes{};
+  size_t busy = 0;
+  for (size_t taken = 0; busy > 0 || taken < stretches.size();) {
+    for (; busy < lanes.size() && taken < stretches.size(); ++taken)
+      lanes[busy++] = {stretches[taken], &stretches[taken]};
+    for (size_t i = 0; i < busy; ++i) {
+      const uint32_t link = links[lanes[i].at.row];
+      visit(lanes[i].at.offset++, static_cast<uint8_t>(link));
+      lanes[i].at.row = link >> 8;
+      if ((link >> 8) % kRowsPerStretch != cut) continue;
+      *lanes[i].stretch = lanes[i].at;
+      lanes[i] = lanes[--busy];
+    }
+  }
+}
+
 }  // namespace
 
 ByteView Bzip2BlockDecoder::decode(Bzip2Bits& bits, size_t largestSize) {
   if (bits.read(1) != 0) throwUnsupported("The bzip2 block is randomised, as only bzip2 before 0.9.5 wrote them");
-  const size_t origin = bits.read(24);
+  const uint32_t origin = bits.read(24);
   bytes_.reserve(largestSize);
   readSortedBytes(bits, largestSize, bytes_);
   if (origin >= bytes_.size()) throwCorrupt("A bzip2 block starts outside itself");
@@ -107,22 +140,33 @@ ByteView Bzip2BlockDecoder::decode(Bzip2Bits& bits, size_t largestSize) {
   return bytes_;
 }
 
-void Bzip2BlockDecoder::unsort(size_t origin) {
+void Bzip2BlockDecoder::unsort(uint32_t origin) {
   const MutableBytes bytes = bytes_;
   std::array<uint32_t, 256> nextRow{};
   for (const uint8_t byte : bytes) ++nextRow[byte];
   std::exclusive_scan(nextRow.begin(), nextRow.end(), nextRow.begin(), uint32_t{0});
 
-  // A link holds the byte that its row starts with and the row that follows, so a step costs one cache miss.
+  // A link holds the byte that its row starts with, and the row that follows.
   links_.resize(bytes.size());
   uint32_t* const links = links_.data();
   for (uint32_t i = 0; i < bytes.size(); ++i) links[nextRow[bytes[i]]++] = i << 8 | bytes[i];
-  size_t row = origin;
-  for (uint8_t& byte : bytes) {
-    const uint32_t link = links[row];
-    byte = static_cast<uint8_t>(link);
-    row = link >> 8;
+
+  // The first walk measures the stretches, which tells where each goes. The second writes them there.
+  std::vector<Stretch> stretches;
+  for (uint32_t row = origin % kRowsPerStretch; row < bytes.size(); row += kRowsPerStretch) stretches.push_back({row});
+  walk(links, stretches, [](uint32_t, uint8_t) {});
+  std::vector<Stretch> placed;
+  uint32_t period = 0;
+  for (uint32_t row = origin; period == 0 || row != origin;) {
+    const Stretch& measured = stretches[row / kRowsPerStretch];
+    placed.push_back({row, period});
+    period += measured.offset;
+    row = measured.row;
   }
+  walk(links, placed, [output = bytes.data()](uint32_t offset, uint8_t byte) { output[offset] = byte; });
+
+  // The links of a text that repeats itself come back to the origin after one period.
+  for (size_t i = period; i < bytes.size(); ++i) bytes[i] = bytes[i - period];
 }
 
 }  // namespace inno

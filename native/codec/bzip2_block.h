@@ -13,7 +13,7 @@ class Bzip2BlockDecoder {
   ByteView decode(Bzip2Bits& bits, size_t largestSize);
 
  private:
-  void unsort(size_t origin);
+  void unsort(uint32_t origin);
 
   Bytes bytes_;
   std::vector<uint32_t> links_;

@@ -92,11 +92,12 @@ describe('bzip2', () => {
     return readFileSync(scratch('data.bz2'))
   }
 
-  it('decodes concatenated streams: empty, of runs, of small blocks and of the largest', async () => {
+  it('decodes concatenated streams: empty, of runs, periodic, of small blocks and of the largest', async () => {
     const runs = Buffer.concat(Array.from({ length: 1200 }, (_, length) => Buffer.alloc(length, length)))
     const parts = [
       [Buffer.alloc(0)],
       [runs],
+      [Buffer.alloc(3003, 'abc')],
       [mixedBytes(250_000), '-md=100000b'],
       [mixedBytes(1_100_000), '-mx=1', '-md=900000b'],
     ]
