@@ -5,7 +5,7 @@ import type { Coder, ReadContext } from '../container'
 import { decodeToBuffer } from '../decode'
 import { corrupt, failure, type Origin } from './errors'
 import { readSize } from './fields'
-import { Pacer } from './pace'
+import { Pacer } from '../pace'
 import { since, type DataVersion } from './version'
 
 const CRC_SIZE = 4

@@ -11,6 +11,10 @@ const HEADS_PER_JOB = 512
 
 /** The part of some ranges from `start` to `end`, counted through them all. */
 export function cutRanges(ranges: ByteRange[], start: number, end = Infinity): ByteRange[] {
+  if (ranges.length === 1) {
+    const { source, offset, length } = ranges[0]!
+    return [{ source, offset: offset + start, length: Math.min(end, length) - start }]
+  }
   const cut: ByteRange[] = []
   let passed = 0
   for (const { source, offset, length } of ranges) {
@@ -22,11 +26,8 @@ export function cutRanges(ranges: ByteRange[], start: number, end = Infinity): B
   return cut
 }
 
-/** The bytes of each head. Heads come in the order of the file, and one may straddle two slices. */
-export async function readHeads(heads: ByteRange[][], signal: AbortSignal | undefined): Promise<Buffer[]> {
-  const ranges = heads.flat()
-  const pieces: Buffer[] = []
-  // They are copied out, so that the large reads can be collected.
+/** The bytes of many short ranges, joined. They come in the order of the file. */
+export async function readHeads(ranges: ByteRange[], signal: AbortSignal | undefined): Promise<Buffer> {
   const all = Buffer.allocUnsafe(ranges.reduce((sum, { length }) => sum + length, 0))
   for (let first = 0, filled = 0; first < ranges.length;) {
     const { source, offset: start } = ranges[first]!
@@ -44,12 +45,7 @@ export async function readHeads(heads: ByteRange[][], signal: AbortSignal | unde
       for (let at = offset - start; at < offset - start + length; at++) all[filled++] = bytes[at]!
     }
   }
-  let at = 0
-  for (const head of heads) {
-    const size = head.reduce((sum, { length }) => sum + length, 0)
-    pieces.push(all.subarray(at, (at += size)))
-  }
-  return pieces
+  return all
 }
 
 /** The output of each of these steps, which all give `size` bytes. */

@@ -5,7 +5,7 @@ import { corrupt, type Origin } from './errors'
 import { filled, type RecordOf } from './fields'
 import { digestAlgorithm } from './header-record'
 import type { ListedFile } from './listing'
-import { Pacer } from './pace'
+import { Pacer } from '../pace'
 import type { ICON, INI, LANGUAGE, MESSAGE, REGISTRY, RUN } from './records'
 import type { SetupData } from './setup-data'
 import type {

@@ -2,7 +2,7 @@
 import type { Entry } from '../types'
 import { corrupt, type Origin } from './errors'
 import type { RecordOf } from './fields'
-import { Pacer } from './pace'
+import { Pacer } from '../pace'
 import { PathMapper } from './paths'
 import type { DIRECTORY, FILE } from './records'
 import type { Location, SetupData } from './setup-data'

@@ -8,7 +8,7 @@ import { corrupt, failure, type Origin } from './errors'
 import { Cursor, filled, layOut, type RecordOf, type Row } from './fields'
 import { ENCRYPTION_HEADER, HEADER } from './header-record'
 import type { SetupParts } from './loader'
-import { Pacer } from './pace'
+import { Pacer } from '../pace'
 import * as tables from './records'
 import { parseVersionId, since, VERSION_ID_SIZE, type DataVersion } from './version'
 

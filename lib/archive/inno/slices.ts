@@ -44,8 +44,17 @@ export class Slices {
     this.headerSize = MAGIC_SIZE + (wide ? 8 : 4)
   }
 
+  /** Opens the slices that hold these locations, which are in the order of the file. */
+  async openFor(locations: Location[]): Promise<void> {
+    if (this.data.parts.data) return
+    let next = 0
+    for (const { firstSlice, lastSlice } of locations) {
+      for (next = Math.max(next, firstSlice); next <= lastSlice; next++) this.opened.set(next, await this.open(next))
+    }
+  }
+
   /** The `size` bytes from the start of a location's chunk. */
-  async rangesOf({ firstSlice, lastSlice, chunkOffset }: Location, size: number): Promise<ByteRange[]> {
+  rangesOf({ firstSlice, lastSlice, chunkOffset }: Location, size: number): ByteRange[] {
     const embedded = this.data.parts.data
     if (embedded) {
       embedded.checkRange(chunkOffset, size)
@@ -54,7 +63,7 @@ export class Slices {
     const ranges: ByteRange[] = []
     for (let index = firstSlice, offset = chunkOffset, left = size; left > 0; index++, offset = this.headerSize) {
       if (index > lastSlice) throw corrupt(this.origin, 'a chunk runs past its last slice')
-      const source = this.opened.get(index) ?? (await this.open(index))
+      const source = this.opened.get(index)!
       const length = Math.min(left, source.size - offset)
       if (length < 0) throw corrupt(this.origin, 'a chunk starts past the end of its slice')
       ranges.push({ source, offset, length })
@@ -89,8 +98,6 @@ export class Slices {
     if (header.toString('latin1', 0, MAGIC_SIZE) !== this.magic) {
       throw corrupt({ ...this.origin, path: slice.path }, `slice ${index + 1} does not start as its slices do`)
     }
-    const whole = slice.window(0, readSize(header, MAGIC_SIZE, header.length === MAGIC_SIZE + 8))
-    this.opened.set(index, whole)
-    return whole
+    return slice.window(0, readSize(header, MAGIC_SIZE, header.length === MAGIC_SIZE + 8))
   }
 }

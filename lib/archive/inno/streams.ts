@@ -7,7 +7,7 @@ import type { Cipher } from './encryption'
 import { corrupt, type Origin } from './errors'
 import { digestAlgorithm } from './header-record'
 import type { Listing } from './listing'
-import { Pacer } from './pace'
+import { Pacer } from '../pace'
 import type { Location, SetupData } from './setup-data'
 import { Slices } from './slices'
 import { since, type DataVersion } from './version'
@@ -37,7 +37,7 @@ interface Chunk {
   cipher: Cipher | undefined
   /** From its magic on. */
   ranges: ByteRange[]
-  properties?: Buffer
+  properties: Buffer | undefined
 }
 
 const callFilterOf = (version: DataVersion): CoderKind =>
@@ -71,45 +71,45 @@ async function gatherMembers(data: SetupData, entries: Entry[], fileOf: Listing[
 async function findChunks(
   data: SetupData,
   members: Map<Location, Member>,
+  pacer: Pacer,
   context: ReadContext,
   origin: Origin,
 ): Promise<Chunk[]> {
-  const chunks: Chunk[] = []
   const locations = [...members.keys()].sort(inFileOrder)
   const locked = locations.some(({ flags }) => flags.includes('encrypted'))
-  const cipher = locked ? await data.keyring.unlock(context, origin) : undefined
-  await new Pacer(context.signal).repeat(locations.length, (index) => {
+  const key = locked ? await data.keyring.unlock(context, origin) : undefined
+  const slices = new Slices(data, origin)
+  await slices.openFor(locations)
+
+  function startChunk(location: Location, member: Member): Chunk {
+    const method = METHODS[location.flags.includes('compressed') ? data.header.compression : 'none']
+    const cipher = location.flags.includes('encrypted') ? key : undefined
+    if (location.chunkSize < method.propertiesSize) throw corrupt(origin, 'a compressed chunk is empty')
+    const ranges = slices.rangesOf(location, dataStart(cipher) + location.chunkSize)
+    return { location, members: [member], method, cipher, ranges, properties: undefined }
+  }
+
+  const chunks: Chunk[] = []
+  await pacer.repeat(locations.length, (index) => {
     const location = locations[index]!
     const member = members.get(location)!
-    if (!Number.isSafeInteger(member.offset + member.size)) throw corrupt(origin, 'a file has an impossible size')
-    const chunk = chunks.at(-1)
+    let chunk = chunks.at(-1)
     if (chunk?.location.firstSlice === location.firstSlice && chunk.location.chunkOffset === location.chunkOffset) {
       if (member.offset < endOf(chunk)) throw corrupt(origin, 'the data of two files overlaps')
       chunk.members.push(member)
-      return
+    } else {
+      chunks.push((chunk = startChunk(location, member)))
     }
-    chunks.push({
-      location,
-      members: [member],
-      method: METHODS[location.flags.includes('compressed') ? data.header.compression : 'none'],
-      cipher: location.flags.includes('encrypted') ? cipher : undefined,
-      ranges: [],
-    })
+    const room = chunk.method.kind === 'copy' ? chunk.location.chunkSize : Number.MAX_SAFE_INTEGER
+    if (endOf(chunk) > room) throw corrupt(origin, 'a file runs past its chunk')
   })
-  const slices = new Slices(data, origin)
-  for (const chunk of chunks) {
-    const { chunkSize } = chunk.location
-    if (chunkSize < chunk.method.propertiesSize) throw corrupt(origin, 'a compressed chunk is empty')
-    if (chunk.method.kind === 'copy' && chunkSize < endOf(chunk)) throw corrupt(origin, 'a file runs past its chunk')
-    chunk.ranges = await slices.rangesOf(chunk.location, dataStart(chunk) + chunkSize)
-  }
   return chunks
 }
 
 /** Decoding goes no further than this. */
 const endOf = ({ members }: Chunk): number => members.at(-1)!.offset + members.at(-1)!.size
 
-const dataStart = ({ cipher }: Chunk): number => MAGIC_SIZE + (cipher?.saltSize ?? 0)
+const dataStart = (cipher: Cipher | undefined): number => MAGIC_SIZE + (cipher?.saltSize ?? 0)
 
 const decrypted = ({ ranges, location }: Chunk, cipher: Cipher, end?: number): Coder =>
   cipher.decrypt(
@@ -118,20 +118,27 @@ const decrypted = ({ ranges, location }: Chunk, cipher: Cipher, end?: number): C
     location.chunkOffset,
   )
 
-async function readProperties(chunks: Chunk[], context: ReadContext, origin: Origin): Promise<void> {
-  const pacer = new Pacer(context.signal)
-  const headEnd = (chunk: Chunk): number => dataStart(chunk) + chunk.method.propertiesSize
-  const heads = await readHeads(
-    await pacer.map(chunks, (chunk) => cutRanges(chunk.ranges, 0, headEnd(chunk))),
-    context.signal,
+async function readProperties(chunks: Chunk[], pacer: Pacer, context: ReadContext, origin: Origin): Promise<void> {
+  const headEnd = (chunk: Chunk): number => dataStart(chunk.cipher) + chunk.method.propertiesSize
+  const ranges: ByteRange[] = []
+  await pacer.repeat(chunks.length, (index) =>
+    ranges.push(...cutRanges(chunks[index]!.ranges, 0, headEnd(chunks[index]!))),
   )
+  const heads = await readHeads(ranges, context.signal)
+
   const hidden: Chunk[] = []
+  let end = 0
+  let usual: Buffer | undefined
   await pacer.repeat(chunks.length, (index) => {
     const chunk = chunks[index]!
-    if (heads[index]!.readUInt32LE(0) !== MAGIC) throw corrupt(origin, 'a chunk is not where its header says')
+    if (heads.readUInt32LE(end) !== MAGIC) throw corrupt(origin, 'a chunk is not where its header says')
+    const start = end + MAGIC_SIZE
+    end += headEnd(chunk)
     if (chunk.method.propertiesSize === 0) return
-    if (chunk.cipher) hidden.push(chunk)
-    else chunk.properties = heads[index]!.subarray(MAGIC_SIZE)
+    if (chunk.cipher) return void hidden.push(chunk)
+    // Thousands of chunks have the same, and can share one buffer.
+    if (!usual?.every((byte, at) => byte === heads[start + at])) usual = heads.subarray(start, end)
+    chunk.properties = usual
   })
   const coders = await pacer.map(hidden, (chunk) => decrypted(chunk, chunk.cipher!, headEnd(chunk)))
   const revealed = await decodeHeads(coders, hidden[0]?.method.propertiesSize ?? 0, context)
@@ -154,7 +161,7 @@ export async function describeStreams(
   origin: Origin,
 ): Promise<StreamPlan[]> {
   const pacer = new Pacer(context.signal)
-  const chunks = await findChunks(data, await gatherMembers(data, entries, fileOf, pacer), context, origin)
-  await readProperties(chunks, context, origin)
+  const chunks = await findChunks(data, await gatherMembers(data, entries, fileOf, pacer), pacer, context, origin)
+  await readProperties(chunks, pacer, context, origin)
   return pacer.map(chunks, planOf)
 }
