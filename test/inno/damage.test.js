@@ -83,6 +83,7 @@ describe('Inno Setup: damage and limits', () => {
       [{ header: { fileCount: 0xffff_ffff } }, 'ERR_CORRUPT_DATA'],
       [{ files, header: { locationCount: 1 } }, 'ERR_CORRUPT_DATA'],
       [{ files: [file('a', 'data', { location: 7 })] }, 'ERR_CORRUPT_DATA'],
+      [{ files: [file('a'.repeat(2 ** 19), 'data')] }, 'ERR_CORRUPT_DATA'],
       [{ files: [file('a', 'data', { permission: 7 })] }, 'ERR_CORRUPT_DATA'],
       [{ solid: true, files: [files[0], file('b', 'data', { stored: { offsetInChunk: 3 } })] }, 'ERR_CORRUPT_DATA'],
       [withLocation({ size: 2n ** 62n }), 'ERR_CORRUPT_DATA'],
@@ -103,6 +104,8 @@ describe('Inno Setup: damage and limits', () => {
         message: new RegExp(Object.keys(option)[0]),
       })
     }
+    const deep = buildSetup({ dirs: [{ name: 'a\\'.repeat(100_010) }] }).exe
+    await assert.rejects(entriesOf(deep, { maxEntries: 5 }), { code: 'ERR_LIMIT_EXCEEDED', message: /folders/ })
     await verify(exe, { maxEntries: 2, maxOutputSize: 29 })
   })
 

@@ -7,7 +7,7 @@ const { filesIn, like, setupOf } = require('../support/inno')
 const { buildSetup, FILE_TIME, saveSetup } = require('../support/inno-writer')
 const { randomBytes } = require('../support/random')
 const { useScratch } = require('../support/scratch')
-const { needProgram } = require('../support/tools')
+const { isWindows, needProgram, skip } = require('../support/tools')
 
 /** Dense in what the call filters look for, and across their 64 KiB blocks. */
 const CODE = randomBytes(70_000).map((byte, at) =>
@@ -107,6 +107,21 @@ describe('Inno Setup: data versions', () => {
     const { exe } = buildSetup({ is64Bit: true, files: [{ destination: '{app}\\a', data: 'a' }] })
     await extract(Buffer.concat([exe, randomBytes(3000)]), scratch())
     assert.deepEqual(filesIn(scratch(), 'utf8'), { 'app/a': 'a' })
+  })
+
+  it("converts a local time with this machine's offset, and leaves out a time of zero", async function () {
+    if (isWindows) skip(this, 'the TZ variable needs Unix')
+    const files = [{ flags: [] }, {}, { time: 0 }].map((stored) => ({ destination: 'a', data: '', stored }))
+    const { exe } = buildSetup({ files })
+    const zone = process.env.TZ
+    process.env.TZ = 'Asia/Tokyo'
+    try {
+      const times = (await setupOf(exe)).files.map(({ mtime }) => mtime)
+      assert.deepEqual(times, [new Date(FILE_TIME - 9 * 3_600_000), FILE_TIME, undefined])
+    } finally {
+      if (zone === undefined) delete process.env.TZ
+      else process.env.TZ = zone
+    }
   })
 
   it('reports the bitness byte of 7.0.0.3 as the flags that it replaced', async () => {

@@ -12,8 +12,11 @@ const CRC_SIZE = 4
 const PIECE_SIZE = 4096
 export const LZMA_PROPERTIES_SIZE = 5
 
-/** Real blocks have a few megabytes, most of them the wizard's pictures. A million files would need about 300. */
-const LARGEST_BLOCK = 2 ** 30
+/**
+ * Real blocks have a few megabytes, most of them the wizard's pictures, and a million files would need about 300. Any
+ * part of one this size still fits in a string.
+ */
+const LARGEST_BLOCK = 500 * 2 ** 20
 
 export const bytesCoder = (bytes: Uint8Array): Coder => ({
   kind: 'ranges',
@@ -68,7 +71,7 @@ export class BlockReader {
   }
 
   private overLimit(): Error {
-    const message = `A header of the installer needs more than ${this.limit} bytes, which is what the option "memoryLimit" allows, up to 1 GiB`
+    const message = `A header of the installer needs more than ${this.limit} bytes, which is what the option "memoryLimit" allows, up to 500 MiB`
     return failure(this.origin, 'ERR_LIMIT_EXCEEDED', message)
   }
 

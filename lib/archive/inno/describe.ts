@@ -38,6 +38,9 @@ const ROOTS: Partial<Record<number, string>> = {
 
 const present = (flags: (string | undefined)[]): string[] => flags.filter((flag) => flag !== undefined)
 
+/** Each list is parsed once, however many entries name it. */
+const parsedGrants = new WeakMap<Buffer, SetupPermission[]>()
+
 /** Entries name a list of grants by its index, or none by -1. */
 function permissionsAt({ permissions }: SetupData, index: number, origin: Origin): SetupPermission[] {
   if (index === -1) return []
@@ -45,6 +48,11 @@ function permissionsAt({ permissions }: SetupData, index: number, origin: Origin
   if (!grants || grants.length % GRANT_SIZE !== 0 || grants.length > MOST_GRANTS * GRANT_SIZE) {
     throw corrupt(origin, 'an entry has invalid permissions')
   }
+  if (!parsedGrants.has(grants)) parsedGrants.set(grants, parseGrants(grants))
+  return [...parsedGrants.get(grants)!]
+}
+
+function parseGrants(grants: Buffer): SetupPermission[] {
   return Array.from({ length: grants.length / GRANT_SIZE }, (_, item) => {
     const grant = grants.subarray(item * GRANT_SIZE)
     const subauthorities = [grant.readUInt32LE(8), grant.readUInt32LE(12)].slice(0, grant[6])

@@ -11,3 +11,12 @@ export const failure = (origin: Origin, code: ErrorCode, message: string): InnoN
 
 export const corrupt = (origin: Origin, what: string): InnoNativeError =>
   failure(origin, 'ERR_CORRUPT_DATA', `The Inno Setup installer is damaged: ${what}`)
+
+/** How many records and folders a low `maxEntries` still lets through, since messages and the like are no entries. */
+const SPARE_ITEMS = 100_000
+
+export function checkCount(origin: Origin, count: number, what: string, maxEntries: number): void {
+  if (count <= maxEntries + SPARE_ITEMS) return
+  const message = `The installer has at least ${count} ${what}, and the option "maxEntries" is ${maxEntries}`
+  throw failure(origin, 'ERR_LIMIT_EXCEEDED', message)
+}

@@ -99,11 +99,15 @@ export const windowsVersion = (): Field<string | undefined> =>
     return servicePack ? `${numbers}sp${servicePack}` : numbers
   })
 
+/** Far above any name, command line or condition, and low enough that taking one apart is quick. */
+const LONGEST_TEXT = 2 ** 20
+
 export const text: Field<string> = {
   size: 4,
   absent: '',
   read(cursor) {
     const start = cursor.takeCounted()
+    if (cursor.position - start > LONGEST_TEXT) throw corrupt(cursor.origin, 'a name or setting is over 1 MiB long')
     return start === cursor.position ? '' : cursor.decode(cursor.bytes, start, cursor.position)
   },
 }

@@ -13,7 +13,7 @@ export const readInnoSetup: ContainerReader = async (source, context) => {
   const parts = await findSetupParts(source, origin)
   if (!parts) return undefined
   const data = await readSetupData(parts, context, origin)
-  const { entries, files, fileOf } = await listEntries(data, context.signal, origin)
+  const { entries, files, fileOf } = await listEntries(data, context, origin)
   return {
     format: 'inno',
     entries,

@@ -1,4 +1,5 @@
 // Joins each file record to its location, and makes the archive's entries of them and of the folders.
+import type { ReadContext } from '../container'
 import type { Entry } from '../types'
 import { corrupt, type Origin } from './errors'
 import type { RecordOf } from './fields'
@@ -31,10 +32,10 @@ function withConditions(entry: Entry, record: RecordOf<typeof FILE> | RecordOf<t
   return entry
 }
 
-export async function listEntries(data: SetupData, signal: AbortSignal | undefined, origin: Origin): Promise<Listing> {
+export async function listEntries(data: SetupData, context: ReadContext, origin: Origin): Promise<Listing> {
   const listing: Listing = { entries: [], files: [], fileOf: new Map() }
-  const pacer = new Pacer(signal)
-  const paths = new PathMapper()
+  const pacer = new Pacer(context.signal)
+  const paths = new PathMapper(context.maxEntries, origin)
   // Setup, like Windows, converts a local time with today's offset from UTC, whatever its own date.
   const localOffset = new Date().getTimezoneOffset() * 60_000
 

@@ -1,3 +1,5 @@
+import { checkCount, type Origin } from './errors'
+
 /** Stands for what a file's name cannot hold, as in `code$GetDir` for `{code:GetDir}`. */
 const NOT_IN_NAMES = /[\\/:*?"<>|\p{Cc}]/gu
 
@@ -22,6 +24,12 @@ function spellOutConstants(destination: string): string {
 export class PathMapper {
   private readonly root: Folder = { path: '', children: new Map() }
   private readonly byDestination = new Map<string, string>()
+  private folderCount = 0
+
+  constructor(
+    private readonly maxEntries: number,
+    private readonly origin: Origin,
+  ) {}
 
   ofFolder(destination: string): string {
     let path = this.byDestination.get(destination)
@@ -48,7 +56,11 @@ export class PathMapper {
       if (part === '' || part === '.') continue
       const key = part.toLowerCase()
       let child = folder.children.get(key)
-      if (!child) folder.children.set(key, (child = { path: joined(folder.path, part), children: new Map() }))
+      if (!child) {
+        checkCount(this.origin, ++this.folderCount, 'folders', this.maxEntries)
+        child = { path: joined(folder.path, part), children: new Map() }
+        folder.children.set(key, child)
+      }
       folder = child
     }
     return folder.path

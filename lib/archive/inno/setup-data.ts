@@ -4,7 +4,7 @@ import type { ReadContext } from '../container'
 import { BlockReader, type StoredBlock } from './blocks'
 import { CODE_PAGES, decoderFor, guessCodePage } from './code-pages'
 import { FIRST_BLOCK_SLICE, Keyring, SECOND_BLOCK_SLICE } from './encryption'
-import { corrupt, failure, type Origin } from './errors'
+import { checkCount, corrupt, type Origin } from './errors'
 import { Cursor, filled, layOut, type RecordOf, type Row } from './fields'
 import { ENCRYPTION_HEADER, HEADER } from './header-record'
 import type { SetupParts } from './loader'
@@ -14,9 +14,6 @@ import { parseVersionId, since, VERSION_ID_SIZE, type DataVersion } from './vers
 
 export type Location = RecordOf<typeof tables.LOCATION>
 export type SetupData = Awaited<ReturnType<typeof readSetupData>>
-
-/** How many records that are neither files nor folders, such as messages, a low `maxEntries` still lets through. */
-const SPARE_RECORDS = 100_000
 
 /** Reads lists of records from one block. */
 class ListReader {
@@ -38,10 +35,7 @@ class ListReader {
     if (count * layout.size > cursor.remaining)
       throw corrupt(cursor.origin, `its header has no room for ${count} records`)
     this.total += count
-    if (this.total > context.maxEntries + SPARE_RECORDS) {
-      const message = `The installer has at least ${this.total} records; maxEntries is ${context.maxEntries}`
-      throw failure(cursor.origin, 'ERR_LIMIT_EXCEEDED', message)
-    }
+    checkCount(cursor.origin, this.total, 'records', context.maxEntries)
     const records: RecordOf<Table>[] = []
     await this.pacer.repeat(count, () => records.push(layout.read(cursor)))
     return records
