@@ -1,4 +1,5 @@
 const assert = require('node:assert/strict')
+const { setTimeout: sleep } = require('node:timers/promises')
 const { addToPath, broadcastSettingChange } = require('../..')
 const { isWine } = require('../support/tools')
 const { onlyOnWindows, redirectRoot, useScratchKey } = require('../support/win32')
@@ -35,8 +36,9 @@ describe('broadcastSettingChange', () => {
   })
 
   it('reaches every window though several hang, and settles at its deadline', async () => {
-    // Whichever end of the list comes first, a hung window precedes the healthy one.
     const windows = [await openWindow('hang'), await openWindow(), await openWindow('hang')]
+    // After five idle seconds, a window can be mistaken for a hung one as it wakes.
+    await sleep(5000)
     const controller = new AbortController()
     const waiting = broadcastSettingChange('Environment', { timeout: 3_600_000, signal: controller.signal })
     for (const window of windows) assert.equal(await window.nextLine(), 'Environment')
