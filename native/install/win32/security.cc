@@ -6,6 +6,7 @@
 #include "platform/os_error.h"
 #include "platform/win32/status.h"
 #include "win32/os_info.h"
+#include "win32/system_library.h"
 
 #include <aclapi.h>
 #include <sddl.h>
@@ -31,6 +32,11 @@ constexpr const char* kTrustedInstaller = "S-1-5-80-956008885-3418522649-1831038
 constexpr ACCESS_MASK kWriteAccess =
     FILE_WRITE_DATA | FILE_APPEND_DATA | WRITE_DAC | WRITE_OWNER | GENERIC_WRITE | GENERIC_ALL;
 
+// The calls for access lists load this library themselves, and might look for it beside the executable.
+void preloadProvider() {
+  [[maybe_unused]] static const auto once = win32::findSystemFunction(L"ntmarta.dll", "GetMartaExtensionInterface");
+}
+
 void check(DWORD status, std::string_view action, const std::string& path) {
   if (status != ERROR_SUCCESS) throw osError(status, action, path);
 }
@@ -44,6 +50,7 @@ KeyHandle openKey(const Securable& object, REGSAM access) {
 }
 
 LocalMemory readDescriptor(const Securable& object, PACL& list) {
+  preloadProvider();
   constexpr SECURITY_INFORMATION kWanted = DACL_SECURITY_INFORMATION;
   PSECURITY_DESCRIPTOR descriptor = nullptr;
   const DWORD status = object.key ? GetSecurityInfo(openKey(object, READ_CONTROL).get(), SE_REGISTRY_KEY, kWanted,
@@ -55,6 +62,7 @@ LocalMemory readDescriptor(const Securable& object, PACL& list) {
 }
 
 void writeList(const Securable& object, PACL list, SECURITY_INFORMATION protection) {
+  preloadProvider();
   const SECURITY_INFORMATION given = DACL_SECURITY_INFORMATION | protection;
   // Passing the change on to subkeys needs the right to list them.
   const DWORD status = object.key ? SetSecurityInfo(openKey(object, KEY_READ | WRITE_DAC).get(), SE_REGISTRY_KEY, given,
@@ -181,6 +189,7 @@ void createProtected(const std::string& path, bool isDirectory) {
 }
 
 std::optional<uint64_t> indexIfProtected(const std::string& path) {
+  preloadProvider();
   const Handle file = openItem(path, READ_CONTROL | FILE_READ_ATTRIBUTES, kOpenItself);
   BY_HANDLE_FILE_INFORMATION info{};
   if (!file || !GetFileInformationByHandle(file.get(), &info)) throwLastError("examine", path);

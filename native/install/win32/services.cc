@@ -30,7 +30,9 @@ void load(const TypeLibrary& library, win32::ComPtr<ITypeLib>& loaded) {
 }  // namespace
 
 bool isProtectedSystemFile(const std::string& path) {
-  static const auto isProtected = win32::systemFunction<BOOL WINAPI(HANDLE, LPCWSTR)>(L"sfc.dll", "SfcIsFileProtected");
+  // sfc.dll only forwards to this library, which Windows would then look for in the usual places.
+  static const auto isProtected =
+      win32::systemFunction<BOOL WINAPI(HANDLE, LPCWSTR)>(L"sfc_os.dll", "SfcIsFileProtected");
   return isProtected != nullptr && isProtected(nullptr, toWide(path).c_str()) != FALSE;
 }
 
@@ -54,6 +56,7 @@ void announceFontChange() {
 }
 
 void registerTypeLibrary(const TypeLibrary& library) {
+  win32::preloadForShell();
   const win32::ComApartment apartment;
   win32::ComPtr<ITypeLib> loaded;
   load(library, loaded);
@@ -63,6 +66,7 @@ void registerTypeLibrary(const TypeLibrary& library) {
 }
 
 void unregisterTypeLibrary(const TypeLibrary& library) {
+  win32::preloadForShell();
   const win32::ComApartment apartment;
   win32::ComPtr<ITypeLib> loaded;
   load(library, loaded);
