@@ -134,6 +134,20 @@ const runEntry = (flags: readonly string[]): Check => {
 
 const deletions = listOf(entry({ type: oneOf('files', 'filesandordirs', 'dirifempty'), name: checkPath }))
 
+const payloadOptionNames = [
+  'password',
+  'sha256',
+  'offset',
+  'length',
+  'memoryLimit',
+  'maxOutputSize',
+  'maxEntries',
+  'maxKeyIterations',
+  'language',
+  'components',
+  'codePage',
+] satisfies (keyof NonNullable<InstallPlan['payloadOptions']>)[]
+
 /** `openArchive` checks it. */
 const passedOn: Check = (value) => value
 
@@ -144,15 +158,7 @@ const planShape = record(
     mode: oneOf('admin', 'user'),
     bitness: oneOf(32, 64),
     payload: passedOn,
-    payloadOptions: record(
-      {},
-      Object.fromEntries(
-        ['password', 'sha256', 'offset', 'length', 'memoryLimit', 'maxOutputSize', 'maxEntries'].map((key) => [
-          key,
-          passedOn,
-        ]),
-      ),
-    ),
+    payloadOptions: record({}, Object.fromEntries(payloadOptionNames.map((name) => [name, passedOn]))),
     uninstallCommand: checkPath,
     uninstallInfo: record(
       {},

@@ -101,7 +101,12 @@ export async function list(
 export async function change(changes: readonly Change[], { operation, signal }: Call): Promise<void> {
   for (const chunk of chunksOf(changes, seam.onStep ? 1 : CHANGES_PER_JOB)) {
     seam.onStep?.(`${chunk[0]!.kind} ${chunk[0]!.path}`)
-    const numbered = chunk.map((each) => ({ ...each, kind: changeKinds.indexOf(each.kind) }))
+    const numbered = chunk.map(({ kind, path, from, aside }: Change & { from?: string; aside?: string }) => ({
+      kind: changeKinds.indexOf(kind),
+      path,
+      from,
+      aside,
+    }))
     await runJob(operation, () => addon().changeItems(numbered), { signal })
   }
 }

@@ -1,5 +1,6 @@
 // What a caller describes. Names follow the parameters of Inno Setup's script sections.
-import type { Source } from '../archive/types'
+import type { ArchiveOptions, Source } from '../archive/types'
+import type { WorkOptions } from '../core/options'
 import type { DirFlag, FileFlag, IconFlag, IniFlag, RegistryFlag, RunFlag } from './flags'
 
 /** Taken by every entry. If a hook throws, the installation is rolled back and fails with that error. */
@@ -167,17 +168,7 @@ export interface InstallPlan {
   /** An archive that holds the files' sources. Without it, or with the flag `external`, they are on disk. */
   payload?: Source | undefined
   /** How to open the payload, as for `openArchive`. */
-  payloadOptions?:
-    | {
-        password?: string | undefined
-        sha256?: string | undefined
-        offset?: number | undefined
-        length?: number | undefined
-        memoryLimit?: number | undefined
-        maxOutputSize?: number | undefined
-        maxEntries?: number | undefined
-      }
-    | undefined
+  payloadOptions?: Omit<ArchiveOptions, keyof WorkOptions | 'filter' | 'strip' | 'overwrite'> | undefined
   /** A command line. With it, the program appears under Installed apps. */
   uninstallCommand?: string | undefined
   uninstallInfo?: UninstallInfo | undefined

@@ -23,7 +23,8 @@ export interface PlannedFile {
   result: FileResult
   /** Something is at the target when this file's turn comes. */
   exists: boolean
-  /** These are set while staging, for a file that is installed. */
+  /** These are set on the way to staging, for a file that is installed. */
+  anchor?: string
   staged?: string
   sha256?: string | undefined
   /** Where it waits for the restart. */

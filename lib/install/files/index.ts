@@ -1,11 +1,19 @@
 import type { Progress } from '../../core/options'
 import { has } from '../flags'
+import { list } from '../native-files'
 import { onWindows } from '../paths'
 import type { InstallPlan } from '../plan'
 import type { Planning, Work } from '../planning'
-import { decideFiles, isInstalled, targetsOf, type PlannedFile } from './decide'
+import { decideFiles, isInstalled, targetsOf, type FileDecisions, type PlannedFile } from './decide'
 import { deleteAfterInstall, noteFilesInUse, placeFiles } from './place'
-import { findOnDisk, missingSourceError, selectInPayload, selectOnDisk, type SourceItem } from './sources'
+import {
+  findOnDisk,
+  missingSourceError,
+  selectInPayload,
+  selectOnDisk,
+  UnpackedPayload,
+  type SourceItem,
+} from './sources'
 import { planCopies, stageFiles } from './stage'
 
 const sizeOf = (sources: readonly SourceItem[]): number =>
@@ -57,17 +65,35 @@ export async function planFiles(
   for (const each of entries) if (!each.inPayload) found(each, await findOnDisk(each.selection, planning))
   const meter = settings.onProgress && new Meter(settings.onProgress, sizeOf(entries.flatMap(({ sources }) => sources)))
   const packed = entries.filter(({ inPayload }) => inPayload)
-  if (packed.length > 0) {
-    const { unpackPayload } = require('./payload') as typeof import('./payload')
-    const selections = packed.map(({ selection }) => selection)
-    const payload = await unpackPayload(plan, selections, await unpackInto(), settings, meter?.unpacking)
-    for (const each of packed) found(each, payload.find(each.selection))
+  const folder = packed.length > 0 ? await unpackInto() : undefined
+  let hashing: Promise<Map<string, string>> | undefined
+  if (folder) {
+    const { hashUnpacked, unpackPayload } = require('./payload') as typeof import('./payload')
+    await unpackPayload(
+      plan,
+      packed.map(({ selection }) => selection),
+      folder,
+      settings,
+      meter?.unpacking,
+    )
+    // Other cores hash while this thread decides.
+    if (!planning.dryRun) hashing = hashUnpacked(folder, settings)
   }
 
-  const decisions = await decideFiles(entries, planning)
+  async function decide(): Promise<[FileDecisions, Set<PlannedFile>]> {
+    if (folder) {
+      const payload = new UnpackedPayload(folder, await list(folder, settings, { recursive: true, unlock: true }))
+      for (const each of packed) found(each, payload.find(each.selection))
+    }
+    const decided = await decideFiles(entries, planning)
+    return [decided, await planCopies(decided.files.filter(isInstalled), planning)]
+  }
+  // A rollback must not start while files are still being read.
+  const [decisions, copied] = await decide().finally(() => hashing)
   const { files } = decisions
   const installed = files.filter(isInstalled)
-  const copied = await planCopies(installed, planning)
+  const digests = await hashing
+  for (const file of installed) file.sha256 = digests?.get(file.source.path)
   if (planning.dryRun) await noteFilesInUse(files, planning)
   const own: Work = {
     stage: (transaction) => stageFiles(installed, copied, planning, transaction, meter?.copying),

@@ -1,14 +1,14 @@
 import { posix } from 'node:path'
 import { openArchive } from '../../archive'
-import type { Entry } from '../../archive/types'
+import type { Archive, Entry } from '../../archive/types'
 import type { Progress } from '../../core/options'
+import { hashTree } from '../../hash/files'
 import { getDiskSpace } from '../../system'
-import { list } from '../native-files'
-import { pathKey } from '../paths'
+import { below, pathKey } from '../paths'
 import type { InstallPlan } from '../plan'
-import type { Settings } from '../settings'
+import { codeOf, messageOf, type Settings } from '../settings'
 import { noSpaceError, spaceTakenBy } from './space'
-import { UnpackedPayload, type Selection } from './sources'
+import type { Selection } from './sources'
 
 /** Tells whether any selection takes an entry, without trying each of them. */
 function selector(selections: readonly Selection[]): (entry: Entry) => boolean {
@@ -30,30 +30,67 @@ function selector(selections: readonly Selection[]): (entry: Entry) => boolean {
   }
 }
 
-/** Decodes the payload, once, into `folder`. It stops before the first file that there is no room for. */
+interface Room {
+  folder: string
+  free: number
+  settings: Settings
+  onProgress: ((progress: Progress) => void) | undefined
+}
+
+function unpackSelected(
+  archive: Archive,
+  { folder, free, settings, onProgress }: Room,
+  selections: readonly Selection[],
+): Promise<unknown> {
+  const isWanted = selector(selections)
+  let needed = 0
+  const filter = (entry: Entry): boolean => {
+    if (!isWanted(entry)) return false
+    needed += spaceTakenBy(entry.size)
+    if (needed > free) throw noSpaceError(folder, needed, free, settings)
+    return true
+  }
+  return archive.extract(folder, { filter, onProgress })
+}
+
+/** A tar is decoded whole anyway, and a hard link in it may need a file that no entry names. It tells no total. */
+async function unpackAll(
+  archive: Archive,
+  { folder, free, settings, onProgress }: Room,
+  limit = 2 ** 40,
+): Promise<void> {
+  try {
+    await archive.extract(folder, { maxOutputSize: Math.min(limit, free), onProgress })
+  } catch (error) {
+    const isForRoom =
+      free < limit && codeOf(error) === 'ERR_LIMIT_EXCEEDED' && messageOf(error).includes('maxOutputSize')
+    throw isForRoom ? noSpaceError(folder, free + 1, free, settings) : error
+  }
+}
+
+/** Decodes the payload, once, into `folder`. It stops before the volume is full. */
 export async function unpackPayload(
   { payload, payloadOptions }: InstallPlan,
   selections: readonly Selection[],
   folder: string,
   settings: Settings,
   onProgress: ((progress: Progress) => void) | undefined,
-): Promise<UnpackedPayload> {
+): Promise<void> {
   const { signal, threads } = settings
   const { free } = await getDiskSpace(folder, { signal })
+  const room = { folder, free, settings, onProgress }
   const archive = await openArchive(payload!, { ...payloadOptions, signal, threads })
   try {
-    // A tar is decoded whole anyway, and a hard link in it may need a file that no entry names.
-    const isWanted = archive.format.startsWith('tar') ? () => true : selector(selections)
-    let needed = 0
-    const filter = (entry: Entry): boolean => {
-      if (!isWanted(entry)) return false
-      needed += spaceTakenBy(entry.size)
-      if (needed > free) throw noSpaceError(folder, needed, free, settings)
-      return true
-    }
-    await archive.extract(folder, { filter, onProgress })
+    await (archive.format.startsWith('tar')
+      ? unpackAll(archive, room, payloadOptions?.maxOutputSize)
+      : unpackSelected(archive, room, selections))
   } finally {
     await archive.close()
   }
-  return new UnpackedPayload(folder, await list(folder, settings, { recursive: true, unlock: true }))
+}
+
+/** By path. It never rejects: what it lacks is hashed while staging, where a failure counts. */
+export async function hashUnpacked(folder: string, { signal, threads }: Settings): Promise<Map<string, string>> {
+  const files = await hashTree('sha256', folder, { signal, threads }).catch(() => [])
+  return new Map(files.map(({ path, digest }) => [below(folder, path), digest]))
 }

@@ -52,12 +52,8 @@ class Placer {
     private readonly transaction: Transaction,
   ) {}
 
-  #aside(path: string): string {
-    return this.transaction.privateName(this.planning.layout.anchorFor(path))
-  }
-
   #placement(file: PlannedFile, op: Placement['op'], path = file.target): Placement {
-    return { op, path, staged: file.staged!, aside: this.#aside(path), sha256: file.sha256 }
+    return { op, path, staged: file.staged!, aside: this.transaction.privateName(file.anchor!), sha256: file.sha256 }
   }
 
   /** One flush of the journal serves all the files, however many hooks come between them. */
@@ -68,7 +64,8 @@ class Placer {
     await forEachPolitely(files.filter(isInstalled), planning.settings, (file) => {
       const before: FileStep[] = []
       for (const path of planning.ledger.file(file.target)?.pending ?? []) {
-        if (!superseded.has(path) && examine(path)) before.push({ op: 'remove', path, aside: this.#aside(path) })
+        if (!superseded.has(path) && examine(path))
+          before.push({ op: 'remove', path, aside: transaction.privateName(file.anchor!) })
         superseded.add(path)
       }
       const own = this.#placement(file, file.exists ? 'replace' : 'add')
@@ -84,11 +81,22 @@ class Placer {
     this.#steps.get(file)!.own = own
   }
 
+  #appeared(path: string): Error {
+    return failure(
+      this.planning.settings,
+      'EEXIST',
+      `${quoted(path)} has appeared since the installation was planned`,
+      path,
+    )
+  }
+
   /** A hook may have moved the old file away, or put one there, since the decision was made. */
   async followHooks(files: readonly PlannedFile[]): Promise<void> {
     const seen = new Set<string>()
     for (const file of files.filter(isInstalled)) {
-      const exists = seen.has(pathKey(file.target)) || examine(file.target) !== undefined
+      const found = examine(file.target)
+      if (found?.kind === 'folder') throw this.#appeared(file.target)
+      const exists = seen.has(pathKey(file.target)) || found !== undefined
       seen.add(pathKey(file.target))
       if (exists === file.exists) continue
       if (!exists) {
@@ -96,8 +104,7 @@ class Placer {
       } else if (has(file.entry, 'onlyifdoesntexist')) {
         Object.assign(file.result, { action: 'skipped', reason: keptByOnlyIfDoesntExist.reason })
       } else {
-        const message = `${quoted(file.target)} has appeared since the installation was planned`
-        throw failure(this.planning.settings, 'EEXIST', message, file.target)
+        throw this.#appeared(file.target)
       }
       file.exists = exists
     }
@@ -114,7 +121,7 @@ class Placer {
     for (const file of candidates.filter(({ target }) => busy.has(target))) {
       if (!has(file.entry, 'restartreplace')) throw await inUseError(file.target, settings)
       deferToRestart(file, planning)
-      const unique = basename(this.#aside(file.target))
+      const unique = basename(transaction.privateName(file.anchor!))
       file.pending = below(dirname(file.target), `${STATE_FOLDER}-${transaction.id}-${unique}.pending`)
       await this.#replan(file, this.#placement(file, 'add', file.pending))
       transaction.onRestart.push({ from: file.pending, path: file.target })

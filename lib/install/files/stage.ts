@@ -21,7 +21,7 @@ export async function planCopies(files: readonly PlannedFile[], planning: Planni
   const bytes = new Map<string, number>()
   await forEachPolitely(files, planning.settings, (file) => {
     const { path, facts, isUnpacked } = file.source
-    const anchor = planning.layout.anchorFor(file.target)
+    const anchor = (file.anchor = planning.layout.anchorFor(file.target))
     const isMoved = isUnpacked && anchor === planning.root && !taken.has(path)
     if (isMoved) taken.add(path)
     else copied.add(file)
@@ -59,15 +59,16 @@ export async function stageFiles(
   const copies: Copy[] = []
   await forEachPolitely(files, settings, (file) => {
     const { path, facts } = file.source
-    file.staged = copied.has(file) ? transaction.privateName(layout.anchorFor(file.target)) : path
+    file.staged = copied.has(file) ? transaction.privateName(file.anchor!) : path
     if (copied.has(file)) copies.push({ from: path, to: file.staged, isLink: facts.kind === 'link' })
     // Setup does not carry a source's attributes over.
     else if (onWindows && (facts.attributes & SOURCE_ATTRIBUTES) !== 0) setAttributes(path, 0)
   })
   await copy(copies, { ...settings, onProgress })
 
-  const staged = files.map((file) => ({ path: file.staged!, kind: file.source.facts.kind }))
-  const paths = staged.map(({ path }) => path)
+  const unhashed = files.filter((file) => file.sha256 === undefined)
+  const staged = unhashed.map((file) => ({ path: file.staged!, kind: file.source.facts.kind }))
+  const paths = files.map((file) => file.staged!)
   const scratch = new Set(Array.from(layout.anchors, (anchor) => transaction.scratchOf(anchor)))
   // The one waits for the drive, and the other for the processor. Both must have ended before a rollback starts.
   const [digests, flushed] = await Promise.allSettled([
@@ -76,7 +77,7 @@ export async function stageFiles(
   ])
   if (digests.status === 'rejected') throw digests.reason
   if (flushed.status === 'rejected') throw flushed.reason
-  for (const [index, file] of files.entries()) file.sha256 = digests.value[index]
+  for (const [index, file] of unhashed.entries()) file.sha256 = digests.value[index]
 
   await forEachPolitely(files, settings, (file) => {
     const properties = propertiesFor(file, planning)

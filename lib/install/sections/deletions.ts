@@ -77,9 +77,10 @@ export async function findMatches({ type, path }: Deletion, root: string, settin
   let matches: Match[]
   if (hasWildcard(pattern)) {
     const matchesName = nameMatcher(pattern)
+    // By its name, a journal is spared even where `folder` is another way to spell the installation's.
     const items = isFolder(folder) ? await list(folder, settings) : []
     matches = items
-      .filter(({ name }) => matchesName(name))
+      .filter(({ name }) => matchesName(name) && !name.startsWith(STATE_FOLDER))
       .map(({ name, kind }) => ({ path: below(folder, name), kind }))
   } else {
     const facts = examine(path)

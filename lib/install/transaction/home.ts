@@ -50,6 +50,8 @@ async function makeFolders(root: string, settings: Settings): Promise<void> {
 }
 
 async function removeFolders(root: string, settings: Settings): Promise<void> {
+  // Whoever next holds the lock needs the markers to finish this.
+  if (['journal', 'lock'].some((name) => examine(join(root, STATE_FOLDER, name)))) return
   const marked = markedFolders(root)
   const top = marked.at(-1)
   const ours = upwardsFrom(root).filter((folder) => top !== undefined && isAtOrInside(top, folder))
