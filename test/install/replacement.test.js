@@ -1,4 +1,4 @@
-// Worked examples of the replacement rules. differential.test.js puts the whole matrix through the real Setup.
+// Worked examples of the replacement rules. differential.slow.js puts the whole matrix through the real Setup.
 const assert = require('node:assert/strict')
 const fs = require('node:fs')
 const { install } = require('../..')
