@@ -11,6 +11,7 @@ const { inPieces, toLzma, toXz } = require('../support/compress')
 const { mixedBytes } = require('../support/random')
 const { useScratch } = require('../support/scratch')
 const { toTar, toTarXz } = require('../support/tar')
+const { isWine, skip } = require('../support/tools')
 const { describeTree } = require('../support/tree')
 
 describe('the source of an archive', () => {
@@ -52,7 +53,8 @@ describe('the source of an archive', () => {
     }
   })
 
-  it('is a fetch body, which is hung up on after a failure', async () => {
+  it('is a fetch body, which is hung up on after a failure', async function () {
+    if (isWine) skip(this, 'Node cannot connect a socket under Wine 8')
     const server = createServer((request, response) => {
       if (request.url === '/whole') return response.end(packed)
       response.on('close', () => server.emit('hung-up')).write(packed.subarray(0, 50_000))
