@@ -25,7 +25,7 @@ describe('loading the addon', () => {
   /** The package as it is installed, but with no addon. */
   function installBare() {
     for (const name of ['dist', 'package.json', 'node_modules/node-gyp-build']) {
-      cpSync(join(root, name), scratch('package', name), { recursive: true })
+      cpSync(join(root, name), scratch('package', name), { recursive: true, filter: (path) => !path.endsWith('.d.ts') })
     }
     return requireFrom(scratch('package'))
   }
