@@ -23,8 +23,8 @@ target_compile_definitions(inno_native PRIVATE
   NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS NODE_ADDON_API_DISABLE_DEPRECATED NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS)
 target_compile_options(inno_native PRIVATE -Wall -Wextra $<$<BOOL:${INNO_WERROR}>:-Werror>)
 
-# win32-x64 goes without, as the host build does, so that a missing #include fails somewhere.
-if(NOT (MINGW AND CMAKE_SIZEOF_VOID_P EQUAL 8))
+# The x64 prebuilds go without, so that a missing #include fails on either system.
+if(NOT CMAKE_CXX_COMPILER MATCHES "x86_64-[^/]*$")
   target_precompile_headers(inno_native PRIVATE
     <algorithm> <array> <condition_variable> <functional> <memory> <mutex> <optional> <span> <string> <vector>)
 endif()

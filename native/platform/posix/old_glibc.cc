@@ -4,9 +4,12 @@
 
 #include <dlfcn.h>
 #include <pthread.h>
+#include <sys/random.h>
 #include <time.h>
 
+#include <cerrno>
 #include <cstdint>
+#include <cstdlib>
 
 // The headers declare the function visible, and only the assembler can take that back.
 asm(".hidden pthread_cond_clockwait");
@@ -15,6 +18,15 @@ extern "C" {
 
 // glibc 2.32. Zero, "there may be other threads", is always safe.
 char __libc_single_threaded = 0;
+
+// glibc 2.36, for std::random_device. It has no way to report a failure.
+uint32_t arc4random() {
+  uint32_t value = 0;
+  while (getrandom(&value, sizeof value, 0) < 0) {
+    if (errno != EINTR) std::abort();
+  }
+  return value;
+}
 
 // glibc 2.30. Without it, a timed wait follows changes to the wall clock.
 int pthread_cond_clockwait(pthread_cond_t* condition, pthread_mutex_t* mutex, clockid_t clock,
