@@ -14,7 +14,8 @@ export interface Hashable {
 export async function digestsOf(items: readonly Hashable[], options: WorkOptions): Promise<(string | undefined)[]> {
   const { signal, threads, onProgress } = options
   const paths = items.filter((item) => item.kind === 'file').map((item) => item.path)
-  const digests = paths.length > 0 ? await hashFiles('sha256', paths, { signal, threads, onProgress }) : []
+  const digests =
+    paths.length > 0 || onProgress ? await hashFiles('sha256', paths, { signal, threads, onProgress }) : []
   let next = 0
   return items.map(({ path, kind }) => {
     if (kind === 'link') return hash('sha256', `link:${readlinkSync(path)}`)

@@ -6,7 +6,7 @@ describe('install: faults and kills', function () {
   // faults.slow.js tries every step in every way.
   describeFaults(
     isWindows
-      ? { error: 5, abort: 17, kill: 23, rollback: 13, recovery: 20 }
-      : { error: 1, abort: 3, kill: 5, rollback: 2, recovery: 4 },
+      ? { error: 11, abort: 31, kill: 29, rollback: 19, recovery: 25 }
+      : { error: 1, abort: 5, kill: 7, rollback: 2, recovery: 6 },
   )
 })

@@ -5,6 +5,7 @@ const { join } = require('node:path')
 const fc = require('fast-check')
 const { install, uninstall } = require('../..')
 const { exclusionMatcher, nameMatcher } = require('../../dist/install/wildcard')
+const { buildSetup } = require('../support/inno-writer')
 const { useScratch } = require('../support/scratch')
 const { isWindows, skip } = require('../support/tools')
 const { actionsOf, assertRefused, everythingIn, pack, planFor, readTree, snapshot, writeTree } = require('./support')
@@ -125,6 +126,16 @@ describe('install: files and folders', () => {
     assert.ok(calls.at(-1).bytes > 500 && calls.every(({ bytes }, index) => bytes >= (calls[index - 1]?.bytes ?? 0)))
   })
 
+  it('takes an Inno Setup installer inside a larger file as the payload', async () => {
+    const { exe } = buildSetup({
+      files: ['{app}\\a', '{app}\\sub\\b', '{sys}\\c'].map((destination) => ({ destination, data: destination })),
+    })
+    const payload = Buffer.concat([Buffer.alloc(100), exe])
+    const files = [{ ...everythingIn(), source: 'app/*' }]
+    await install(planFor(at('app'), { payload, payloadOptions: { offset: 100 }, files }))
+    assert.deepEqual(readTree(at('app')), { a: '{app}\\a', 'sub/b': '{app}\\sub\\b' })
+  })
+
   it('leaves no trace of a damaged payload', async () => {
     const payload = fs.readFileSync(pack(writeTree(at('src'), tree), at('p.7z')))
     payload[40] ^= 1
@@ -219,6 +230,14 @@ describe('install: files and folders', () => {
     assert.deepEqual(readTree(at('app')), next)
     await uninstall(at('app'))
     assert.equal(fs.existsSync(at('app')), false)
+  })
+
+  it('spares the journal when a deletion spells the folder in another way', async function () {
+    if (isWindows) skip(this, 'Unix modes and symbolic links')
+    await install(planOf({ a: 'a' }))
+    fs.symlinkSync(at('app'), at('alias'))
+    await install(planFor(at('app'), { installDelete: [{ type: 'filesandordirs', name: at('alias', '*') }] }))
+    assert.deepEqual(fs.readdirSync(at('app'), { recursive: true }), ['.inno-native', '.inno-native/journal'])
   })
 
   it('deletes only files for the type files, and only an empty folder for dirifempty', async () => {

@@ -83,6 +83,24 @@ describe('install: what is refused before any change', () => {
     assert.deepEqual(fs.readdirSync(at()), ['src'])
   })
 
+  it('a payload that there is no room for', async () => {
+    writeTree(at('src'), { a: 'a'.repeat(100_000) })
+    // A full volume cannot be had on every platform, so the answer about it is replaced.
+    const system = require('../../dist/system')
+    const real = system.getDiskSpace
+    system.getDiskSpace = async () => ({ free: 50_000, total: 50_000 })
+    try {
+      for (const name of ['p.7z', 'p.tar.xz']) {
+        await refuses(
+          { payload: pack(at('src'), at(name)), ...file({ source: 'a' }) },
+          { code: 'ENOSPC', message: /50000 are free/ },
+        )
+      }
+    } finally {
+      system.getDiskSpace = real
+    }
+  })
+
   it('a folder that may not be written', async function () {
     if (isWindows) skip(this, 'Unix modes and symbolic links')
     fs.chmodSync(at(), 0o777)

@@ -11,6 +11,7 @@ const versions = {
   2: { 'app.bin': '22', 'lib/new.js': '22', 'lib/logs/': '', 'app.ini': '[a]\nx=2\n', 'new/file': '22' },
 }
 const KEY = 'HKCU\\Software\\Example'
+const EXPLORER = 'HKCU\\Software\\Microsoft\\Windows\\CurrentVersion\\Explorer'
 
 function windowsEntries(version) {
   return {
@@ -76,6 +77,8 @@ class Scenario {
     writeTree(this.machine, { 'shared/app.bin': 'theirs', 'user.ini': '; mine\n[u]\n' })
     if (isWindows) {
       for (const name of ['Software', 'Environment']) registry.deleteKey(`HKCU\\${name}`, { recursive: true })
+      // The shell creates these when it first makes a shortcut.
+      for (const name of ['Shell Folders', 'User Shell Folders']) registry.createKey(`${EXPLORER}\\${name}`)
       registry.set('HKCU\\Environment', 'Path', 'C:\\One;%TWO%;', { type: 'expandsz' })
       registry.set(`${KEY}\\Cache\\Deep`, 'theirs', Buffer.from([1, 2, 3]), { type: 'string' })
     }
