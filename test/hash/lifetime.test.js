@@ -1,16 +1,15 @@
 const assert = require('node:assert/strict')
 const { spawnSync } = require('node:child_process')
 const { once } = require('node:events')
-const { existsSync, mkdtempSync, readdirSync, rmSync } = require('node:fs')
+const { mkdtempSync, rmSync } = require('node:fs')
 const { tmpdir } = require('node:os')
 const { join } = require('node:path')
 const { Worker } = require('node:worker_threads')
 const { hashFile, hashFiles, hashTree, verifyTree } = require('../..')
-const { isWine, sanitizer, skip } = require('../support/tools')
+const { assertFlat, countOf, needProc } = require('../support/resources')
 const { reference, writeTree } = require('./support')
 
 const LIBRARY = JSON.stringify(require.resolve('../..'))
-const count = (what) => readdirSync(`/proc/self/${what}`).length
 
 describe('the lifetime of a hash job', () => {
   let folder, endless, startEndless
@@ -29,8 +28,6 @@ describe('the lifetime of a hash job', () => {
       require(${LIBRARY}).hashFiles('sha256', paths, { threads: 4, onProgress })`
   })
   after(() => rmSync(folder, { recursive: true }))
-
-  const needProc = (context) => (existsSync('/proc/self/task') && !isWine ? undefined : skip(context, 'needs /proc'))
 
   it('rejects with an AbortError when the signal was aborted before', async () => {
     const options = { signal: AbortSignal.abort('why') }
@@ -86,17 +83,16 @@ describe('the lifetime of a hash job', () => {
 
   it('keeps few files open', async function () {
     needProc(this)
-    const [before, seen] = [count('fd'), []]
+    const [before, seen] = [countOf('fd'), []]
     const controller = new AbortController()
-    const onProgress = ({ bytes }) => bytes > 0 && seen.push(count('fd') - before) === 5 && controller.abort()
+    const onProgress = ({ bytes }) => bytes > 0 && seen.push(countOf('fd') - before) === 5 && controller.abort()
     const job = hashFiles('md5', endless.slice(0, 2000), { threads: 8, signal: controller.signal, onProgress })
     await assert.rejects(job, { code: 'ABORT_ERR' })
     assert.ok(Math.max(...seen) <= 64 + 3 * 8, `${seen} handles`)
-    assert.equal(count('fd'), before)
+    assert.equal(countOf('fd'), before)
   })
 
   it('leaves handles, threads and memory flat over a thousand runs', async function () {
-    needProc(this)
     const tree = join(folder, 'tree')
     const manifest = await hashTree('sha1', tree)
     const kinds = [
@@ -106,15 +102,6 @@ describe('the lifetime of a hash job', () => {
       () => assert.rejects(hashFiles('md5', [join(tree, 'a'), join(tree, 'gone')])),
       () => assert.rejects(hashTree('md5', tree, { threads: 2, filter: assert.fail })),
     ]
-    async function measureAfter(runs) {
-      for (let run = 0; run < runs; run++) await kinds[run % kinds.length]()
-      await new Promise((resolve) => setTimeout(resolve, 50)) // a job's thread is joined just after it settles
-      const { rss, heapTotal } = process.memoryUsage()
-      return { handles: count('fd'), threads: count('task'), memory: rss - heapTotal }
-    }
-    const [first, last] = [await measureAfter(100), await measureAfter(1000)]
-    assert.ok(last.handles <= first.handles && last.threads <= first.threads, JSON.stringify([first, last]))
-    // One read buffer lost in each run would be 70 MB.
-    if (!sanitizer) assert.ok(last.memory - first.memory < 24 << 20, `grew by ${last.memory - first.memory} bytes`)
+    await assertFlat(this, kinds)
   })
 })

@@ -1,20 +1,11 @@
 const { createHash } = require('node:crypto')
-const { mkdirSync, writeFileSync } = require('node:fs')
-const { dirname, join } = require('node:path')
 const { restrictKernels } = require('../../dist/core/kernels')
 
 exports.ALGORITHMS = ['md5', 'sha1', 'sha256']
 
 exports.reference = (algorithm, data) => createHash(algorithm).update(data).digest('hex')
 
-/** Writes `{ 'a/b': content }` below `root`, and returns the full paths. */
-exports.writeTree = (root, files) =>
-  Object.entries(files).map(([name, content]) => {
-    const path = join(root, name)
-    mkdirSync(dirname(path), { recursive: true })
-    writeFileSync(path, content)
-    return path
-  })
+exports.writeTree = require('../support/tree').writeTree
 
 /** Declares the tests once for the portable code and once for each set of features. A set that the CPU lacks is skipped. */
 exports.withEachKernel = (featureSets, declareTests) => {

@@ -1,19 +1,15 @@
 const assert = require('node:assert/strict')
 const { execFileSync } = require('node:child_process')
 const fs = require('node:fs')
-const { dirname, join, relative } = require('node:path')
+const { join, relative } = require('node:path')
 const { sevenZip } = require('../support/tools')
+const tree = require('../support/tree')
 
 const STATE = '.inno-native'
 
-/** A name that ends in `/` is a folder. */
+/** Gives the folder. */
 function writeTree(folder, files) {
-  fs.mkdirSync(folder, { recursive: true })
-  for (const [name, contents] of Object.entries(files)) {
-    const path = join(folder, name)
-    fs.mkdirSync(name.endsWith('/') ? path : dirname(path), { recursive: true })
-    if (!name.endsWith('/')) fs.writeFileSync(path, contents)
-  }
+  tree.writeTree(folder, files)
   return folder
 }
 

@@ -1,12 +1,13 @@
 const { lstatSync, mkdirSync, readdirSync, readFileSync, readlinkSync, writeFileSync } = require('node:fs')
 const { dirname, join } = require('node:path')
 
-/** Writes `{ 'a/b': content }` below `root`, and returns the full paths. */
+/** Writes `{ 'a/b': content }` below `root`, and returns the full paths. `null`, or a last "/", is a folder. */
 function writeTree(root, files) {
+  mkdirSync(root, { recursive: true })
   return Object.entries(files).map(([name, content]) => {
-    const path = join(root, name)
-    mkdirSync(dirname(path), { recursive: true })
-    writeFileSync(path, content)
+    const [path, isFolder] = [join(root, name), content === null || name.endsWith('/')]
+    mkdirSync(isFolder ? path : dirname(path), { recursive: true })
+    if (!isFolder) writeFileSync(path, content)
     return path
   })
 }
