@@ -4,11 +4,22 @@ const { tmpdir } = require('node:os')
 const { join } = require('node:path')
 const fc = require('fast-check')
 const { install, uninstall } = require('../..')
+const { seam } = require('../../dist/install/seam')
 const { exclusionMatcher, nameMatcher } = require('../../dist/install/wildcard')
 const { buildSetup } = require('../support/inno-writer')
 const { useScratch } = require('../support/scratch')
 const { isWindows, skip } = require('../support/tools')
-const { actionsOf, assertRefused, everythingIn, pack, planFor, readTree, snapshot, writeTree } = require('./support')
+const {
+  actionsOf,
+  assertRefused,
+  everythingIn,
+  pack,
+  planFor,
+  readTree,
+  relativeTo,
+  snapshot,
+  writeTree,
+} = require('./support')
 
 const tree = {
   'a.txt': 'a',
@@ -134,6 +145,48 @@ describe('install: files and folders', () => {
     const files = [{ ...everythingIn(), source: 'app/*' }]
     await install(planFor(at('app'), { payload, payloadOptions: { offset: 100 }, files }))
     assert.deepEqual(readTree(at('app')), { a: '{app}\\a', 'sub/b': '{app}\\sub\\b' })
+  })
+
+  it('moves a new folder of the payload in one piece, or file by file if that is refused', async () => {
+    const files = { 'lib/a': 'a', 'lib/deep/b': 'b', 'other/c': 'c' }
+    const payload = pack(writeTree(at('src'), files), at('p.7z'))
+    for (const [name, expected] of [
+      ['whole', ['lib', 'other']],
+      ['refused', ['lib', 'other', 'lib/a', 'lib/deep/b']],
+    ]) {
+      const moved = []
+      seam.onStep = (step) => {
+        if (step.startsWith('move ')) moved.push(step.slice('move '.length))
+        if (step === `move ${at('refused', 'lib')}`) throw Object.assign(new Error('A scanner'), { code: 'EACCES' })
+      }
+      await install(planFor(at(name), { payload, files: [everythingIn()] })).finally(() => (seam.onStep = undefined))
+      assert.deepEqual([relativeTo(at(name), moved), readTree(at(name))], [expected, files])
+    }
+  })
+
+  it('gives the same tree from a payload as from disk, however the entries overlap', async () => {
+    const payload = pack(writeTree(at('src'), { ...tree, 'two/c.txt': '2', 'two/deep/e': 'e' }), at('p.7z'))
+    const entry = fc.record({
+      source: fc.constantFrom('*', 'lib/*', 'two/*', 'lib/deep/*', '*.txt'),
+      destDir: fc.constantFrom('{app}', '{app}/lib', '{app}/lib/deep', '{app}/x'),
+      excludes: fc.subarray(['*.pdb', 'deep']),
+      flags: fc.constantFrom(
+        ['recursesubdirs'],
+        ['recursesubdirs', 'createallsubdirs'],
+        ['recursesubdirs', 'onlyifdoesntexist'],
+      ),
+    })
+    let round = 0
+    const property = fc.asyncProperty(fc.array(entry, { minLength: 1, maxLength: 3 }), async (entries) => {
+      const files = entries.map((each) => ({ ...each, flags: [...each.flags, 'skipifsourcedoesntexist'] }))
+      const [packed, loose] = [at(`packed${++round}`), at(`loose${round}`)]
+      await install(planFor(packed, { payload, files }))
+      await install(planFor(loose, { files: files.map((each) => ({ ...each, source: at('src', each.source) })) }))
+      assert.deepEqual(readTree(packed), readTree(loose))
+      await uninstall(packed)
+      assert.equal(fs.existsSync(packed), false)
+    })
+    await fc.assert(property, { seed: 6, numRuns: isWindows ? 3 : 15 })
   })
 
   it('leaves no trace of a damaged payload', async () => {

@@ -142,7 +142,7 @@ describe('recover', () => {
     }
     const order = steps.map((step) => letters[step] ?? letters[step.split(' ')[0]] ?? '').join('')
     // New data, then the intent, then the moves, then their folders, then the commit, and only then the old files go.
-    assert.match(order, /cF(Sm+)+FCx+$/)
+    assert.match(order, /cFS+m+FCx+$/)
     const lastFlush = steps.findLast((step) => step.startsWith('flush'))
     for (const name of ['replaced', 'lib/file', 'fresh/file']) assert.ok(lastFlush.includes(dirname(at('app', name))))
   })

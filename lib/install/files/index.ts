@@ -80,9 +80,10 @@ export async function planFiles(
     if (!planning.dryRun) hashing = hashUnpacked(folder, settings)
   }
 
+  let payload: UnpackedPayload | undefined
   async function decide(): Promise<[FileDecisions, Set<PlannedFile>]> {
     if (folder) {
-      const payload = new UnpackedPayload(folder, await list(folder, settings, { recursive: true, unlock: true }))
+      payload = new UnpackedPayload(folder, await list(folder, settings, { recursive: true, unlock: true }))
       for (const each of packed) found(each, payload.find(each.selection))
     }
     const decided = await decideFiles(entries, planning)
@@ -97,7 +98,7 @@ export async function planFiles(
   if (planning.dryRun) await noteFilesInUse(files, planning)
   const own: Work = {
     stage: (transaction) => stageFiles(installed, copied, planning, transaction, meter?.copying),
-    apply: (transaction) => placeFiles(decisions, planning, transaction),
+    apply: (transaction) => placeFiles(decisions, payload, planning, transaction),
     async conclude(transaction) {
       await deleteAfterInstall(files, planning, transaction)
       meter?.finish()

@@ -13,6 +13,8 @@ import type { Transaction } from '../transaction/transaction'
 import type { FileStep } from '../transaction/undo-files'
 import { isInstalled, isReadOnlyBySource, type FileDecisions, type PlannedFile } from './decide'
 import { keptByOnlyIfDoesntExist } from './replacement'
+import type { UnpackedPayload } from './sources'
+import { makeFolders } from './whole-folders'
 
 type Placement = FileStep & { op: 'add' | 'replace' }
 
@@ -44,6 +46,8 @@ export async function noteFilesInUse(files: readonly PlannedFile[], planning: Pl
 }
 
 class Placer {
+  /** The steps that were carried out along with a whole folder. */
+  done = new Set<FileStep>()
   /** For each file, the steps that take away its copies waiting for a restart, and the one that places it. */
   readonly #steps = new Map<PlannedFile, { before: FileStep[]; own: Placement }>()
 
@@ -57,7 +61,7 @@ class Placer {
   }
 
   /** One flush of the journal serves all the files, however many hooks come between them. */
-  async intend(files: readonly PlannedFile[]): Promise<void> {
+  async intend(files: readonly PlannedFile[]): Promise<FileStep[]> {
     const { planning, transaction } = this
     const all: FileStep[] = []
     const superseded = new Set<string>()
@@ -73,6 +77,7 @@ class Placer {
       all.push(...before, own)
     })
     await transaction.intend(all)
+    return all
   }
 
   /** The step that was intended is simply never carried out, and so has nothing to undo. */
@@ -133,7 +138,7 @@ class Placer {
     await this.transaction.apply(
       files.flatMap((file) => {
         const { before = [], own } = this.#steps.get(file) ?? {}
-        return own && isInstalled(file) ? [...before, own] : before
+        return own && isInstalled(file) && !this.done.has(own) ? [...before, own] : before
       }),
     )
     for (const file of files) {
@@ -188,18 +193,19 @@ async function rememberFiles(
 
 export async function placeFiles(
   { files, folders }: FileDecisions,
+  payload: UnpackedPayload | undefined,
   planning: Planning,
   transaction: Transaction,
 ): Promise<void> {
   const placer = new Placer(planning, transaction)
-  await transaction.perform(
-    folders.flatMap(({ entry, newFolders }) => {
-      if (has(entry, 'deleteafterinstall')) transaction.prune.push(...newFolders.map(({ path }) => path))
-      return folderSteps(newFolders, has(entry, 'uninsneveruninstall'), planning, transaction)
-    }),
-  )
-  await placer.intend(files)
+  const making = folders.flatMap(({ entry, newFolders }) => {
+    if (has(entry, 'deleteafterinstall')) transaction.prune.push(...newFolders.map(({ path }) => path))
+    return folderSteps(newFolders, has(entry, 'uninsneveruninstall'), planning, transaction)
+  })
+  await transaction.intend(making)
+  const placing = await placer.intend(files)
   const anyHooks = files.some(({ entry }) => hasHooks(entry))
+  placer.done = await makeFolders(making, placing, anyHooks ? undefined : payload, planning, transaction)
   await applyInBatches(files, async (batch) => {
     if (anyHooks) await placer.followHooks(batch)
     if (onWindows) await placer.handleFilesInUse(batch)

@@ -1,0 +1,87 @@
+// One rename for an unpacked folder that is installed exactly as it is. The journal still has a step for each file and
+// folder in it, so undoing is the same either way, and spares what others have put there.
+import { basename, dirname, join } from 'node:path'
+import { attributeBits } from '../flags'
+import { change, examine, type Facts } from '../native-files'
+import { below, coveredBy, STATE_FOLDER } from '../paths'
+import type { Planning } from '../planning'
+import { codeOf } from '../settings'
+import type { Transaction } from '../transaction/transaction'
+import type { FileStep } from '../transaction/undo-files'
+import type { UnpackedPayload } from './sources'
+
+interface FolderMove {
+  from: string
+  path: string
+  /** The steps that the move carries out. */
+  steps: FileStep[]
+}
+
+const ODD_ATTRIBUTES = attributeBits.readonly | attributeBits.hidden | attributeBits.system
+/** Another move got there first, or a virus scanner has a file inside open. */
+const REASONS_TO_GO_ONE_BY_ONE = ['EEXIST', 'ENOENT', 'EACCES', 'EPERM', 'EBUSY']
+
+function findMoves(payload: UnpackedPayload, steps: readonly FileStep[], { root }: Planning): FolderMove[] {
+  const adding = new Map<string, FileStep>()
+  const making = new Map<string, FileStep>()
+  for (const step of steps) {
+    if (step.op === 'add') adding.set(step.staged, step)
+    else if (step.op === 'mkdir') making.set(step.path, step)
+  }
+  // Folders are made afresh, so one that the archive gave a mode or attributes of its own does not qualify.
+  const usualMode = examine(join(root, STATE_FOLDER))?.mode
+  const isPlain = ({ mode, attributes }: Facts): boolean => mode === usualMode && (attributes & ODD_ATTRIBUTES) === 0
+
+  /** For each unpacked folder, where its items so far all go; `undefined` once they disagree. */
+  const destinations = new Map<string, string | undefined>()
+  const ownSteps = new Map<string, FileStep>()
+  for (const item of payload.items.toReversed()) {
+    const path = below(payload.folder, item.name)
+    const step =
+      item.kind !== 'folder' ? adding.get(path) : isPlain(item) ? making.get(destinations.get(path) ?? '') : undefined
+    if (step) ownSteps.set(item.name, step)
+    const parent = dirname(path)
+    const wanted = step && basename(step.path) === basename(path) ? dirname(step.path) : undefined
+    destinations.set(parent, !destinations.has(parent) || destinations.get(parent) === wanted ? wanted : undefined)
+  }
+
+  const moves: FolderMove[] = []
+  let prefix: string | undefined
+  for (const { name, kind } of payload.items) {
+    const step = ownSteps.get(name)
+    if (prefix && name.startsWith(prefix)) {
+      moves.at(-1)!.steps.push(step!)
+    } else if (step && kind === 'folder') {
+      prefix = `${name}/`
+      moves.push({ from: below(payload.folder, name), path: step.path, steps: [step] })
+    }
+  }
+  return moves
+}
+
+/** Carries out the intended `folderSteps`, and as many `fileSteps` as go with them. Gives the steps that whole folders took. */
+export async function makeFolders(
+  folderSteps: readonly FileStep[],
+  fileSteps: readonly FileStep[],
+  payload: UnpackedPayload | undefined,
+  planning: Planning,
+  transaction: Transaction,
+): Promise<Set<FileStep>> {
+  // A folder that is renamed into place takes on no compression from there.
+  const moves =
+    payload && planning.compression.size === 0 ? findMoves(payload, [...folderSteps, ...fileSteps], planning) : []
+  const isInMove = coveredBy(moves.map(({ path }) => path))
+  const goesFirst = (step: FileStep): boolean => step.op === 'remove' || !isInMove(step.path)
+  await transaction.apply(folderSteps.filter(goesFirst))
+  const done = new Set<FileStep>()
+  for (const { from, path, steps } of moves) {
+    try {
+      await change([{ kind: 'move', from, path }], planning.settings)
+      for (const step of steps) done.add(step)
+    } catch (error) {
+      if (!REASONS_TO_GO_ONE_BY_ONE.includes(codeOf(error)!)) throw error
+    }
+  }
+  await transaction.apply(folderSteps.filter((step) => !done.has(step) && !goesFirst(step)))
+  return done
+}
