@@ -43,7 +43,7 @@ KeyPath KeyPath::from(uint32_t rootIndex, std::wstring name, bool view32) {
   const std::array roots = {HKEY_CLASSES_ROOT, HKEY_CURRENT_USER,     HKEY_LOCAL_MACHINE,
                             HKEY_USERS,        HKEY_PERFORMANCE_DATA, HKEY_CURRENT_CONFIG};
   const size_t separator = name.find(L'\\');
-  std::wstring subkey = separator == std::wstring::npos ? L"" : name.substr(separator + 1);
+  std::wstring subkey = separator == std::wstring::npos ? std::wstring() : name.substr(separator + 1);
   const REGSAM view = view32 ? KEY_WOW64_32KEY : KEY_WOW64_64KEY;
   return {roots.at(rootIndex), std::move(subkey), view, std::move(name)};
 }
