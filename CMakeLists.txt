@@ -33,6 +33,10 @@ if(INNO_SANITIZE)
   target_compile_options(inno_native PRIVATE
     -fsanitize=${INNO_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer -O1 -g1)
   target_link_options(inno_native PRIVATE -fsanitize=${INNO_SANITIZE})
+  # These unroll into thousands of temporaries, and a check on each makes them very slow to compile.
+  # Their memory accesses are still checked.
+  set_source_files_properties(native/hash/x86/avx2.cc native/hash/x86/avx512.cc PROPERTIES
+    COMPILE_OPTIONS "-fno-sanitize=undefined;-fno-sanitize-address-use-after-scope" SKIP_PRECOMPILE_HEADERS ON)
 endif()
 
 if(INNO_OLD_GLIBC_FLAGS)
