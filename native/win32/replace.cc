@@ -72,7 +72,7 @@ void scheduleForRestart(const std::string& source, const std::optional<std::stri
   }
   const NoErrorDialogs quiet;
   const std::wstring wideSource = toLongPath(source);
-  const std::wstring wideTarget = target ? toLongPath(*target) : L"";
+  const std::wstring wideTarget = target ? toLongPath(*target) : std::wstring();
   if (!MoveFileExW(wideSource.c_str(), target ? wideTarget.c_str() : nullptr,
                    MOVEFILE_DELAY_UNTIL_REBOOT | (target ? MOVEFILE_REPLACE_EXISTING : 0))) {
     platform::throwLastError("schedule for the restart", subject);
