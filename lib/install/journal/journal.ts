@@ -66,6 +66,8 @@ export class Journal {
   committedDir: string | undefined
   /** Scratch folders that an earlier clean-up could not remove. */
   leftovers: string[] = []
+  /** What the last commit was to prune, which a leftover may have been in the way of. */
+  lastPruned: string[] = []
   #file: FileHandle | undefined
   /** Where the last intact record ends. */
   #size = 0
@@ -169,6 +171,7 @@ export class Journal {
     for (const { drop } of current.items) for (const item of drop) this.ledger.drop(item)
     for (const { add } of current.items) for (const item of add) this.ledger.add(item)
     this.committedDir = current.begin.dir
+    this.lastPruned = record.prune
     Object.assign(current, { commit: record, steps: [], items: [] })
   }
 

@@ -1,3 +1,4 @@
+import { InnoNativeError } from '../../core/errors'
 import { registry } from '../../system'
 import { foldCase } from '../../system/names'
 import { encodeValue } from '../../system/registry-value'
@@ -87,7 +88,7 @@ export async function undoRegistryStep(step: RegistryStep, settings: Settings): 
 
 /** Collects edits as steps, and reads as if they were made. So many edits need one flush, and a dry run none. */
 export class RegistryEditor {
-  /** While set, the edits that are made may fail without failing the transaction. */
+  /** While set, Windows may refuse the edits that are made without that failing the transaction. */
   tolerant = false
   #steps: { step: RegistryStep; tolerant: boolean }[] = []
   /** The keys that were edited. In a `fresh` one, nothing of the real key shows. */
@@ -168,7 +169,7 @@ export class RegistryEditor {
       try {
         applyStep(step)
       } catch (error) {
-        if (!tolerant) throw error
+        if (!tolerant || !(error instanceof InnoNativeError)) throw error
         transaction.settings.log?.(`Ignored: ${messageOf(error)}`)
       }
     })

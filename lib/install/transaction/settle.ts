@@ -3,7 +3,7 @@ import { dirname } from 'node:path'
 import type { Unfinished } from '../journal/journal'
 import type { Step } from '../journal/records'
 import { change, examine, flush } from '../native-files'
-import { coveredBy, deepestFirst, onWindows } from '../paths'
+import { coveredBy, deepestFirst, isInside, onWindows } from '../paths'
 import type { RecoveryOutcome } from '../results'
 import { messageOf, unabortable, type Settings } from '../settings'
 import { removeIfEmpty, type Home } from './home'
@@ -88,11 +88,18 @@ export async function cleanUp(home: Home, current: Unfinished): Promise<void> {
   await journal.append({ type: 'end', leftovers })
 }
 
+async function removeLeftovers({ journal, settings }: Home): Promise<void> {
+  const leftovers = journal.leftovers.filter((folder) => examine(folder))
+  journal.leftovers = await removeScratch(leftovers, unabortable(settings))
+  const blocked = journal.lastPruned.filter((folder) => leftovers.some((leftover) => isInside(folder, leftover)))
+  await change(deepestFirst(blocked).map(removeIfEmpty), unabortable(settings))
+}
+
 /** Brings a transaction that an earlier process left to one of its ends. */
 export async function settle(home: Home): Promise<RecoveryOutcome> {
   const current = home.journal.unfinished
   if (!current) {
-    home.journal.leftovers = await removeScratch(home.journal.leftovers, unabortable(home.settings))
+    await removeLeftovers(home)
     return 'clean'
   }
   if (!current.commit) {
