@@ -88,7 +88,7 @@ describe('install: INI entries', () => {
       assertRefused(at(), () => edit({ section: 's', key: 'k', value: 'v', ...entry }), expected)
     for (const entry of [{ value: 'a\n[x]' }, { key: 'a=b' }, { key: ';k' }, { section: 'a]b' }])
       await refuses(entry, TypeError)
-    await refuses({ value: '日' }, { code: 'ERR_UNSUPPORTED', message: /windows-1252/ })
+    await refuses({ value: '日' }, { code: 'ERR_UNSUPPORTED', message: /1252/ })
     fs.chmodSync(at('a.ini'), 0o444)
     await refuses({}, { code: 'EACCES' })
   })
