@@ -16,6 +16,10 @@ import { since, type DataVersion } from './version'
 const MAGIC = 0x1a626c7a
 const MAGIC_SIZE = 4
 
+/** LZMA2's one property is the dictionary's size, and the pipeline cuts this largest one down to the output's. */
+const ANY_DICTIONARY = Buffer.of(40)
+const SMALL_CHUNK = 1 << 20
+
 interface Method {
   kind: CoderKind
   propertiesSize: number
@@ -162,6 +166,15 @@ export async function describeStreams(
 ): Promise<StreamPlan[]> {
   const pacer = new Pacer(context.signal)
   const chunks = await findChunks(data, await gatherMembers(data, entries, fileOf, pacer), pacer, context, origin)
-  await readProperties(chunks, pacer, context, origin)
+  // Fetching the heads of thousands of small chunks would hold up the large ones. Their checksums vouch for them.
+  for (const chunk of chunks) {
+    if (chunk.method.kind === 'lzma2' && endOf(chunk) <= SMALL_CHUNK) chunk.properties = ANY_DICTIONARY
+  }
+  await readProperties(
+    chunks.filter(({ properties }) => !properties),
+    pacer,
+    context,
+    origin,
+  )
   return pacer.map(chunks, planOf)
 }
