@@ -1,9 +1,7 @@
-import { runPipeline, type Output } from '../lzma/pipeline'
+import type { Output } from '../lzma/pipeline'
 import type { Container, ReadContext } from './container'
 import type { Contents } from './contents'
-import { writeMemberPlan } from './member-plan'
-import { archiveBinding, SourceTable, toNativeTarget, type Target } from './native'
-import { Pacer } from './pace'
+import { MemberJob } from './member-job'
 import type { Entry, ExtractResult } from './types'
 
 /** An archive whose headers list its entries: 7z or Inno Setup. */
@@ -26,27 +24,22 @@ export class ContainerContents implements Contents {
     return (this.container.select?.(namesakes, context) ?? namesakes).at(-1)
   }
 
-  extract(directory: string | undefined, context: ReadContext): Promise<ExtractResult | undefined> {
+  extract(
+    directory: string | undefined,
+    context: ReadContext,
+    job = new MemberJob(directory === undefined ? {} : { directory }, context),
+  ): Promise<ExtractResult | undefined> {
     const { filter } = context
     const wanted = filter ? this.container.entries.filter((entry) => filter(entry)) : this.container.entries
-    if (directory === undefined) return this.run(wanted, {}, context)
-    return this.run(this.container.select?.(wanted, context) ?? wanted, { directory }, context)
+    if (directory === undefined) return this.run(wanted, job, context)
+    return this.run(this.container.select?.(wanted, context) ?? wanted, job, context)
   }
 
   async send(entry: Entry, output: Output, context: ReadContext): Promise<void> {
-    await this.run([entry], { output }, context)
+    await this.run([entry], new MemberJob({ output }, context), context)
   }
 
-  private async run(chosen: Entry[], target: Target, context: ReadContext): Promise<ExtractResult | undefined> {
-    const pacer = new Pacer(context.signal)
-    const streams = await this.container.describe(chosen, context)
-    const table = new SourceTable()
-    const work = { ...toNativeTarget(target, context), plan: await writeMemberPlan(chosen, streams, table, pacer) }
-    return runPipeline(
-      table.sources,
-      context,
-      (common) => archiveBinding().startMembers({ ...common, ...work }),
-      target,
-    )
+  private async run(chosen: Entry[], job: MemberJob, context: ReadContext): Promise<ExtractResult | undefined> {
+    return job.run(chosen, await this.container.describe(chosen, context))
   }
 }

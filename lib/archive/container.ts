@@ -71,6 +71,11 @@ export interface ReadContext extends ExtractOptions {
   memoryLimit: number
   maxOutputSize: number
   maxEntries: number
+  /**
+   * Present when all is about to be extracted. A reader whose streams all lie in its source may name the longest, as
+   * `describe` will, to have it decoded while the rest of the headers are parsed.
+   */
+  startEarly?(coder: Coder): void
 }
 
 export interface Container {

@@ -39,7 +39,7 @@ interface ArchiveBinding {
   startUnpack(
     work: NativeWork & NativeTarget & { coder: NativeCoder; plainFile: NativeEntry; choose: Choose },
   ): Extraction
-  startMembers(work: NativeWork & NativeTarget & { plan: Uint8Array }): Extraction
+  startMembers(work: NativeWork & NativeTarget & { early: NativeCoder | undefined }): Extraction
 }
 
 export const archiveBinding = (): ArchiveBinding => loadAddon<ArchiveBinding>()

@@ -4,10 +4,11 @@ import { checkPath } from '../core/validate'
 import { detectFormat, HEAD_SIZE, unknownFormat } from '../lzma/detect'
 import { ByteSource } from './byte-source'
 import { CompressedContents } from './compressed-contents'
-import type { ReadContext } from './container'
+import type { Coder, ReadContext } from './container'
 import { ContainerContents } from './container-contents'
 import { containerReaders } from './containers'
 import type { Contents } from './contents'
+import { MemberJob } from './member-job'
 import { OpenArchive } from './open-archive'
 import { checkReadOptions, checkSourceOptions } from './options'
 import { openSource } from './source'
@@ -38,6 +39,20 @@ async function makeSeekable(source: ByteSource | StreamSource, context: ReadCont
   }
 }
 
+async function extractSeekable(bytes: ByteSource, directory: string, context: ReadContext): Promise<ExtractResult> {
+  const job = new MemberJob({ directory }, context)
+  const takesAll = !context.filter && !context.language && !context.components
+  const startEarly = (coder: Coder): void => job.startEarly(coder)
+  try {
+    const contents = await identify(bytes, takesAll && context.threads > 1 ? { ...context, startEarly } : context)
+    return (await (contents instanceof ContainerContents
+      ? contents.extract(directory, context, job)
+      : contents.extract(directory, context)))!
+  } finally {
+    await job.close()
+  }
+}
+
 export async function extract(source: Source, destination: string, options?: ArchiveOptions): Promise<ExtractResult> {
   const directory = resolve(checkPath(destination, 'destination'))
   const context = checkReadOptions('extract', options)
@@ -51,7 +66,7 @@ export async function extract(source: Source, destination: string, options?: Arc
         if (compression) return (await new CompressedContents(compression, opened).extract(directory, context))!
       }
       seekable = await makeSeekable(opened, context)
-      return (await (await identify(seekable.bytes, context)).extract(directory, context))!
+      return await extractSeekable(seekable.bytes, directory, context)
     } finally {
       if (!(opened instanceof ByteSource)) opened.close()
       // The destination is settled by now, and a temporary file that stays is tried again at exit.

@@ -38,6 +38,7 @@ export type PipelineRequest<NativeEntry = never> =
   | { kind: 'input'; source: number; offset: number; length: number }
   | { kind: 'output'; bytes: Buffer; totalBytes?: number }
   | { kind: 'entries'; entries: NativeEntry[] }
+  | { kind: 'plan' }
 
 interface DecodeBinding {
   startDecode(work: NativeWork & { coder: NativeCoder }): JobHandle<undefined, PipelineRequest>
@@ -69,13 +70,14 @@ export function onlySource(offset = 0, length = 0): NativeCoder {
 export interface PipelineHandlers<NativeEntry> {
   output?: Output | undefined
   onEntries?: ((entries: NativeEntry[], reply: Reply) => void) | undefined
+  onPlan?(reply: Reply): void
 }
 
 export function runPipeline<Result, NativeEntry = never>(
   sources: PipelineSource[],
   context: PipelineContext,
   start: (work: NativeWork) => JobHandle<Result, PipelineRequest<NativeEntry>>,
-  { output, onEntries }: PipelineHandlers<NativeEntry> = {},
+  { output, onEntries, onPlan }: PipelineHandlers<NativeEntry> = {},
 ): Promise<Result> {
   return runJob(context.operation, () => start(describeWork(sources, context)), {
     signal: context.signal,
@@ -84,6 +86,7 @@ export function runPipeline<Result, NativeEntry = never>(
     onRequest(request, reply) {
       if (request.kind === 'output') return output?.onOutput(request.bytes, reply, request.totalBytes)
       if (request.kind === 'entries') return onEntries?.(request.entries, reply)
+      if (request.kind === 'plan') return onPlan?.(reply)
       const source = sources[request.source] as Uint8Array | Feed
       if (isFeed(source)) return source.onDemand(request.length, reply)
       // A buffer that was detached or shrunk meanwhile gives a short answer, and the job ERR_TRUNCATED.

@@ -75,6 +75,14 @@ Bytes showEntries(Job& job, std::vector<Entry> entries) {
   }));
 }
 
+Bytes askForPlan(Job& job) {
+  return job.await(job.post([](Napi::Env env) {
+    Napi::Object request = Napi::Object::New(env);
+    request.Set("kind", "plan");
+    return request;
+  }));
+}
+
 Napi::Value startDecode(const Napi::CallbackInfo& info) {
   const Napi::Object description = asObject(info[0]);
   const auto work = std::make_shared<Work>(description);
@@ -149,10 +157,13 @@ Napi::Value startUnpack(const Napi::CallbackInfo& info) {
 Napi::Value startMembers(const Napi::CallbackInfo& info) {
   const Napi::Object description = asObject(info[0]);
   const auto work = std::make_shared<Work>(description);
-  const auto written = std::make_shared<Bytes>(asBytes(description.Get("plan")));
-  return startJob(info.Env(), [work, written, target = Target(description)](Job& job) {
-    MemberPlan plan = readMemberPlan(std::exchange(*written, {}), work->sources);
-    return target.fill(job, [&](Sink& sink) { runMembers(plan, sink, work->begin(job)); });
+  const auto early =
+      asOptional(description.Get("early"), [&](const Napi::Value& value) { return asCoder(value, work->sources); });
+  return startJob(info.Env(), [work, early, target = Target(description)](Job& job) {
+    const DecodeContext context = work->begin(job);
+    HeadStart headStart(early, context);
+    MemberPlan plan = readMemberPlan(askForPlan(job), work->sources);
+    return target.fill(job, [&](Sink& sink) { runMembers(std::move(plan), headStart, sink, context); });
   });
 }
 

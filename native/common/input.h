@@ -26,6 +26,8 @@ struct Extent {
     return {input, offset + from, size};
   }
 
+  bool operator==(const Extent&) const = default;
+
   ReaderPtr open() const { return input->open(offset, length); }
 
   void read(uint64_t from, MutableBytes into) const {

@@ -30,8 +30,12 @@ class ParallelReader final : public Reader {
     for (std::thread& worker : workers_) worker.join();
   }
 
-  ByteView next() override {
+  void startEarly() override {
     while (workers_.size() < threadCount_) workers_.emplace_back([this] { work(); });
+  }
+
+  ByteView next() override {
+    startEarly();
     Task::Lock held = task_.lock();
     if (!current_.empty()) spare_.push_back(std::exchange(current_, {}));
     while (front_ < segments_.count) {
@@ -154,17 +158,19 @@ class ReadAhead final : public Reader {
  public:
   ReadAhead(ReaderPtr reader, Task& task) : direct_(std::move(reader)), task_(task) {}
 
+  void startEarly() override {
+    if (threaded_) return;
+    const auto handOver = [this](size_t) { return std::move(direct_); };
+    threaded_ = std::make_unique<ParallelReader>(Segments{1, 0, 0, handOver}, task_, 1);
+    threaded_->startEarly();
+  }
+
   ByteView next() override {
-    if (served_ < kWorthAThread) {
-      const ByteView piece = direct_->next();
-      served_ += piece.size();
-      return piece;
-    }
-    if (!threaded_) {
-      const auto handOver = [this](size_t) { return std::move(direct_); };
-      threaded_ = std::make_unique<ParallelReader>(Segments{1, 0, 0, handOver}, task_, 1);
-    }
-    return threaded_->next();
+    if (served_ >= kWorthAThread) startEarly();
+    if (threaded_) return threaded_->next();
+    const ByteView piece = direct_->next();
+    served_ += piece.size();
+    return piece;
   }
 
  private:

@@ -19,6 +19,9 @@ class Reader {
   // The next piece, of any size, valid until the next call. It is empty only at the end, and from then on.
   // A step returns what it has before it waits for more input.
   virtual ByteView next() = 0;
+
+  // A step that works on threads of its own starts them now, and not at the first next().
+  virtual void startEarly() {}
 };
 
 using ReaderPtr = std::unique_ptr<Reader>;

@@ -17,6 +17,7 @@ struct Coder {
   std::optional<uint64_t> size;
 
   uint64_t packedSize() const;
+  bool operator==(const Coder&) const = default;
 };
 
 // The readers refer to the coder, which must outlive them. Throws ERR_UNSUPPORTED for an unknown kind.

@@ -69,9 +69,9 @@ void trimStreams(std::vector<StreamPlan>& streams, std::vector<bool>& chosen) {
   std::erase_if(streams, [](const StreamPlan& stream) { return stream.members.empty(); });
 }
 
-void decodeStream(const StreamPlan& stream, const std::vector<Entry>& entries, Sink& sink,
-                  const DecodeContext& context) {
-  MeteredReader decoded(openCoder(stream.coder, context).reader, context.task);
+void decodeStream(StreamPlan& stream, const std::vector<Entry>& entries, Sink& sink, const DecodeContext& context) {
+  MeteredReader decoded(stream.started ? std::move(stream.started) : openCoder(stream.coder, context).reader,
+                        context.task);
   Cursor cursor(decoded);
   std::vector<const Entry*> sharing;
   for (const Member& member : stream.members) {
@@ -88,7 +88,7 @@ void decodeStream(const StreamPlan& stream, const std::vector<Entry>& entries, S
   }
 }
 
-void runStream(const StreamPlan& stream, const std::vector<Entry>& entries, Sink& sink, const DecodeContext& context) {
+void runStream(StreamPlan& stream, const std::vector<Entry>& entries, Sink& sink, const DecodeContext& context) {
   try {
     decodeStream(stream, entries, sink, context);
   } catch (const Error& error) {
@@ -102,8 +102,8 @@ void runStream(const StreamPlan& stream, const std::vector<Entry>& entries, Sink
 // Hands out streams so that those running at once fit in the memory limit.
 class Scheduler {
  public:
-  Scheduler(const std::vector<StreamPlan>& streams, const DecodeContext& context) : context_(context) {
-    for (const StreamPlan& stream : streams) {
+  Scheduler(std::vector<StreamPlan>& streams, const DecodeContext& context) : context_(context) {
+    for (StreamPlan& stream : streams) {
       waiting_.push_back({&stream, stream.coder.packedSize(), memoryOf(stream.coder)});
       context.limits.checkMemory(waiting_.back().memory);
       totalCost_ += waiting_.back().cost;
@@ -136,7 +136,7 @@ class Scheduler {
 
  private:
   struct Turn {
-    const StreamPlan* stream;
+    StreamPlan* stream;
     uint64_t cost;  // decoding time follows the packed size
     uint64_t memory;
   };
@@ -154,10 +154,20 @@ class Scheduler {
 
 }  // namespace
 
-void runMembers(MemberPlan& plan, Sink& sink, const DecodeContext& context) {
+HeadStart::HeadStart(const std::optional<Coder>& coder, const DecodeContext& context) : coder(coder) {
+  if (!coder) return;
+  reader = openCoder(*coder, context).reader;
+  reader->startEarly();
+}
+
+void runMembers(MemberPlan plan, HeadStart& headStart, Sink& sink, const DecodeContext& context) {
   context.limits.checkEntries(plan.entries.size());
   std::vector<bool> withoutContent = chooseEntries(plan.entries, sink);
   trimStreams(plan.streams, withoutContent);
+  for (StreamPlan& stream : plan.streams) {
+    if (headStart.reader && stream.coder == headStart.coder) stream.started = std::move(headStart.reader);
+  }
+  headStart.reader.reset();
 
   uint64_t decoded = 0;
   uint64_t written = 0;
@@ -177,8 +187,7 @@ void runMembers(MemberPlan& plan, Sink& sink, const DecodeContext& context) {
     if (withoutContent[i]) sink.addOne(plan.entries[i], nothing);
   }
   runParallel(context.task, static_cast<unsigned>(atMost(context.threads, plan.streams.size())), [&] {
-    scheduler.work(
-        [&](const StreamPlan& stream, const DecodeContext& own) { runStream(stream, plan.entries, sink, own); });
+    scheduler.work([&](StreamPlan& stream, const DecodeContext& own) { runStream(stream, plan.entries, sink, own); });
   });
 }
 

@@ -20,6 +20,15 @@ struct StreamPlan {
   Coder coder;
   std::vector<Member> members;
   bool unverifiedPassword = false;
+  ReaderPtr started;  // of `coder`, if it has had a head start
+};
+
+// A stream that starts to decode before there is a plan. It is dropped if the plan turns out not to hold it.
+struct HeadStart {
+  HeadStart(const std::optional<Coder>& coder, const DecodeContext& context);
+
+  const std::optional<Coder>& coder;
+  ReaderPtr reader;
 };
 
 struct MemberPlan {
@@ -28,6 +37,6 @@ struct MemberPlan {
 };
 
 // Checks every path and limit first, then decodes the streams in parallel, largest first.
-void runMembers(MemberPlan& plan, Sink& sink, const DecodeContext& context);
+void runMembers(MemberPlan plan, HeadStart& headStart, Sink& sink, const DecodeContext& context);
 
 }  // namespace inno

@@ -4,7 +4,7 @@ import { listEntries } from './listing'
 import { findSetupParts } from './loader'
 import { selectEntries } from './selection'
 import { readSetupData } from './setup-data'
-import { describeStreams } from './streams'
+import { describeStreams, startLargestChunk } from './streams'
 
 /** Opens an Inno Setup installer, or its `-0.bin` file. It reads the headers and none of the files' data. */
 export const readInnoSetup: ContainerReader = async (source, context) => {
@@ -12,7 +12,7 @@ export const readInnoSetup: ContainerReader = async (source, context) => {
   const origin = originOf(context)
   const parts = await findSetupParts(source, origin)
   if (!parts) return undefined
-  const data = await readSetupData(parts, context, origin)
+  const data = await readSetupData(parts, context, origin, (storage) => startLargestChunk(storage, context, origin))
   const { entries, files, fileOf } = await listEntries(data, context, origin)
   return {
     format: 'inno',

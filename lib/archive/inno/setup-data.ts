@@ -15,6 +15,15 @@ import { parseVersionId, since, VERSION_ID_SIZE, type DataVersion } from './vers
 export type Location = RecordOf<typeof tables.LOCATION>
 export type SetupData = Awaited<ReturnType<typeof readSetupData>>
 
+/** All that it takes to find and decode the files' data. */
+export interface Storage {
+  parts: SetupParts
+  version: DataVersion
+  header: RecordOf<typeof HEADER>
+  locations: Location[]
+  keyring: Keyring
+}
+
 /** Reads lists of records from one block. */
 class ListReader {
   private readonly pacer: Pacer
@@ -86,7 +95,13 @@ async function readEncryptionHeader(blocks: BlockReader, version: DataVersion, o
   return layout.read(new Cursor(await blocks.readChecked(layout.size), origin, () => ''))
 }
 
-export async function readSetupData(parts: SetupParts, context: ReadContext, origin: Origin) {
+/** `onStorage` is called before the long lists are read. */
+export async function readSetupData(
+  parts: SetupParts,
+  context: ReadContext,
+  origin: Origin,
+  onStorage: (storage: Storage) => Promise<void>,
+) {
   const chosenCodePage = optional(context.codePage, 'options.codePage', (page, name) =>
     checkOneOf(page, name, CODE_PAGES),
   )
@@ -110,20 +125,19 @@ export async function readSetupData(parts: SetupParts, context: ReadContext, ori
   const decode = decoderFor(codePage)
   const lists = new ListReader(new Cursor(first, origin, decode), version, context)
   const header = layOut(HEADER, version).read(lists.cursor)
-  const sections = await readSections(lists, header)
 
   const locationList = new ListReader(new Cursor(second, origin, decode), version, context)
   const locations = await locationList.read(tables.LOCATION, header.locationCount)
   if (locationList.cursor.remaining > 0) throw corrupt(origin, `its records are not those of version ${version.name}`)
 
+  const keyring = outerKeyring ?? new Keyring({ ...filled(header), version, codePage })
+  const storage: Storage = { parts, version, header, locations, keyring }
+  await onStorage(storage)
+
   return {
-    parts,
-    version,
+    ...storage,
+    ...(await readSections(lists, header)),
     codePage,
-    header,
-    ...sections,
-    locations,
     encryption: outer?.encryption ?? (header.options.includes('Encryption') ? ('files' as const) : ('none' as const)),
-    keyring: outerKeyring ?? new Keyring({ ...filled(header), version, codePage }),
   }
 }

@@ -4,7 +4,7 @@ import type { ByteSource } from '../byte-source'
 import type { ByteRange } from '../container'
 import { corrupt, failure, type Origin } from './errors'
 import { readSize } from './fields'
-import type { Location, SetupData } from './setup-data'
+import type { Location, Storage } from './setup-data'
 import { listSiblings, openSibling } from './siblings'
 import { since } from './version'
 
@@ -15,7 +15,7 @@ const SLICE_NAME = /^(.+)-\d+[a-z]?\.bin$/is
  * What the names of the slices may start with, since they and the installer may have been renamed apart. Its present
  * name comes first, then the one it was compiled with.
  */
-async function findBaseNames({ parts, header }: SetupData): Promise<string[]> {
+async function findBaseNames({ parts, header }: Storage): Promise<string[]> {
   const present = parts.baseName ?? 'setup'
   // The stored name is input like any other, and must not lead out of the folder or to a device.
   if (/^[^\\/:\p{Cc}]+$/u.test(header.baseName)) return [...new Set([present, header.baseName])]
@@ -36,7 +36,7 @@ export class Slices {
   private baseNames: string[] | undefined
 
   constructor(
-    private readonly data: SetupData,
+    private readonly data: Storage,
     private readonly origin: Origin,
   ) {
     const wide = since('6.5.2')(data.version)

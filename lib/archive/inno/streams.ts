@@ -8,7 +8,7 @@ import { corrupt, type Origin } from './errors'
 import { digestAlgorithm } from './header-record'
 import type { Listing } from './listing'
 import { Pacer } from '../pace'
-import type { Location, SetupData } from './setup-data'
+import type { Location, SetupData, Storage } from './setup-data'
 import { Slices } from './slices'
 import { since, type DataVersion } from './version'
 
@@ -19,6 +19,7 @@ const MAGIC_SIZE = 4
 /** LZMA2's one property is the dictionary's size, and the pipeline cuts this largest one down to the output's. */
 const ANY_DICTIONARY = Buffer.of(40)
 const SMALL_CHUNK = 1 << 20
+const MANY_CHUNKS = 100
 
 interface Method {
   kind: CoderKind
@@ -73,7 +74,7 @@ async function gatherMembers(data: SetupData, entries: Entry[], fileOf: Listing[
 }
 
 async function findChunks(
-  data: SetupData,
+  data: Storage,
   members: Map<Location, Member>,
   pacer: Pacer,
   context: ReadContext,
@@ -157,6 +158,21 @@ function planOf(chunk: Chunk): StreamPlan {
   return { coder: { kind: method.kind, inputs: [input], properties, size: endOf(chunk) }, members }
 }
 
+/** The largest chunk bounds the whole extraction, and a header of thousands of files takes a tenth as long again. */
+export async function startLargestChunk(data: Storage, context: ReadContext, origin: Origin): Promise<void> {
+  if (!context.startEarly || !data.parts.data) return
+  let last: Location | undefined
+  for (const location of data.locations) {
+    if (!last || (location.chunkSize - last.chunkSize || inFileOrder(location, last)) > 0) last = location
+  }
+  if (!last || last.offsetInChunk + last.size <= SMALL_CHUNK || last.flags.includes('encrypted')) return
+  const members = new Map([[last, { offset: last.offsetInChunk, size: last.size, entries: [] }]])
+  const pacer = new Pacer(context.signal)
+  const chunks = await findChunks(data, members, pacer, context, origin)
+  await readProperties(chunks, pacer, context, origin)
+  context.startEarly(planOf(chunks[0]!).coder)
+}
+
 export async function describeStreams(
   data: SetupData,
   entries: Entry[],
@@ -167,7 +183,7 @@ export async function describeStreams(
   const pacer = new Pacer(context.signal)
   const chunks = await findChunks(data, await gatherMembers(data, entries, fileOf, pacer), pacer, context, origin)
   // Fetching the heads of thousands of small chunks would hold up the large ones. Their checksums vouch for them.
-  for (const chunk of chunks) {
+  for (const chunk of chunks.length > MANY_CHUNKS ? chunks : []) {
     if (chunk.method.kind === 'lzma2' && endOf(chunk) <= SMALL_CHUNK) chunk.properties = ANY_DICTIONARY
   }
   await readProperties(
