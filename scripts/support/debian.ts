@@ -44,13 +44,22 @@ export function installPackages(...jobs: Job[]): void {
   for (const [program, ...args] of commands) run(program!, args, { env, stdio: ['ignore', 'pipe', 'inherit'] })
 }
 
+/** The mirror that this machine's own apt uses. */
+function debianMirror(): string {
+  const list = (): string => capture('apt-get', ['indextargets', '--format', '$(REPO_URI)', 'Label: Debian']).trim()
+  if (!list()) capture('apt-get', ['update'])
+  const [mirror] = list().split('\n')
+  if (!mirror) throw new ScriptError('This needs Debian, whose apt knows a mirror of its other releases')
+  return mirror
+}
+
 /** Downloads packages of another Debian release, checked by apt, into an empty folder. The system is not touched. */
 export function downloadPackages(folder: string, release: string, arch: string, names: string[]): string[] {
   console.error(`Fetching ${names.join(' ')} for ${arch} from Debian ${release}`)
   const state = join(folder, 'apt')
   mkdirSync(join(state, 'lists/partial'), { recursive: true })
   const keyring = '/usr/share/keyrings/debian-archive-keyring.gpg'
-  const source = `deb [arch=${arch} signed-by=${keyring}] http://deb.debian.org/debian ${release} main\n`
+  const source = `deb [arch=${arch} signed-by=${keyring}] ${debianMirror()} ${release} main\n`
   writeFileSync(join(state, 'sources.list'), source)
   const settings = [
     `Dir::Etc::SourceList=${state}/sources.list`,
