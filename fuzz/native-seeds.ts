@@ -63,13 +63,14 @@ function xzSeeds(): Buffer[] {
 
 function tarSeeds(): Buffer[] {
   return withSampleTree((cwd) => {
-    const tar = (...args: string[]): Buffer => outputOf('tar', ['-cf', '-', '-b1', '--sort=name', ...args], { cwd })
+    const tar = (...args: string[]): Buffer =>
+      outputOf('tar', ['-cf', '-', '-b1', '--sort=name', '--mtime=@1700000000.5', ...args], { cwd })
     const longTarget = `--transform=s,^code.exe$,${'x'.repeat(120)},`
     return [
       seed(0, tar('--format=v7', 'tree/code.exe', 'tree/link')),
       seed(1, tar('--format=ustar', 'tree')),
       seed(2, tar('--format=gnu', '--mtime=1960-01-01', longTarget, 'tree')),
-      seed(0, tar('--format=pax', longTarget, 'tree')),
+      seed(0, tar('--format=pax', '--pax-option=delete=atime,delete=ctime', longTarget, 'tree')),
       seed(0, tar('--format=pax', '--pax-option=mtime=-1.5,size:=0', 'tree/empty')),
     ]
   })

@@ -150,9 +150,11 @@ ReaderPtr openTar(ByteView payload, const Pass& pass) {
 void repairTar(MutableBytes file) {
   for (; file.size() >= TarReader::kBlockSize; file = file.subspan(TarReader::kBlockSize)) {
     const MutableBytes field = file.subspan(148, 8);
-    if (field[0] != '0') continue;
+    // Only a header's checksum ends so. A pax record may have any digit here.
+    if (field[6] != 0 || field[7] != ' ') continue;
     std::fill(field.begin(), field.end(), ' ');
     unsigned sum = std::accumulate(file.begin(), file.begin() + TarReader::kBlockSize, 0U);
+    field[6] = 0;
     for (size_t digit = 6; digit-- > 0; sum /= 8) field[digit] = static_cast<uint8_t>('0' + sum % 8);
   }
 }
