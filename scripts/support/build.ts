@@ -28,10 +28,14 @@ function configureOnce(folder: string, inputs: unknown, configure: () => void): 
   writeFileSync(stamp, text)
 }
 
-/** Compiles lib/ to dist/, leaving nothing of modules that are gone when `clean` is set. */
+/**
+ * Compiles lib/ to dist/, leaving nothing of modules that are gone when `clean` is set. It rewrites only what has
+ * changed, so a suite that is running does not read half a file.
+ */
 export function buildLibrary({ clean = false } = {}): void {
   if (clean) rmSync(join(root, 'dist'), { recursive: true, force: true })
-  run(process.execPath, [binOf('typescript', 'tsc'), '-p', '.'], toStderr)
+  const incremental = ['--incremental', '--tsBuildInfoFile', 'dist/.tsbuildinfo']
+  run(process.execPath, [binOf('typescript', 'tsc'), '-p', '.', ...incremental], toStderr)
 }
 
 /** Builds the addon for this machine with node-gyp, as an install from source does. */
