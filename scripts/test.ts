@@ -83,7 +83,12 @@ function sanitizerEnvironment(name: 'asan' | 'tsan'): NodeJS.ProcessEnv {
 
 async function testUnderWine(selection: Selection, target: WindowsTarget, addon: string): Promise<number> {
   const { files, wineDrivers, node } = selection
-  const mochaOptions = ['--timeout', '180000', process.stdout.isTTY ? '--color' : '--no-color', ...selection.mochaOptions]
+  const mochaOptions = [
+    '--timeout',
+    '180000',
+    process.stdout.isTTY ? '--color' : '--no-color',
+    ...selection.mochaOptions,
+  ]
   if (files.length + wineDrivers.length === 0) throw new ScriptError('No test file matches.')
   fetchCompilers()
   let failures = 0
