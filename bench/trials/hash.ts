@@ -23,13 +23,20 @@ function loaded<T>(algorithm: Algorithm, input: T): T {
   return input
 }
 
+/** In some virtual machines the first reading of each page takes longer than hashing it, and would hide any difference. */
+function readAndTouch(path: string): Buffer {
+  const bytes = readFileSync(path)
+  cryptoHash('sha1', bytes)
+  return bytes
+}
+
 export const ourBuffer: HashTrial = ({ algorithm, input }, { timed }) => {
-  const bytes = loaded(algorithm, readFileSync(input))
+  const bytes = loaded(algorithm, readAndTouch(input))
   return timed(() => hash(algorithm, bytes))
 }
 
 export const cryptoBuffer: HashTrial = ({ algorithm, input }, { timed }) => {
-  const bytes = loaded(algorithm, readFileSync(input))
+  const bytes = loaded(algorithm, readAndTouch(input))
   return timed(() => cryptoHash(algorithm, bytes))
 }
 
