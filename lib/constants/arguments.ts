@@ -1,8 +1,7 @@
 // The constants that take arguments. As in Setup, arguments are split first, then unescaped, then expanded.
 import { checkString } from '../core/validate'
 import type { ConstantContext } from './context'
-import { getIniValue } from './ini'
-import { readIniFile, resolveIniPath } from './ini-file'
+import { readIniValue, resolveIniPath } from './ini-file'
 import { isAdminMode, readRegistryText, viewOf } from './machine'
 import { askMachine, BadConstant, driveOf, Span } from './syntax'
 
@@ -73,7 +72,7 @@ function iniValue(body: Span, scope: Scope): string {
   const names = [valueOf(section, scope), valueOf(key, scope)] as const
   // GetPrivateProfileString drops the blanks that end a default.
   const otherwise = valueOf(fallback, scope).replace(/(?<! ) +$/, '')
-  return getIniValue(askMachine(() => readIniFile(path, 'expandConstant'))?.lines ?? [], ...names) ?? otherwise
+  return askMachine(() => readIniValue(path, ...names, 'expandConstant')) ?? otherwise
 }
 
 function parameter(body: Span, scope: Scope): string {

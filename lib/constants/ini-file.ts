@@ -2,7 +2,7 @@ import { closeSync, constants, fstatSync, openSync, readFileSync } from 'node:fs
 import { join } from 'node:path'
 import { InnoNativeError, toPublicError } from '../core/errors'
 import { getFolderPath } from '../system/folders'
-import { parseIni, type IniDocument } from './ini'
+import { getIniValue, iniLines, parseIni, type IniDocument } from './ini'
 import { ansiCodePage } from './machine'
 import { codePage } from './text-encoding'
 
@@ -18,7 +18,7 @@ export function resolveIniPath(file: string): string {
 export const parseIniFile = (bytes: Buffer): IniDocument => parseIni(bytes, codePage(ansiCodePage()))
 
 /** `undefined` when there is no such file. */
-export function readIniFile(path: string, operation: string): IniDocument | undefined {
+function readIniBytes(path: string, operation: string): Buffer | undefined {
   let file: number | undefined
   try {
     // Opening a FIFO would otherwise wait for its writer.
@@ -31,11 +31,21 @@ export function readIniFile(path: string, operation: string): IniDocument | unde
       const message = `${path} is over the fixed limit of ${LARGEST_INI_FILE >> 20} MiB for an INI file`
       throw new InnoNativeError('ERR_LIMIT_EXCEEDED', message, { operation, path })
     }
-    return parseIniFile(readFileSync(file))
+    return readFileSync(file)
   } catch (error) {
     if (['ENOENT', 'ENOTDIR'].includes((error as NodeJS.ErrnoException).code!)) return undefined
     throw toPublicError(error, operation)
   } finally {
     if (file !== undefined) closeSync(file)
   }
+}
+
+export function readIniFile(path: string, operation: string): IniDocument | undefined {
+  const bytes = readIniBytes(path, operation)
+  return bytes && parseIniFile(bytes)
+}
+
+export function readIniValue(path: string, section: string, key: string, operation: string): string | undefined {
+  const bytes = readIniBytes(path, operation)
+  return bytes && getIniValue(iniLines(bytes, codePage(ansiCodePage())), section, key)
 }

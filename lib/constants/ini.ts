@@ -13,7 +13,7 @@ export interface IniLine {
   /** Of the key, trimmed, with its quotes if it has any. */
   readonly value: string
   /** `text` as it was read. A line that an edit made has none. */
-  readonly bytes?: Buffer
+  readonly bytes: Buffer | undefined
 }
 
 export interface IniDocument {
@@ -22,6 +22,8 @@ export interface IniDocument {
   mark: Buffer
   lines: IniLine[]
 }
+
+const NO_BYTES = Buffer.alloc(0)
 
 /** Windows trims control characters too, such as the Ctrl-Z that ends a DOS file, but no Unicode spaces. */
 function trim(text: string): string {
@@ -33,35 +35,38 @@ function trim(text: string): string {
 
 export const sameIniName = (a: string, b: string): boolean => trim(a).toLowerCase() === trim(b).toLowerCase()
 
-export function parseIniLine(text: string, end: string): IniLine {
+export function parseIniLine(text: string, end: string, bytes?: Buffer): IniLine {
   const content = trim(text)
   if (content.startsWith('[')) {
-    return { text, end, kind: 'section', name: trim(content.slice(1).split(']', 1)[0]!), value: '' }
+    return { text, end, kind: 'section', name: trim(content.slice(1).split(']', 1)[0]!), value: '', bytes }
   }
   const equals = content.indexOf('=')
-  if (equals < 0 || content.startsWith(';')) return { text, end, kind: 'other', name: '', value: '' }
-  return { text, end, kind: 'key', name: trim(content.slice(0, equals)), value: trim(content.slice(equals + 1)) }
+  if (equals < 0 || content.startsWith(';')) return { text, end, kind: 'other', name: '', value: '', bytes }
+  return { text, end, kind: 'key', name: trim(content.slice(0, equals)), value: trim(content.slice(equals + 1)), bytes }
 }
 
-/** `legacy` is the encoding of a file that shows no sign of Unicode. */
-export function parseIni(bytes: Buffer, legacy: TextEncoding): IniDocument {
+/** One at a time, so that a look-up keeps none. `legacy` is the encoding of a file that shows no sign of Unicode. */
+export function* iniLines(bytes: Buffer, legacy: TextEncoding): Generator<IniLine> {
   const { encoding, markLength } = detectEncoding(bytes, legacy)
   const body = bytes.subarray(markLength)
   // One character for each code unit, so that an index gives a byte offset. No code page hides CR or LF in a pair.
   const units = encoding.unitSize === 1 ? body.toString('latin1') : encoding.decode(body)
-  const lines: IniLine[] = []
-  const add = (start: number, stop: number, end: string): void => {
+  const lineAt = (start: number, stop: number, end: string): IniLine => {
+    if (start === stop && end) return parseIniLine('', end, NO_BYTES)
     const line = body.subarray(start * encoding.unitSize, end ? stop * encoding.unitSize : undefined)
-    const text = (encoding === utf8 && !isUtf8(line) ? legacy : encoding).decode(line)
-    lines.push({ ...parseIniLine(text, end), bytes: line })
+    return parseIniLine((encoding === utf8 && !isUtf8(line) ? legacy : encoding).decode(line), end, line)
   }
   let start = 0
   for (const { 0: end, index } of units.matchAll(/\r\n?|\n/g)) {
-    add(start, index, end)
+    yield lineAt(start, index, end)
     start = index + end.length
   }
-  if (start * encoding.unitSize < body.length) add(start, units.length, '')
-  return { encoding, mark: bytes.subarray(0, markLength), lines }
+  if (start * encoding.unitSize < body.length) yield lineAt(start, units.length, '')
+}
+
+export function parseIni(bytes: Buffer, legacy: TextEncoding): IniDocument {
+  const { encoding, markLength } = detectEncoding(bytes, legacy)
+  return { encoding, mark: bytes.subarray(0, markLength), lines: [...iniLines(bytes, legacy)] }
 }
 
 /** `undefined` when the document's encoding lacks a character of a new line. */
@@ -78,17 +83,25 @@ export function findIniSection(lines: readonly IniLine[], section: string): { st
   return { start, end: next < 0 ? lines.length : next }
 }
 
-/** The index of the key's first line. */
-export function findIniKey(lines: readonly IniLine[], section: string, key: string): number | undefined {
-  const { start, end } = findIniSection(lines, section) ?? { start: 0, end: 0 }
-  for (let index = start + 1; index < end; index++) {
-    if (lines[index]!.kind === 'key' && sameIniName(lines[index]!.name, key)) return index
+function firstKeyLine(lines: Iterable<IniLine>, section: string, key: string): IniLine | undefined {
+  let isInside = false
+  for (const line of lines) {
+    if (line.kind === 'section') {
+      if (isInside) break
+      isInside = sameIniName(line.name, section)
+    } else if (isInside && line.kind === 'key' && sameIniName(line.name, key)) {
+      return line
+    }
   }
   return undefined
 }
 
-/** What GetPrivateProfileString gives: one pair of quotes is removed, and a `;` after the value is part of it. */
-export function getIniValue(lines: readonly IniLine[], section: string, key: string): string | undefined {
-  const index = findIniKey(lines, section, key)
-  return index === undefined ? undefined : lines[index]!.value.replace(/^(["'])(.*)\1$/s, '$2')
+/** The index of the key's first line. */
+export function findIniKey(lines: readonly IniLine[], section: string, key: string): number | undefined {
+  const line = firstKeyLine(lines, section, key)
+  return line && lines.indexOf(line)
 }
+
+/** What GetPrivateProfileString gives: one pair of quotes is removed, and a `;` after the value is part of it. */
+export const getIniValue = (lines: Iterable<IniLine>, section: string, key: string): string | undefined =>
+  firstKeyLine(lines, section, key)?.value.replace(/^(["'])(.*)\1$/s, '$2')
