@@ -1,11 +1,10 @@
 const assert = require('node:assert/strict')
 const { readFileSync } = require('node:fs')
-const { deflateRawSync } = require('node:zlib')
 const fc = require('fast-check')
 const { InnoNativeError, openArchive } = require('../..')
 const { useScratch } = require('../support/scratch')
 const { assertTree, sampleTree, sevenZipIn, writeTree } = require('./fixtures')
-const { archiveOf, bytes, frame, method, sized, unframe } = require('./writer')
+const { archiveOf, bytes, frame, method, sized, unframe, withEncodedHeader } = require('./writer')
 
 const data = Buffer.from('content')
 const HUGE = 2 ** 40
@@ -13,12 +12,6 @@ const onePacked = '06 00 01 09 07 00'
 const oneFolder = '07 0b 01 00 010100 0c 07 00'
 const withHeader = (...parts) => frame(data, bytes(parts))
 const withFolder = (folder, sizes) => archiveOf([{ name: 'a', data, folder, sizes }])
-
-/** An archive whose header is deflated, and claims to have `size` bytes. */
-function withEncodedHeader(header, size = header.length) {
-  const packed = deflateRawSync(header)
-  return frame(packed, bytes('17 06 00 01 09', packed.length, '00 07 0b 01 00', method('040108'), '0c', size, '00 00'))
-}
 
 async function verify(source, options) {
   const archive = await openArchive(source, options)

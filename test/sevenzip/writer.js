@@ -1,4 +1,5 @@
 // Writes the archives that 7-Zip will not: odd but valid ones, and damaged ones whose CRCs are right.
+const { deflateRawSync } = require('node:zlib')
 const { crc32 } = require('../../dist/hash/crc32')
 
 /** Joins buffers, hex strings, lists, and numbers in the header's encoding. `undefined` and `false` are left out. */
@@ -67,6 +68,12 @@ function archiveOf(files) {
   return frame(bytes(packed), bytes('01', streams, '05', files.length, records, '00 00'))
 }
 
+/** An archive whose header is deflated, and claims to have `size` bytes. */
+function withEncodedHeader(header, size = header.length) {
+  const packed = deflateRawSync(header)
+  return frame(packed, bytes('17 06 00 01 09', packed.length, '00 07 0b 01 00', method('040108'), '0c', size, '00 00'))
+}
+
 const unixMode = (mode) => mode * 0x10000 + 0x8000
 
-module.exports = { bytes, uint32, sized, frame, unframe, method, archiveOf, unixMode }
+module.exports = { bytes, uint32, sized, frame, unframe, method, archiveOf, withEncodedHeader, unixMode }
