@@ -153,10 +153,10 @@ describe('two installations into one folder', () => {
   const treeOf = (text) =>
     Object.fromEntries(Array.from({ length: 20 }, (_, index) => [`d${index % 3}/f${index}`, text]))
   const planOf = (text) => planFor(at('new', 'app'), { files: [everythingIn(writeTree(at(text), treeOf(text)))] })
-  /** Installs, and stays in a hook for ever once it has said so. */
+  /** Installs, and stays in a hook once it has said so. With nothing to resolve it, the call and its lock would be collected. */
   const holder = (say) => `
     const plan = ${JSON.stringify(planOf('held'))}
-    plan.files[0].afterInstall = () => new Promise(() => { ${say}; setInterval(() => {}, 1000) })
+    plan.files[0].afterInstall = () => new Promise((resolve) => { ${say}; setTimeout(resolve, 2 ** 30) })
     require(${library}).install(plan)`
 
   it('take turns', async () => {
@@ -167,7 +167,11 @@ describe('two installations into one folder', () => {
   })
 
   it('exclude each other across processes, until the holder is killed', async () => {
-    const child = spawn(process.execPath, ['-e', holder('console.log()')], { stdio: ['ignore', 'pipe', 'ignore'] })
+    const child = spawn(
+      process.execPath,
+      ['--expose-gc', '-e', holder('setTimeout(() => { gc(); setTimeout(console.log, 50) })')],
+      { stdio: ['ignore', 'pipe', 'ignore'] },
+    )
     try {
       await once(child.stdout, 'data')
       const impatient = { retries: 1, retryDelay: 10 }
