@@ -61,10 +61,15 @@ function testHere({ files, mochaOptions, node }: Selection, env: NodeJS.ProcessE
   return mocha(executable, [...mochaOptions, ...files], env)
 }
 
+/** For a sanitizer or an emulator. */
+const withPatience = (selection: Selection): Selection => ({
+  ...selection,
+  mochaOptions: ['--timeout', '600000', ...selection.mochaOptions],
+})
+
 function testUnderQemu(selection: Selection, addon: string): number {
   const { launcher, env } = emulatedArm64Node(selection.node)
-  const mochaOptions = ['--timeout', '600000', ...selection.mochaOptions]
-  return testHere({ ...selection, mochaOptions }, { ...env, INNO_NATIVE_ADDON: addon }, launcher)
+  return testHere(withPatience(selection), { ...env, INNO_NATIVE_ADDON: addon }, launcher)
 }
 
 /** Node is not built with the sanitizer, so its runtime has to be loaded ahead of everything else. */
@@ -109,7 +114,7 @@ main((args) => {
   const prebuilt = takeOption(args, 'prebuilt') !== undefined
   const selection = select(args)
   buildLibrary()
-  if (target === 'asan' || target === 'tsan') return testHere(selection, sanitizerEnvironment(target))
+  if (target === 'asan' || target === 'tsan') return testHere(withPatience(selection), sanitizerEnvironment(target))
   if (target === 'host' || (target === hostTarget && process.platform === 'win32')) {
     return testHere(selection, { INNO_NATIVE_ADDON: prebuilt ? freshPrebuild(hostTarget) : buildHostAddon() })
   }
