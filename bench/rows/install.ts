@@ -22,6 +22,12 @@ export const rows: Row[] = [
     }),
   },
   {
+    id: 'install/stall',
+    title: 'Longest stall of the event loop: install from `app.tar.xz`',
+    measure: 'stall',
+    prepare: () => ({ ours: installTrial('installAll', { payload: appTarXz(), source: '*' }, { check: installed() }) }),
+  },
+  {
     id: 'install/setup',
     title: `${process.platform === 'win32' ? 'Install' : 'Under Wine: install'} \`setup-solid.exe\``,
     target: { atLeastTimesAsFast: 2 },

@@ -1,9 +1,9 @@
 import type { Progress } from '../core/options'
+import { Pacer } from '../core/pace'
 import { runPipeline } from '../lzma/pipeline'
 import type { Coder, ReadContext, StreamPlan } from './container'
 import { writeMemberPlan } from './member-plan'
 import { archiveBinding, SourceTable, toNativeTarget, type Target } from './native'
-import { Pacer } from './pace'
 import type { Entry, ExtractResult } from './types'
 
 /** The native job that runs a container's streams. It asks for its plan, so it can start before there is one. */

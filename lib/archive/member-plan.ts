@@ -1,9 +1,9 @@
 // The work of a container as one buffer, which native/binding/member_plan.cc reads on the job's thread. The addon would
 // have to walk objects on the JS thread and in one go, and that stalls the event loop from a few thousand entries on.
+import type { Pacer } from '../core/pace'
 import type { NativeCoder } from '../lzma/pipeline'
 import type { Member, StreamPlan } from './container'
 import { toNativeEntry, type SourceTable } from './native'
-import type { Pacer } from './pace'
 import type { Entry } from './types'
 
 /** Numbers are doubles, NaN for a missing one. Bytes, UTF-16 text and lists follow their length. */

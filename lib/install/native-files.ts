@@ -3,6 +3,7 @@ import { dirname } from 'node:path'
 import { loadAddon } from '../core/addon'
 import { runJob, type JobHandle } from '../core/job'
 import type { AbortOptions, WorkOptions } from '../core/options'
+import { Pacer } from '../core/pace'
 import { seam } from './seam'
 
 /** In the order of `FileKind` in native/platform/file.h. */
@@ -91,10 +92,9 @@ export async function list(
   { recursive = false, unlock = false } = {},
 ): Promise<ListedItem[]> {
   const { names, facts } = await runJob(operation, () => addon().listItems(folder, recursive, unlock), { signal })
-  return names
-    .split('\0')
-    .slice(0, -1)
-    .map((name, index) => readRow(facts, index * FACTS_PER_ROW, name))
+  return new Pacer(signal).map(names.split('\0').slice(0, -1), (name, index) =>
+    readRow(facts, index * FACTS_PER_ROW, name),
+  )
 }
 
 /** In order, up to the first failure. */

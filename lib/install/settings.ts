@@ -1,4 +1,4 @@
-import { setImmediate, setTimeout } from 'node:timers/promises'
+import { setTimeout } from 'node:timers/promises'
 import { InnoNativeError, throwIfAborted, type ErrorCode } from '../core/errors'
 import { checkWorkOptions, type WorkOptions } from '../core/options'
 import { checkBoolean, checkFunction, checkInteger, optional } from '../core/validate'
@@ -17,8 +17,6 @@ export interface Settings extends WorkOptions {
   log: ((line: string) => void) | undefined
   onConfirm: ((question: Question) => Promise<unknown>) | undefined
 }
-
-const LONGEST_TURN_MS = 8
 
 export function checkSettings(operation: string, options: InstallOptions): Settings {
   const onLog = optional(options.onLog, 'options.onLog', checkFunction)
@@ -57,22 +55,4 @@ export const messageOf = (error: unknown): string => (error instanceof Error ? e
 export async function sleep(milliseconds: number, signal: AbortSignal | undefined): Promise<void> {
   await setTimeout(milliseconds, undefined, signal && { signal }).catch(() => {})
   throwIfAborted(signal)
-}
-
-/** Goes through a long list while letting the event loop turn, and an abort through. */
-export async function forEachPolitely<T>(
-  items: Iterable<T>,
-  { signal }: Pick<Settings, 'signal'>,
-  work: (item: T) => void | Promise<void>,
-): Promise<void> {
-  let turnStart = performance.now()
-  let count = 0
-  for (const item of items) {
-    const pending = work(item)
-    if (pending) await pending
-    if (++count % 16 !== 0 || performance.now() - turnStart < LONGEST_TURN_MS) continue
-    await setImmediate()
-    throwIfAborted(signal)
-    turnStart = performance.now()
-  }
 }

@@ -1,5 +1,6 @@
 import { isAbsolute, resolve } from 'node:path'
 import { throwIfAborted } from '../core/errors'
+import { Pacer } from '../core/pace'
 import { checkBoolean, checkOptions, checkPath, optional } from '../core/validate'
 import { isElevated } from '../system'
 import { Ledger } from './journal/ledger'
@@ -12,7 +13,7 @@ import { chooseDeletions, chooseInstalledFiles, findLeftFiles, keep, type Remova
 import { undoIniEntries } from './removal/ini'
 import type { UninstallOptions, UninstallResult } from './results'
 import { runCommand } from './sections/run-command'
-import { checkSettings, failure, forEachPolitely, messageOf, unabortable, type Settings } from './settings'
+import { checkSettings, failure, messageOf, unabortable, type Settings } from './settings'
 import { hasTraces, withHome, type Home } from './transaction/home'
 import { waitUntilFree } from './transaction/in-use'
 import { putFiles } from './transaction/put-files'
@@ -83,13 +84,13 @@ async function remove(
   await chooseInstalledFiles(removal)
   const folders = [...ledger.all('dir').map(({ path }) => path), ...(await chooseDeletions(removal))]
   const edited = undoIniEntries(removal, layout)
-  await forEachPolitely(doomed.values(), settings, ({ path }) => void layout.anchorFor(path))
+  await new Pacer(settings.signal).each([...doomed.values()], ({ path }) => void layout.anchorFor(path))
   await transaction.openScratch(layout.anchors)
 
   if (onWindows) await windows().unregisterFiles(removal, transaction)
   const { onRestart, stuck } = await setAsideFilesInUse(removal)
   const steps: FileStep[] = []
-  await forEachPolitely(doomed.values(), settings, ({ path }) => {
+  await new Pacer(settings.signal).each([...doomed.values()], ({ path }) => {
     settings.log?.(`remove ${path}`)
     steps.push({ op: 'remove', path, aside: transaction.privateName(layout.anchorFor(path)) })
   })

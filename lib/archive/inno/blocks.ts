@@ -1,11 +1,11 @@
 // The framing of the two header blocks: a checked size, then pieces that each have a CRC.
+import { Pacer } from '../../core/pace'
 import { crc32 } from '../../hash/crc32'
 import { ByteSource } from '../byte-source'
 import type { Coder, ReadContext } from '../container'
 import { decodeToBuffer } from '../decode'
 import { corrupt, failure, type Origin } from './errors'
 import { readSize } from './fields'
-import { Pacer } from '../pace'
 import { since, type DataVersion } from './version'
 
 const CRC_SIZE = 4

@@ -1,11 +1,11 @@
 // Turns stored records back into what the script said.
+import { Pacer } from '../../core/pace'
 import { formatVersion } from '../../system/pe/version-resource'
 import { CODE_PAGES, decodeDocument, decodeText } from './code-pages'
 import { corrupt, type Origin } from './errors'
 import { filled, type RecordOf } from './fields'
 import { digestAlgorithm } from './header-record'
 import type { ListedFile } from './listing'
-import { Pacer } from '../pace'
 import type { ICON, INI, LANGUAGE, MESSAGE, REGISTRY, RUN } from './records'
 import type { SetupData } from './setup-data'
 import type {

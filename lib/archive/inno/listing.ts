@@ -1,9 +1,9 @@
 // Joins each file record to its location, and makes the archive's entries of them and of the folders.
+import { Pacer } from '../../core/pace'
 import type { ReadContext } from '../container'
 import type { Entry } from '../types'
 import { corrupt, type Origin } from './errors'
 import type { RecordOf } from './fields'
-import { Pacer } from '../pace'
 import { PathMapper } from './paths'
 import type { DIRECTORY, FILE } from './records'
 import type { Location, SetupData } from './setup-data'

@@ -1,4 +1,5 @@
 // Reads the records of both header blocks as they are stored. describe.ts makes the public metadata of them.
+import { Pacer } from '../../core/pace'
 import { checkOneOf, optional } from '../../core/validate'
 import type { ReadContext } from '../container'
 import { BlockReader, type StoredBlock } from './blocks'
@@ -8,7 +9,6 @@ import { checkCount, corrupt, type Origin } from './errors'
 import { Cursor, filled, layOut, type RecordOf, type Row } from './fields'
 import { ENCRYPTION_HEADER, HEADER } from './header-record'
 import type { SetupParts } from './loader'
-import { Pacer } from '../pace'
 import * as tables from './records'
 import { parseVersionId, since, VERSION_ID_SIZE, type DataVersion } from './version'
 

@@ -1,4 +1,5 @@
 // Describes chunks to the pipeline. A chunk is a magic, perhaps a salt, and then one compressed stream of files.
+import { Pacer } from '../../core/pace'
 import type { ByteRange, Coder, CoderKind, Member, ReadContext, StreamPlan } from '../container'
 import type { Entry } from '../types'
 import { LZMA_PROPERTIES_SIZE } from './blocks'
@@ -7,7 +8,6 @@ import type { Cipher } from './encryption'
 import { corrupt, type Origin } from './errors'
 import { digestAlgorithm } from './header-record'
 import type { Listing } from './listing'
-import { Pacer } from '../pace'
 import type { Location, SetupData, Storage } from './setup-data'
 import { Slices } from './slices'
 import { since, type DataVersion } from './version'

@@ -1,6 +1,6 @@
 import { InnoNativeError, type ErrorCode } from '../../core/errors'
+import { Pacer } from '../../core/pace'
 import type { ReadContext } from '../container'
-import { Pacer } from '../pace'
 
 /** One call's options, and the archive's path for its errors. */
 export class Reading {

@@ -1,6 +1,7 @@
 // From the files that the entries name to what happens to each.
 import { readlinkSync } from 'node:fs'
 import { dirname, isAbsolute, resolve } from 'node:path'
+import { Pacer } from '../../core/pace'
 import { getFileVersion } from '../../system/pe/file-version'
 import { pendingRestartOperations } from '../../system'
 import { readableDigestsOf } from '../digests'
@@ -12,7 +13,7 @@ import { below, isAtOrInside, onWindows, pathKey, quoted } from '../paths'
 import type { FileEntry } from '../plan'
 import { bitnessOf, checkTarget, expandLoosely, expandPath, planFolder, type Planning } from '../planning'
 import type { FileResult, Question } from '../results'
-import { failure, forEachPolitely } from '../settings'
+import { failure } from '../settings'
 import { decideExisting, decideMissing, type Candidate, type Verdict } from './replacement'
 import type { SourceItem } from './sources'
 
@@ -177,7 +178,7 @@ export async function decideFiles(
   const chunks = entries.flatMap((each) =>
     Array.from(chunksOf(each.sources, VERSIONS_AT_ONCE), (sources) => ({ ...each, sources })),
   )
-  await forEachPolitely(chunks, settings, async ({ entry, sources, targetOf }) => {
+  await new Pacer(settings.signal).each(chunks, async ({ entry, sources, targetOf }) => {
     const pairs = sources.map((source) => {
       const target = targetOf(source)
       return { source, target, occupant: source.facts.kind === 'folder' ? undefined : layout.occupantOf(target) }

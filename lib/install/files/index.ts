@@ -1,4 +1,5 @@
 import type { Progress } from '../../core/options'
+import { Pacer } from '../../core/pace'
 import { has } from '../flags'
 import { list } from '../native-files'
 import { onWindows } from '../paths'
@@ -80,11 +81,12 @@ export async function planFiles(
     if (!planning.dryRun) hashing = hashUnpacked(folder, settings)
   }
 
+  const pacer = new Pacer(settings.signal)
   let payload: UnpackedPayload | undefined
   async function decide(): Promise<[FileDecisions, Set<PlannedFile>]> {
     if (folder) {
       payload = new UnpackedPayload(folder, await list(folder, settings, { recursive: true, unlock: true }))
-      for (const each of packed) found(each, payload.find(each.selection))
+      for (const each of packed) found(each, await payload.find(each.selection, pacer))
     }
     const decided = await decideFiles(entries, planning)
     return [decided, await planCopies(decided.files.filter(isInstalled), planning)]
@@ -94,7 +96,7 @@ export async function planFiles(
   const { files } = decisions
   const installed = files.filter(isInstalled)
   const digests = await hashing
-  for (const file of installed) file.sha256 = digests?.get(file.source.path)
+  await pacer.each(installed, (file) => (file.sha256 = digests?.get(file.source.path)))
   if (planning.dryRun) await noteFilesInUse(files, planning)
   const own: Work = {
     stage: (transaction) => stageFiles(installed, copied, planning, transaction, meter?.copying),

@@ -1,5 +1,6 @@
 // Putting staged files in place.
 import { basename, dirname } from 'node:path'
+import { Pacer } from '../../core/pace'
 import { readableDigestsOf } from '../digests'
 import { has, type FileFlag } from '../flags'
 import type { FileItem } from '../journal/records'
@@ -7,7 +8,7 @@ import { examine, findInUse } from '../native-files'
 import { below, isInside, onWindows, pathKey, quoted, STATE_FOLDER } from '../paths'
 import { applyInBatches, folderSteps, hasHooks, type Planning } from '../planning'
 import { hasProperties, propertiesOf, propertySteps, setProperties } from '../properties'
-import { failure, forEachPolitely } from '../settings'
+import { failure } from '../settings'
 import { inUseError, waitUntilFree } from '../transaction/in-use'
 import type { Transaction } from '../transaction/transaction'
 import type { FileStep } from '../transaction/undo-files'
@@ -65,7 +66,7 @@ class Placer {
     const { planning, transaction } = this
     const all: FileStep[] = []
     const superseded = new Set<string>()
-    await forEachPolitely(files.filter(isInstalled), planning.settings, (file) => {
+    await new Pacer(planning.settings.signal).each(files.filter(isInstalled), (file) => {
       const before: FileStep[] = []
       for (const path of planning.ledger.file(file.target)?.pending ?? []) {
         if (!superseded.has(path) && examine(path))
@@ -171,7 +172,7 @@ async function rememberFiles(
   transaction: Transaction,
 ): Promise<void> {
   const digests = await otherDigests(files, planning)
-  await forEachPolitely(files, planning.settings, (file) => {
+  await new Pacer(planning.settings.signal).each(files, (file) => {
     const { entry, target: path, pending } = file
     const isShared = has(entry, 'sharedfile')
     if (has(entry, 'uninsneveruninstall')) return transaction.forget({ kind: 'file', path })

@@ -1,6 +1,7 @@
 // Finding the files that an entry names. The payload is unpacked first, so that both kinds of source are folders.
 import { basename, dirname, posix, resolve } from 'node:path'
 import { InnoNativeError } from '../../core/errors'
+import { Pacer } from '../../core/pace'
 import { attributeBits, has } from '../flags'
 import { examine, isFolder, list, type Facts, type ListedItem } from '../native-files'
 import { below, onWindows, pathKey, quoted, STATE_FOLDER } from '../paths'
@@ -86,14 +87,24 @@ async function listOnDisk(selection: Selection, { settings }: Planning): Promise
   })
 }
 
-function take(selection: Selection, folder: string, items: ListedItem[], isUnpacked: boolean): SourceItem[] {
-  return items
-    .filter(({ name, kind }) => kind !== 'other' && selection.takes(name, kind === 'folder'))
-    .map((facts) => ({ path: below(folder, facts.name), relative: facts.name, facts, isUnpacked }))
+async function take(
+  selection: Selection,
+  folder: string,
+  items: ListedItem[],
+  isUnpacked: boolean,
+  pacer: Pacer,
+): Promise<SourceItem[]> {
+  const taken: SourceItem[] = []
+  await pacer.each(items, (facts) => {
+    if (facts.kind === 'other' || !selection.takes(facts.name, facts.kind === 'folder')) return
+    taken.push({ path: below(folder, facts.name), relative: facts.name, facts, isUnpacked })
+  })
+  return taken
 }
 
 export async function findOnDisk(selection: Selection, planning: Planning): Promise<SourceItem[]> {
-  return take(selection, selection.folder, await listOnDisk(selection, planning), false)
+  const items = await listOnDisk(selection, planning)
+  return take(selection, selection.folder, items, false, new Pacer(planning.settings.signal))
 }
 
 /** An unpacked payload, indexed so that a plan with an entry for each file takes linear time too. */
@@ -119,13 +130,13 @@ export class UnpackedPayload {
     return found
   }
 
-  find(selection: Selection): SourceItem[] {
+  find(selection: Selection, pacer: Pacer): Promise<SourceItem[]> {
     const { folder, name, isWildcard, isRecursive } = selection
     const prefix = folder && `${folder}/`
     const single = this.#byFolder.get(pathKey(folder))?.get(pathKey(prefix + name))
     const items = isWildcard || isRecursive ? this.#itemsIn(folder, isRecursive) : single ? [single] : []
     const rebased = prefix ? items.map((item) => ({ ...item, name: item.name.slice(prefix.length) })) : items
-    return take(selection, folder ? below(this.folder, folder) : this.folder, rebased, true)
+    return take(selection, folder ? below(this.folder, folder) : this.folder, rebased, true, pacer)
   }
 }
 

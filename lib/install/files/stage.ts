@@ -1,13 +1,13 @@
 // Getting every new file, whole and flushed, into the scratch folder from which one rename puts it in place.
 import { dirname } from 'node:path'
 import type { Progress } from '../../core/options'
+import { Pacer } from '../../core/pace'
 import { digestsOf } from '../digests'
 import { attributeBits } from '../flags'
 import { copy, flush, setAttributes, type Copy } from '../native-files'
 import { ancestorsOf, onWindows, pathKey } from '../paths'
 import type { Planning } from '../planning'
 import { hasProperties, propertiesOf, setProperties, type Properties } from '../properties'
-import { forEachPolitely } from '../settings'
 import type { Transaction } from '../transaction/transaction'
 import type { PlannedFile } from './decide'
 import { checkSpace, spaceTakenBy } from './space'
@@ -19,7 +19,7 @@ export async function planCopies(files: readonly PlannedFile[], planning: Planni
   const taken = new Set<string>()
   const copied = new Set<PlannedFile>()
   const bytes = new Map<string, number>()
-  await forEachPolitely(files, planning.settings, (file) => {
+  await new Pacer(planning.settings.signal).each(files, (file) => {
     const { path, facts, isUnpacked } = file.source
     const anchor = (file.anchor = planning.layout.anchorFor(file.target))
     const isMoved = isUnpacked && anchor === planning.root && !taken.has(path)
@@ -57,7 +57,7 @@ export async function stageFiles(
 ): Promise<void> {
   const { settings, layout } = planning
   const copies: Copy[] = []
-  await forEachPolitely(files, settings, (file) => {
+  await new Pacer(settings.signal).each(files, (file) => {
     const { path, facts } = file.source
     file.staged = copied.has(file) ? transaction.privateName(file.anchor!) : path
     if (copied.has(file)) copies.push({ from: path, to: file.staged, isLink: facts.kind === 'link' })
@@ -79,7 +79,7 @@ export async function stageFiles(
   if (flushed.status === 'rejected') throw flushed.reason
   for (const [index, file] of unhashed.entries()) file.sha256 = digests.value[index]
 
-  await forEachPolitely(files, settings, (file) => {
+  await new Pacer(settings.signal).each(files, (file) => {
     const properties = propertiesFor(file, planning)
     if (file.source.facts.kind !== 'file' || !hasProperties(properties)) return undefined
     return setProperties(file.staged!, properties, settings)

@@ -1,6 +1,7 @@
 // One rename for an unpacked folder that is installed exactly as it is. The journal still has a step for each file and
 // folder in it, so undoing is the same either way, and spares what others have put there.
 import { basename, dirname, join } from 'node:path'
+import { Pacer } from '../../core/pace'
 import { attributeBits } from '../flags'
 import { change, examine, type Facts } from '../native-files'
 import { below, coveredBy, STATE_FOLDER } from '../paths'
@@ -21,13 +22,18 @@ const ODD_ATTRIBUTES = attributeBits.readonly | attributeBits.hidden | attribute
 /** Another move got there first, or a virus scanner has a file inside open. */
 const REASONS_TO_GO_ONE_BY_ONE = ['EEXIST', 'ENOENT', 'EACCES', 'EPERM', 'EBUSY']
 
-function findMoves(payload: UnpackedPayload, steps: readonly FileStep[], { root }: Planning): FolderMove[] {
+async function findMoves(
+  payload: UnpackedPayload,
+  steps: readonly FileStep[],
+  { root, settings }: Planning,
+): Promise<FolderMove[]> {
+  const pacer = new Pacer(settings.signal)
   const adding = new Map<string, FileStep>()
   const making = new Map<string, FileStep>()
-  for (const step of steps) {
+  await pacer.each(steps, (step) => {
     if (step.op === 'add') adding.set(step.staged, step)
     else if (step.op === 'mkdir') making.set(step.path, step)
-  }
+  })
   // Folders are made afresh, so one that the archive gave a mode or attributes of its own does not qualify.
   const usualMode = examine(join(root, STATE_FOLDER))?.mode
   const isPlain = ({ mode, attributes }: Facts): boolean => mode === usualMode && (attributes & ODD_ATTRIBUTES) === 0
@@ -35,7 +41,7 @@ function findMoves(payload: UnpackedPayload, steps: readonly FileStep[], { root 
   /** For each unpacked folder, where its items so far all go; `undefined` once they disagree. */
   const destinations = new Map<string, string | undefined>()
   const ownSteps = new Map<string, FileStep>()
-  for (const item of payload.items.toReversed()) {
+  await pacer.each(payload.items.toReversed(), (item) => {
     const path = below(payload.folder, item.name)
     const step =
       item.kind !== 'folder' ? adding.get(path) : isPlain(item) ? making.get(destinations.get(path) ?? '') : undefined
@@ -43,7 +49,7 @@ function findMoves(payload: UnpackedPayload, steps: readonly FileStep[], { root 
     const parent = dirname(path)
     const wanted = step && basename(step.path) === basename(path) ? dirname(step.path) : undefined
     destinations.set(parent, !destinations.has(parent) || destinations.get(parent) === wanted ? wanted : undefined)
-  }
+  })
 
   const moves: FolderMove[] = []
   let prefix: string | undefined
@@ -69,7 +75,7 @@ export async function makeFolders(
 ): Promise<Set<FileStep>> {
   // A folder that is renamed into place takes on no compression from there.
   const moves =
-    payload && planning.compression.size === 0 ? findMoves(payload, [...folderSteps, ...fileSteps], planning) : []
+    payload && planning.compression.size === 0 ? await findMoves(payload, [...folderSteps, ...fileSteps], planning) : []
   const isInMove = coveredBy(moves.map(({ path }) => path))
   const goesFirst = (step: FileStep): boolean => step.op === 'remove' || !isInMove(step.path)
   await transaction.apply(folderSteps.filter(goesFirst))

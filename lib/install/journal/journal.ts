@@ -31,7 +31,8 @@ export interface Unfinished {
   commit?: JournalRecord & { type: 'commit' }
 }
 
-export const ENTRIES_PER_RECORD = 20_000
+/** A record is encoded in one turn of the event loop, and costs one flush. */
+export const ENTRIES_PER_RECORD = 2048
 const LARGEST_JOURNAL = 2 ** 31 - 1
 /** Below this a journal is not worth rewriting. */
 const SMALLEST_COMPACTED = 1 << 20

@@ -1,5 +1,6 @@
 // Deciding which files an uninstallation takes.
 import { dirname } from 'node:path'
+import { Pacer } from '../../core/pace'
 import { readableDigestsOf } from '../digests'
 import { attributeBits } from '../flags'
 import type { Ledger } from '../journal/ledger'
@@ -7,7 +8,7 @@ import type { FileItem } from '../journal/records'
 import { examine, isFolder, list, type Facts } from '../native-files'
 import { below, coveredBy, isAtOrInside, pathKey, STATE_FOLDER } from '../paths'
 import { findMatches, flatten } from '../sections/deletions'
-import { forEachPolitely, messageOf, type Settings } from '../settings'
+import { messageOf, type Settings } from '../settings'
 
 export interface Removal {
   readonly root: string
@@ -35,7 +36,7 @@ export async function chooseInstalledFiles(removal: Removal): Promise<void> {
   const isBeyondLink = coveredBy(links.map(({ path }) => path))
   const toCompare: { item: FileItem; path: string; kind: Facts['kind'] }[] = []
 
-  await forEachPolitely(ledger.all('file'), settings, (item) => {
+  await new Pacer(settings.signal).each(ledger.all('file'), (item) => {
     const { path, flags = [] } = item
     if (isBeyondLink(path)) return
     for (const waiting of item.pending ?? [])

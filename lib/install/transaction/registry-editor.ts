@@ -1,11 +1,12 @@
 import { InnoNativeError } from '../../core/errors'
+import { Pacer } from '../../core/pace'
 import { registry } from '../../system'
 import { foldCase } from '../../system/names'
 import { encodeValue } from '../../system/registry-value'
 import type { KeyAddress, Step, StoredKey, StoredValue } from '../journal/records'
 import { checkKeyAccess, readAccessList, writeAccessList } from '../native-windows'
 import { seam } from '../seam'
-import { forEachPolitely, messageOf, type Settings } from '../settings'
+import { messageOf, type Settings } from '../settings'
 import type { Transaction } from './transaction'
 
 export type RegistryStep = Step & { op: 'create-key' | 'delete-key' | 'value' }
@@ -165,7 +166,7 @@ export class RegistryEditor {
     this.#steps = []
     this.#keys.clear()
     await transaction.intend(pending.map(({ step }) => step))
-    await forEachPolitely(pending, transaction.settings, ({ step, tolerant }) => {
+    await new Pacer(transaction.settings.signal).each(pending, ({ step, tolerant }) => {
       try {
         applyStep(step)
       } catch (error) {

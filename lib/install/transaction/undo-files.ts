@@ -6,11 +6,12 @@
 //
 // So nothing is ever deleted here. What is taken away goes into the scratch folder.
 import { dirname } from 'node:path'
+import { Pacer } from '../../core/pace'
 import { readableDigestsOf } from '../digests'
 import type { Step } from '../journal/records'
 import { change, examine, type Change, type Facts } from '../native-files'
 import { pathKey } from '../paths'
-import { forEachPolitely, type Settings } from '../settings'
+import { type Settings } from '../settings'
 
 export type FileStep = Step & { op: 'mkdir' | 'add' | 'replace' | 'remove' }
 
@@ -106,7 +107,7 @@ export async function undoFileSteps(steps: FileStep[], settings: Settings, after
     )
   }
 
-  await forEachPolitely(steps, settings, async (step) => {
+  await new Pacer(settings.signal).each(steps, async (step) => {
     if (!needsUndoing(step)) return
     // What a step finds at its target depends on the undoing of later steps with that target.
     if (batch.has(pathKey(step.path))) await finishBatch()

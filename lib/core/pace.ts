@@ -1,0 +1,34 @@
+import { setImmediate } from 'node:timers/promises'
+import { throwIfAborted } from './errors'
+
+const LONGEST_TURN_MS = 5
+const ITEMS_PER_GLANCE = 16
+
+/** Runs long loops in turns, so that the event loop keeps going and an abort is heard. */
+export class Pacer {
+  private turnStart = performance.now()
+
+  constructor(private readonly signal: AbortSignal | undefined) {}
+
+  /** A step that returns a promise is waited for. */
+  async repeat(count: number, step: (index: number) => unknown): Promise<void> {
+    for (let index = 0; index < count; index++) {
+      const result = step(index)
+      if (typeof result === 'object') await result
+      if (index % ITEMS_PER_GLANCE !== 0 || performance.now() - this.turnStart < LONGEST_TURN_MS) continue
+      await setImmediate()
+      throwIfAborted(this.signal)
+      this.turnStart = performance.now()
+    }
+  }
+
+  each<Item>(items: readonly Item[], step: (item: Item) => unknown): Promise<void> {
+    return this.repeat(items.length, (index) => step(items[index]!))
+  }
+
+  async map<Item, Result>(items: readonly Item[], convert: (item: Item, index: number) => Result): Promise<Result[]> {
+    const results: Result[] = []
+    await this.repeat(items.length, (index) => results.push(convert(items[index]!, index)))
+    return results
+  }
+}
