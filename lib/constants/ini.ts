@@ -33,7 +33,7 @@ function trim(text: string): string {
   return text.slice(start, end)
 }
 
-export const sameIniName = (a: string, b: string): boolean => trim(a).toLowerCase() === trim(b).toLowerCase()
+const sameIniName = (a: string, b: string): boolean => trim(a).toLowerCase() === trim(b).toLowerCase()
 
 export function parseIniLine(text: string, end: string, bytes?: Buffer): IniLine {
   const content = trim(text)

@@ -85,9 +85,6 @@ export class Span {
   }
 }
 
-/** Makes any text, such as a file's name, expand to itself. */
-export const escapeConstants = (text: string): string => text.replaceAll('{', '{{')
-
 /** `C:` or `\\server\share`, also behind `\\?\`. Empty for a path with neither. */
 export function driveOf(path: string): string {
   const share = /^[\\/]{2}(?:[?.][\\/]+UNC[\\/]+)?[^\\/]*[\\/]*[^\\/]*/i

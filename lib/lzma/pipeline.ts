@@ -51,7 +51,7 @@ interface DecodeBinding {
 
 const isFeed = (source: PipelineSource): source is Feed => typeof source === 'object' && 'onDemand' in source
 
-export function describeWork(sources: PipelineSource[], context: PipelineContext): NativeWork {
+function describeWork(sources: PipelineSource[], context: PipelineContext): NativeWork {
   return {
     sources: sources.map((source) => ({
       path: typeof source === 'string' ? source : undefined,

@@ -68,7 +68,7 @@ function ordinaryPath(stored: string): string {
     .replace(/^\\\?\?\\/, '\\\\?\\')
 }
 
-export function parsePendingOperations(items: readonly string[]): PendingOperation[] {
+function parsePendingOperations(items: readonly string[]): PendingOperation[] {
   const operations: PendingOperation[] = []
   for (let index = 0; index < items.length; index += 2) {
     const source = ordinaryPath(items[index]!)

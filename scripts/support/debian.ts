@@ -6,7 +6,7 @@ import { capture, findProgram, run, ScriptError } from './process'
 const cmake = ['cmake', 'ninja-build']
 
 /** Debian 12's packages for each job. */
-export const packagesFor = {
+const packagesFor = {
   host: ['g++', 'make', 'python3', 'git', 'xz-utils', 'innoextract'],
   wine: ['wine', 'wine64', 'wine32:i386', 'xvfb', 'xauth'],
   lint: [...cmake, 'clang-format', 'clang-tidy'],

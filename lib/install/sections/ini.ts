@@ -41,7 +41,7 @@ interface OpenFile {
 }
 
 /** The link stays, and the file that it leads to is edited. */
-export const followLink = (path: string): string =>
+const followLink = (path: string): string =>
   examine(path)?.kind === 'link' && examine(path, 'follow') ? realpathSync.native(path) : path
 
 function editOf(entry: IniEntry, planning: Planning): Edit {

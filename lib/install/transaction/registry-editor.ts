@@ -22,7 +22,7 @@ export function storedValue(...value: Parameters<typeof encodeValue>): StoredVal
 
 export const bytesOf = (value: StoredValue): Buffer => Buffer.from(value.data, 'base64')
 
-export const sameValue = (a: StoredValue | undefined, b: StoredValue | undefined): boolean =>
+const sameValue = (a: StoredValue | undefined, b: StoredValue | undefined): boolean =>
   a?.type === b?.type && a?.data === b?.data
 
 export function readStored({ key, view }: KeyAddress, name: string): StoredValue | undefined {

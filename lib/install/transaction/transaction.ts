@@ -22,7 +22,7 @@ export const newTransactionId = (): string =>
     .padStart(12, '0')
 
 /** Where a transaction keeps new and old files on their way into and out of the folder `anchor`. */
-export const scratchFolder = (root: string, anchor: string, id: string): string =>
+const scratchFolder = (root: string, anchor: string, id: string): string =>
   samePath(anchor, root) ? join(root, STATE_FOLDER, id) : join(anchor, `${STATE_FOLDER}-${id}`)
 
 function changeFor(step: FileStep): Change {
