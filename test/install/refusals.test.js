@@ -109,6 +109,8 @@ describe('install: what is refused before any change', () => {
     // Root may write anywhere, and nobody else may read root's checkout, so the modules are loaded first.
     await install(planFor(at('warm'), file()))
     const isRoot = process.getuid() === 0
+    const glibcMinor = Number(process.report.getReport().header.glibcVersionRuntime?.split('.')[1])
+    if (isRoot && glibcMinor < 33) skip(this, 'before glibc 2.33, faccessat overlooks seteuid')
     if (isRoot) process.seteuid(65534)
     try {
       for (const dryRun of [false, true]) {
