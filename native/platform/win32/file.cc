@@ -17,19 +17,25 @@ constexpr DWORD kLargestTransfer = 1U << 30;
 
 HANDLE asHandle(intptr_t handle) { return reinterpret_cast<HANDLE>(handle); }
 
+// Not GetFileInformationByHandle, which also asks for the volume's serial number: under Wine, most of a small file's
+// cost.
 FileStatus statusOfHandle(HANDLE handle, const std::string& path) {
-  BY_HANDLE_FILE_INFORMATION info{};
-  if (!GetFileInformationByHandle(handle, &info)) {
-    const DWORD failure = GetLastError();
-    if (GetFileType(handle) != FILE_TYPE_DISK) return {};
-    throw osError(failure, "examine", path);
+  const DWORD type = GetFileType(handle);
+  if (type == FILE_TYPE_CHAR || type == FILE_TYPE_PIPE) return {};
+  FILE_BASIC_INFO basic{};
+  FILE_STANDARD_INFO standard{};
+  if (!GetFileInformationByHandleEx(handle, FileBasicInfo, &basic, sizeof basic) ||
+      !GetFileInformationByHandleEx(handle, FileStandardInfo, &standard, sizeof standard)) {
+    if (type != FILE_TYPE_DISK) return {};
+    throwLastError("examine", path);
   }
   FILE_ATTRIBUTE_TAG_INFO tag{};
-  if ((info.dwFileAttributes & FILE_ATTRIBUTE_REPARSE_POINT) != 0) {
+  if ((basic.FileAttributes & FILE_ATTRIBUTE_REPARSE_POINT) != 0) {
     GetFileInformationByHandleEx(handle, FileAttributeTagInfo, &tag, sizeof tag);
   }
-  return {kindOf(info.dwFileAttributes, tag.ReparseTag), uint64_t{info.nFileSizeHigh} << 32 | info.nFileSizeLow,
-          toFileTime(info.ftLastWriteTime)};
+  const FILETIME modified{basic.LastWriteTime.LowPart, static_cast<DWORD>(basic.LastWriteTime.HighPart)};
+  return {kindOf(basic.FileAttributes, tag.ReparseTag), static_cast<uint64_t>(standard.EndOfFile.QuadPart),
+          toFileTime(modified)};
 }
 
 // Some file systems keep no times, or not this one, which is no reason to lose the files.
