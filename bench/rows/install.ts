@@ -4,12 +4,26 @@ import { setupSolid } from '../corpus/installers'
 import { archiveTrial } from '../harness/archives'
 import { sameTreeAs } from '../harness/checks'
 import { trialsOf } from '../harness/contenders'
-import { Unavailable, type Check, type Row } from '../harness/types'
+import { Unavailable, type Check, type Contest, type Row } from '../harness/types'
 import { windows } from '../harness/windows'
 
 const installTrial = trialsOf<typeof import('../trials/install')>('install')
 
 const installed = (): Check => sameTreeAs(app(), { inside: 'program', ignore: /^(\.inno-native\/|unins000\.)/ })
+
+/** Setup is a 32-bit program. Emulating it flatters us, so that case is a row of its own, without a target. */
+async function againstSetup({ emulated }: { emulated: boolean }): Promise<Contest> {
+  const host = await windows()
+  if (emulated !== (process.platform !== 'win32' && wineLoader().emulates32Bit)) {
+    throw new Unavailable(`this machine ${emulated ? 'need not emulate' : 'can only emulate'} the 32-bit Setup`)
+  }
+  const payload = host.path(setupSolid())
+  const name = `Inno Setup 6.2.0${emulated ? ' in qemu' : ''}`
+  return {
+    ours: installTrial('installAll', { payload, source: 'app/*' }, { check: installed(), host }),
+    peer: installTrial('runSetup', { path: payload }, { name, check: installed(), host }),
+  }
+}
 
 export const rows: Row[] = [
   {
@@ -31,16 +45,11 @@ export const rows: Row[] = [
     id: 'install/setup',
     title: `${process.platform === 'win32' ? 'Install' : 'Under Wine: install'} \`setup-solid.exe\``,
     target: { atLeastTimesAsFast: 2 },
-    async prepare() {
-      const host = await windows()
-      if (process.platform !== 'win32' && wineLoader().emulates32Bit) {
-        throw new Unavailable('this machine only emulates 32-bit programs, so a time of Setup would mean nothing')
-      }
-      const payload = host.path(setupSolid())
-      return {
-        ours: installTrial('installAll', { payload, source: 'app/*' }, { check: installed(), host }),
-        peer: installTrial('runSetup', { path: payload }, { name: 'Inno Setup 6.2.0', check: installed(), host }),
-      }
-    },
+    prepare: () => againstSetup({ emulated: false }),
+  },
+  {
+    id: 'install/emulated-setup',
+    title: 'Under Wine: install `setup-solid.exe`, where only Setup is emulated (not like for like)',
+    prepare: () => againstSetup({ emulated: true }),
   },
 ]
