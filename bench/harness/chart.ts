@@ -1,7 +1,7 @@
 import { speedupOf, type Results } from './results'
 import { formatTime } from './table'
 
-const [WIDTH, LABEL_WIDTH, LONGEST_BAR, ROW_HEIGHT, TOP, MARGIN] = [860, 360, 270, 46, 48, 20]
+const [WIDTH, LABEL_WIDTH, LONGEST_BAR, ROW_HEIGHT, TOP, MARGIN] = [900, 360, 270, 46, 48, 20]
 const [OURS, PEER, INK, FAINT] = ['#0969da', '#afb8c1', '#1f2328', '#59636e']
 
 const escape = (text: string): string =>
