@@ -50,3 +50,17 @@ let chosen: Loader | undefined
 export function wineLoader(): Loader {
   return (chosen ??= chooseLoader())
 }
+
+let canFixLayout: boolean | undefined
+
+/**
+ * The program and arguments that run `args` in Wine. Debian's Wine has no preloader, so once in thousands of starts the
+ * kernel's random heap covers a page that Windows programs need, and the start fails. `setarch` turns that off for this
+ * command and its children. Some containers forbid it.
+ */
+export function wineCommand(...args: string[]): [string, string[]] {
+  const fixedLayout = ['--addr-no-randomize']
+  canFixLayout ??= spawnSync('setarch', [...fixedLayout, 'true']).status === 0
+  const { command } = wineLoader()
+  return canFixLayout ? ['setarch', [...fixedLayout, command, ...args]] : [command, args]
+}

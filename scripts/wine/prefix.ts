@@ -2,7 +2,7 @@ import { lstatSync, mkdirSync, mkdtempSync, readdirSync, rmSync, unlinkSync } fr
 import { join } from 'node:path'
 import { cached, cacheFolder } from '../support/cache'
 import { capture, run } from '../support/process'
-import { wineLoader } from './loader'
+import { wineCommand, wineLoader } from './loader'
 
 /** Wine's services inherit the streams of the command that starts them, and would hold a pipe open for ever. */
 export const silently = { stdio: 'ignore', timeout: 600_000 } as const
@@ -34,13 +34,13 @@ function replaceLinksWithFolders(folder: string): void {
 }
 
 function templatePrefix(display: string): string {
-  const version = /[\d.]+/.exec(capture(wineLoader().command, ['--version']))?.[0]
+  const version = /[\d.]+/.exec(capture(...wineCommand('--version')))?.[0]
   return cached(`wine/prefix-${version}`, (prefix) => {
     console.error('Making a Wine prefix (once)')
     const options = { ...silently, env: wineEnvironment(prefix, display) }
-    run(wineLoader().command, ['wineboot', '--init'], options)
+    run(...wineCommand('wineboot', '--init'), options)
     // A new prefix reports Windows 7, which Node refuses.
-    run(wineLoader().command, ['winecfg', '-v', 'win10'], options)
+    run(...wineCommand('winecfg', '-v', 'win10'), options)
     run('wineserver', ['--wait'], options)
     replaceLinksWithFolders(join(prefix, 'drive_c/users'))
   })

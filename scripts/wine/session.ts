@@ -10,7 +10,7 @@ import { cacheFolder } from '../support/cache'
 import { installPackages } from '../support/debian'
 import { nodeExecutable } from '../support/downloads'
 import { root, run, ScriptError } from '../support/process'
-import { wineLoader } from './loader'
+import { wineCommand } from './loader'
 import { createPrefix, makeSessionFolder, silently, wineEnvironment } from './prefix'
 
 export type WindowsTarget = 'win32-x64' | 'win32-ia32'
@@ -130,7 +130,7 @@ export class Wine {
     const stdout = join(this.folder, `${++this.commands}.out`)
     const stderr = echo ? stdout : `${stdout}.err`
     const handles = [openSync(stdout, 'a'), openSync(stderr, 'a')]
-    const child = spawn(wineLoader().command, [program === 'node' ? this.node : program, ...args], {
+    const child = spawn(...wineCommand(program === 'node' ? this.node : program, ...args), {
       cwd,
       env: { ...this.env, ...env },
       stdio: ['ignore', ...handles],
@@ -166,7 +166,7 @@ export class Wine {
   private boot(): void {
     // The server outlives its last program by five minutes only, in case this process is killed.
     run('wineserver', ['--persistent=300'], { ...silently, env: this.env })
-    run(wineLoader().command, ['wineboot'], { ...silently, env: this.env })
+    run(...wineCommand('wineboot'), { ...silently, env: this.env })
   }
 
   private shutDown(): void {
