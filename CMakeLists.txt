@@ -23,11 +23,9 @@ target_compile_definitions(inno_native PRIVATE
   NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS NODE_ADDON_API_DISABLE_DEPRECATED NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS)
 target_compile_options(inno_native PRIVATE -Wall -Wextra $<$<BOOL:${INNO_WERROR}>:-Werror>)
 
-# The x64 prebuilds go without, so that a missing #include fails on either system.
-if(NOT CMAKE_CXX_COMPILER MATCHES "x86_64-[^/]*$")
-  target_precompile_headers(inno_native PRIVATE
-    <algorithm> <array> <condition_variable> <functional> <memory> <mutex> <optional> <span> <string> <vector>)
-endif()
+# These can hide a missing #include, but node-gyp and clang-tidy go without them, and between them see every source.
+target_precompile_headers(inno_native PRIVATE
+  <algorithm> <array> <condition_variable> <functional> <memory> <mutex> <optional> <span> <string> <vector>)
 
 if(INNO_SANITIZE)
   target_compile_options(inno_native PRIVATE
