@@ -27,6 +27,17 @@ target_compile_options(inno_native PRIVATE -Wall -Wextra $<$<BOOL:${INNO_WERROR}
 target_precompile_headers(inno_native PRIVATE
   <algorithm> <array> <condition_variable> <functional> <memory> <mutex> <optional> <span> <string> <vector>)
 
+# A folder compiles as one unit, in a fraction of the time, so its files' private names must differ.
+# The kernels stay apart: they set their own CPU targets, and their speed depends on what is inlined.
+set_target_properties(inno_native PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+foreach(source IN LISTS INNO_SOURCES)
+  if(NOT source MATCHES "^native/(cipher|codec|hash|lzma)/")
+    cmake_path(GET source PARENT_PATH folder)
+    string(MAKE_C_IDENTIFIER ${folder} group)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  endif()
+endforeach()
+
 if(INNO_SANITIZE)
   target_compile_options(inno_native PRIVATE
     -fsanitize=${INNO_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer -O1 -g1)
