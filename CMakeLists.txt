@@ -41,7 +41,8 @@ endforeach()
 if(INNO_SANITIZE)
   target_compile_options(inno_native PRIVATE
     -fsanitize=${INNO_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer -O1 -g1)
-  target_link_options(inno_native PRIVATE -fsanitize=${INNO_SANITIZE})
+  # Otherwise shared_ptr's counting binds to Node's own copy, where TSan cannot see it, and so reports false races.
+  target_link_options(inno_native PRIVATE -fsanitize=${INNO_SANITIZE} LINKER:-Bsymbolic)
   # These unroll into thousands of temporaries, and a check on each makes them very slow to compile.
   # Their memory accesses are still checked.
   set_source_files_properties(native/hash/x86/avx2.cc native/hash/x86/avx512.cc PROPERTIES

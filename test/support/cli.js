@@ -16,6 +16,7 @@ function cli(args, { env, ...options } = {}) {
     stdout,
     stderr,
     get json() {
+      if (stdout === '') throw new Error(`The command printed nothing, and ended with ${status}:\n${stderr}`)
       return JSON.parse(stdout)
     },
   }
