@@ -92,9 +92,9 @@ class GroupReader final : public Reader {
       if (!block_) block_.emplace(cursor_, group_.check, group_.blocks[index_], context_);
       return block_->next();
     } catch (const Error& error) {
-      // The file is whole, since its index was found.
-      if (error.code == codes::kTruncated) throwCorrupt("An xz block is longer than the index says");
-      throw;
+      // The file was whole when its index was found. If it ends within the group, it has shrunk since.
+      if (error.code != codes::kTruncated || cursor_.position() < group_.length) throw;
+      throwCorrupt("An xz block is longer than the index says");
     }
   }
 

@@ -1,7 +1,7 @@
 const assert = require('node:assert/strict')
 const { spawnSync } = require('node:child_process')
 const { once } = require('node:events')
-const { existsSync, readdirSync, writeFileSync } = require('node:fs')
+const { existsSync, readdirSync, truncateSync, writeFileSync } = require('node:fs')
 const { Readable } = require('node:stream')
 const { buffer } = require('node:stream/consumers')
 const { setTimeout: delay } = require('node:timers/promises')
@@ -87,11 +87,16 @@ describe('the lifetime of an extraction job', () => {
 
     const resizable = new Uint8Array(new ArrayBuffer(packed.length, { maxByteLength: packed.length }))
     resizable.set(packed)
-    const filter = () => resizable.buffer.resize(100) ?? true
-    await assert.rejects(extract(resizable, scratch('out'), { filter, threads: 1 }), {
-      code: /^ERR_(TRUNCATED|CORRUPT_DATA)$/,
-    })
-    assert.equal(existsSync(scratch('out')), false)
+    writeFileSync(scratch('source'), packed)
+    // The filter runs once the index has been read, so the job has seen the input whole.
+    for (const [source, shrink] of [
+      [resizable, () => resizable.buffer.resize(100)],
+      [scratch('source'), () => truncateSync(scratch('source'), 100)],
+    ]) {
+      const filter = () => shrink() ?? true
+      await assert.rejects(extract(source, scratch('out'), { filter, threads: 1 }), { code: 'ERR_TRUNCATED' })
+      assert.equal(existsSync(scratch('out')), false)
+    }
   })
 
   it('leaves handles, threads and memory flat over a thousand runs', async function () {

@@ -94,6 +94,11 @@ for (const [kernel, features] of [
       }
     })
 
+    it('calls a block that runs into the index damaged, not cut', () => {
+      const withLongestBlockHeader = toXz(data.subarray(0, 600)).with(12, 255)
+      assert.throws(() => decompressSync(withLongestBlockHeader), { code: 'ERR_CORRUPT_DATA', message: /index/ })
+    })
+
     it('calls every cut file truncated', () => {
       const sample = data.subarray(0, 600)
       for (const packed of [toXz(sample), toLzma(sample), toLzma(sample, { sizeKnown: false })]) {
