@@ -19,7 +19,8 @@ function runCapped({ mebibytes, seconds }, work, ...args) {
     Promise.resolve().then(() => (${work})(require(${LIBRARY}), ...JSON.parse(process.argv[1])))
       .then((result) => ({ result }), ({ code, message }) => ({ code, message }))
       .then((outcome) => console.log(JSON.stringify(outcome)))`
-  const caps = `ulimit -d ${mebibytes * 1024} && ulimit -t ${seconds} && exec "$@"`
+  // Threads' stacks count as data, so their size cannot be left to the machine.
+  const caps = `ulimit -s 8192 && ulimit -d ${mebibytes * 1024} && ulimit -t ${seconds} && exec "$@"`
   const command = ['-c', caps, 'sh', process.execPath, '-e', script, JSON.stringify(args)]
   const { status, signal, stdout, stderr } = spawnSync('sh', command, { encoding: 'utf8' })
   assert.equal(status, 0, `${signal} ${stderr}`)
