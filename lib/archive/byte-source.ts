@@ -1,5 +1,6 @@
 import { open, stat } from 'node:fs/promises'
 import { resolve } from 'node:path'
+import { rangeIfPresent } from '../core/bytes'
 import { InnoNativeError } from '../core/errors'
 
 /**
@@ -41,8 +42,9 @@ export class ByteSource {
     this.checkRange(offset, length)
     const from = this.start + offset
     if (typeof this.backing !== 'string') {
-      if (from + length > this.backing.length) throw this.truncated(from + length, this.backing.length)
-      return Buffer.from(this.backing.subarray(from, from + length))
+      const range = rangeIfPresent(this.backing, from, length)
+      if (!range) throw this.truncated(from + length, this.backing.length)
+      return Buffer.from(range)
     }
     const bytes = Buffer.allocUnsafe(length)
     const file = await open(this.backing)

@@ -1,5 +1,6 @@
 // The JS side of the native pipeline's jobs: what they are given, and the requests for bytes that they make.
 import { loadAddon } from '../core/addon'
+import { rangeIfPresent } from '../core/bytes'
 import { runJob, type JobHandle, type Reply } from '../core/job'
 import type { Limits } from '../core/limits'
 import type { WorkOptions } from '../core/options'
@@ -90,8 +91,7 @@ export function runPipeline<Result, NativeEntry = never>(
       const source = sources[request.source] as Uint8Array | Feed
       if (isFeed(source)) return source.onDemand(request.length, reply)
       // A buffer that was detached or shrunk meanwhile gives a short answer, and the job ERR_TRUNCATED.
-      const end = request.offset + request.length
-      reply.answer(end <= source.length ? source.subarray(request.offset, end) : undefined)
+      reply.answer(rangeIfPresent(source, request.offset, request.length))
     },
   })
 }

@@ -81,6 +81,8 @@ describe('the lifetime of an extraction job', () => {
 
   it('survives input that is detached or shrunk in mid-job', async () => {
     const detached = new Uint8Array(packed)
+    // What Node 20's optimised code may see of it after the detach.
+    Object.defineProperty(detached, 'length', { value: packed.length })
     const first = decompress(detached)
     structuredClone(detached.buffer, { transfer: [detached.buffer] })
     await assert.rejects(first, { code: 'ERR_TRUNCATED' })
