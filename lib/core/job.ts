@@ -99,6 +99,8 @@ export async function runJob<Result, Request = never>(
     signal?.addEventListener('abort', abort)
     // A timer would keep a dropped stream alive. Streams have events enough to report on.
     if (onProgress && !droppable) timer = setInterval(report, PROGRESS_INTERVAL_MS).unref()
+    // Or a quick job could call back, and end, before the caller's next line has had its chance to abort.
+    await Promise.resolve()
     let nextReport = performance.now() + PROGRESS_INTERVAL_MS
     let reportedLast = false
     for (let turnStart = performance.now(); ;) {

@@ -37,6 +37,17 @@ describe('the lifetime of a hash job', () => {
     await assert.rejects(verifyTree(folder, [], options), aborted)
   })
 
+  it('calls back only after the call has returned, however quick the job', async () => {
+    // The listener is added just after the job has started, so a pause there lets the job end.
+    const { signal } = new AbortController()
+    signal.addEventListener = () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 50)
+    const events = []
+    const hashing = hashFile('md5', join(folder, 'tree', 'a'), { signal, onProgress: () => events.push('progress') })
+    events.push('returned')
+    await hashing
+    assert.deepEqual([events[0], events.at(-1)], ['returned', 'progress'])
+  })
+
   it('stops on an abort during the walk, and in mid-file', async () => {
     const walking = new AbortController()
     const tree = hashTree('md5', folder, { signal: walking.signal, threads: 4 })
