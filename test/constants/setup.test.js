@@ -6,6 +6,7 @@ const { tmpdir } = require('node:os')
 const { join } = require('node:path')
 const fc = require('fast-check')
 const { expandConstant, getFolderPath, isElevated, registry } = require('../..')
+const { removeFolder } = require('../support/scratch')
 const { isWine, needIscc, skip } = require('../support/tools')
 
 const KEY = `Software\\inno-native-test-constants-${process.pid}`
@@ -148,11 +149,11 @@ describe('expandConstant against Setup 6.4.1', function () {
     writeFileSync(join(folder, 'wide.ini'), `\ufeff${ini}`, 'utf16le')
   })
 
-  after(() => {
+  after(async () => {
     if (!folder) return
     registry.deleteKey(`HKCU\\${KEY}`, { recursive: true })
     for (const view of [32, 64]) registry.deleteKey(`HKLM\\${KEY}`, { recursive: true, view })
-    rmSync(folder, { recursive: true, force: true, maxRetries: 10 })
+    await removeFolder(folder)
   })
 
   function askSetup(setup, mode) {

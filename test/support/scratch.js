@@ -1,13 +1,28 @@
 const { mkdtempSync, realpathSync, rmSync } = require('node:fs')
 const { tmpdir } = require('node:os')
 const { join } = require('node:path')
+const { setTimeout: delay } = require('node:timers/promises')
+
+/** A program's working folder stays busy for a moment after its exit, and Node 20's `maxRetries` does not cover that. */
+async function removeFolder(folder) {
+  for (let retries = 100; ; retries--) {
+    try {
+      return rmSync(folder, { recursive: true, force: true, maxRetries: 5 })
+    } catch (error) {
+      if (error.code !== 'EBUSY' || retries === 0) throw error
+      await delay(50)
+    }
+  }
+}
 
 /** Call inside `describe`. Gives each test an empty folder, and returns a function that joins names to it. */
-exports.useScratch = function useScratch() {
+function useScratch() {
   let folder
   beforeEach(() => {
     folder = realpathSync(mkdtempSync(join(tmpdir(), 'inno-native-test-')))
   })
-  afterEach(() => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }))
+  afterEach(() => removeFolder(folder))
   return (...names) => join(folder, ...names)
 }
+
+module.exports = { removeFolder, useScratch }
