@@ -16,9 +16,10 @@ file(GLOB_RECURSE digests CONFIGURE_DEPENDS ${native}/hash/*.cc)
 list(FILTER digests EXCLUDE REGEX "/(file_pool|file_queue|tree_walk)\\.cc$")
 add_library(digests STATIC ${digests})
 
-file(GLOB_RECURSE parsers CONFIGURE_DEPENDS ${native}/common/*.cc ${native}/lzma/*.cc ${native}/codec/*.cc)
+file(GLOB_RECURSE parsers CONFIGURE_DEPENDS ${native}/core/*.cc ${native}/lzma/*.cc ${native}/codec/*.cc)
 add_executable(fuzzer harness.cc targets.cc ${parsers}
-  ${native}/extract/path_rules.cc ${native}/extract/tar.cc ${native}/platform/posix/process.cc)
+  ${native}/archive/path_rules.cc ${native}/archive/tar.cc ${native}/files/windows_names.cc
+  ${native}/platform/posix/memory.cc)
 target_compile_options(fuzzer PRIVATE ${sanitize} -fsanitize=fuzzer-no-link -D_GLIBCXX_ASSERTIONS)
 target_link_options(fuzzer PRIVATE ${sanitize} -fsanitize=fuzzer)
 target_link_libraries(fuzzer PRIVATE digests ${CMAKE_DL_LIBS})

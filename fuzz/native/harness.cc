@@ -6,7 +6,7 @@
 #include <ctime>
 #include <random>
 
-#include "common/cpu.h"
+#include "core/cpu.h"
 
 namespace inno::fuzz {
 namespace {

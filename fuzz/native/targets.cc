@@ -2,12 +2,12 @@
 #include <array>
 #include <numeric>
 
+#include "archive/path_rules.h"
+#include "archive/tar.h"
 #include "codec/call_filter.h"
 #include "codec/codecs.h"
-#include "extract/path_rules.h"
-#include "extract/tar.h"
 #include "harness.h"
-#include "lzma/filters.h"
+#include "lzma/filters/filters.h"
 #include "lzma/lzma2_reader.h"
 #include "lzma/xz_format.h"
 #include "lzma/xz_reader.h"

@@ -4,7 +4,9 @@ import { join } from 'node:path'
 import { library, type ParserTarget } from './target'
 
 const { Journal } = require('../../dist/install/journal/journal') as typeof import('../../lib/install/journal/journal')
-const { checkSettings } = require('../../dist/install/settings') as typeof import('../../lib/install/settings')
+const { checkSettings } =
+  require('../../dist/install/call/settings') as typeof import('../../lib/install/call/settings')
+const { sections } = require('../../dist/install/sections/table') as typeof import('../../lib/install/sections/table')
 
 const CHECKSUM_LENGTH = 16
 const KEY = { key: 'HKCU\\Software\\A', view: 64 }
@@ -87,9 +89,9 @@ export const target: ParserTarget = {
   async run(input, folder) {
     mkdirSync(join(folder, '.inno-native'), { recursive: true })
     writeFileSync(journalIn(folder), repair(input))
-    const journal = await Journal.open(folder, checkSettings('recover', { trustJournal: true }), 'read')
+    const journal = await Journal.open(folder, checkSettings('recover', { trustJournal: true }), sections, 'read')
     await journal.close()
-    const { unfinished, ledger } = journal
-    return `${ledger.size} items, ${unfinished ? `${unfinished.steps.length} steps to undo` : 'finished'}`
+    const { unfinished, installed } = journal
+    return `${installed.size} items, ${unfinished ? `${unfinished.steps.length} steps to undo` : 'finished'}`
   },
 }

@@ -1,6 +1,5 @@
 import { basename } from 'node:path'
-import type { Progress } from '../core/options'
-import { fileCoder } from '../lzma/options'
+import { fileCoder } from '../codec/options'
 import {
   onlySource,
   runPipeline,
@@ -9,10 +8,11 @@ import {
   type Output,
   type PipelineHandlers,
   type PipelineSource,
-} from '../lzma/pipeline'
-import { ByteSource } from './byte-source'
-import type { ReadContext } from './container'
+} from '../codec/pipeline'
+import type { Progress } from '../core/options'
 import type { Contents } from './contents'
+import { ByteSource } from './shared/byte-source'
+import type { ReadContext } from './shared/container'
 import {
   archiveBinding,
   fromNativeEntry,
@@ -21,8 +21,8 @@ import {
   type Choose,
   type NativeEntry,
   type Target,
-} from './native'
-import type { ArchiveFormat, Entry, ExtractResult } from './types'
+} from './shared/native'
+import type { ArchiveFormat, Entry, ExtractResult } from './shared/types'
 
 const TAKE = Uint8Array.of(1)
 

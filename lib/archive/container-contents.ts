@@ -1,8 +1,8 @@
-import type { Output } from '../lzma/pipeline'
-import type { Container, ReadContext } from './container'
+import type { Output } from '../codec/pipeline'
 import type { Contents } from './contents'
 import { MemberJob } from './member-job'
-import type { Entry, ExtractResult } from './types'
+import type { Container, ReadContext } from './shared/container'
+import type { Entry, ExtractResult } from './shared/types'
 
 /** An archive whose headers list its entries: 7z or Inno Setup. */
 export class ContainerContents implements Contents {

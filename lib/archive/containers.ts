@@ -1,4 +1,4 @@
-import type { ContainerReader } from './container'
+import type { ContainerReader } from './shared/container'
 
 const inno = (): ContainerReader => (require('./inno') as typeof import('./inno')).readInnoSetup
 const sevenZip = (): ContainerReader => (require('./sevenzip') as typeof import('./sevenzip')).readSevenZip

@@ -1,7 +1,7 @@
-import type { Output } from '../lzma/pipeline'
-import type { ReadContext } from './container'
-import type { SetupInfo } from './inno/setup-info'
-import type { ArchiveFormat, Entry, ExtractResult } from './types'
+import type { Output } from '../codec/pipeline'
+import type { SetupInfo } from '../script/setup-info'
+import type { ReadContext } from './shared/container'
+import type { ArchiveFormat, Entry, ExtractResult } from './shared/types'
 
 /** What `Archive` needs of a format. */
 export interface Contents {

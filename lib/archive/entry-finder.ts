@@ -1,7 +1,7 @@
 import { InnoNativeError } from '../core/errors'
-import type { ReadContext } from './container'
 import type { Contents } from './contents'
-import type { Entry } from './types'
+import type { ReadContext } from './shared/container'
+import type { Entry } from './shared/types'
 
 const tidy = (path: string): string =>
   path

@@ -1,8 +1,8 @@
 // The modules behind these load on first use, which keeps `require` quick.
-import type { Archive, ArchiveOptions, ExtractResult, Source } from './types'
+import type { Archive, ArchiveOptions, ExtractResult, Source } from './shared/types'
 
-export type * from './inno/setup-info'
-export type { Archive, ArchiveFormat, ArchiveOptions, Entry, ExtractOptions, ExtractResult, Source } from './types'
+export type * from '../script/setup-info'
+export type * from './shared/types'
 
 /**
  * Extracts a .tar.xz, .tar.lzma, .xz, .lzma, 7z or Inno Setup file into `destination`, which it creates if need be.

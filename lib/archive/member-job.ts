@@ -1,10 +1,10 @@
+import { runPipeline } from '../codec/pipeline'
 import type { Progress } from '../core/options'
 import { Pacer } from '../core/pace'
-import { runPipeline } from '../lzma/pipeline'
-import type { Coder, ReadContext, StreamPlan } from './container'
 import { writeMemberPlan } from './member-plan'
-import { archiveBinding, SourceTable, toNativeTarget, type Target } from './native'
-import type { Entry, ExtractResult } from './types'
+import type { Coder, ReadContext, StreamPlan } from './shared/container'
+import { archiveBinding, SourceTable, toNativeTarget, type Target } from './shared/native'
+import type { Entry, ExtractResult } from './shared/types'
 
 /** The native job that runs a container's streams. It asks for its plan, so it can start before there is one. */
 export class MemberJob {

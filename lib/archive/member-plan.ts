@@ -1,10 +1,10 @@
 // The work of a container as one buffer, which native/binding/member_plan.cc reads on the job's thread. The addon would
 // have to walk objects on the JS thread and in one go, and that stalls the event loop from a few thousand entries on.
+import type { NativeCoder } from '../codec/pipeline'
 import type { Pacer } from '../core/pace'
-import type { NativeCoder } from '../lzma/pipeline'
-import type { Member, StreamPlan } from './container'
-import { toNativeEntry, type SourceTable } from './native'
-import type { Entry } from './types'
+import type { Member, StreamPlan } from './shared/container'
+import { toNativeEntry, type SourceTable } from './shared/native'
+import type { Entry } from './shared/types'
 
 /** Numbers are doubles, NaN for a missing one. Bytes, UTF-16 text and lists follow their length. */
 class PlanWriter {

@@ -1,14 +1,15 @@
 import { resolve } from 'node:path'
 import { Readable } from 'node:stream'
+import { Collector } from '../codec/collector'
+import { StreamOutput } from '../codec/stream-output'
 import { attemptAsync, InnoNativeError, throwIfAborted } from '../core/errors'
+import { overLimit } from '../core/limits'
 import { checkOptions, checkPath, invalidType } from '../core/validate'
-import { Collector } from '../lzma/collector'
-import { StreamOutput } from '../lzma/stream-output'
-import type { ReadContext } from './container'
 import type { Contents } from './contents'
 import { EntryFinder } from './entry-finder'
 import { checkReadOptions } from './options'
-import type { Archive, Entry, ExtractOptions, ExtractResult } from './types'
+import type { ReadContext } from './shared/container'
+import type { Archive, Entry, ExtractOptions, ExtractResult } from './shared/types'
 
 function checkEntry(entry: Entry | string): void {
   if (typeof entry !== 'string' && typeof entry?.path !== 'string')
@@ -42,8 +43,15 @@ export class OpenArchive implements Archive {
   }
 
   async extract(destination: string, options?: ExtractOptions): Promise<ExtractResult> {
-    const directory = resolve(checkPath(destination, 'destination'))
-    const context = this.#contextOf('extract', options)
+    return this.#extract(resolve(checkPath(destination, 'destination')), this.#contextOf('extract', options))
+  }
+
+  /** Extracts without staging, into a new, private folder that the caller removes after a failure. */
+  static extractInPlace(archive: OpenArchive, directory: string, options: ExtractOptions): Promise<ExtractResult> {
+    return archive.#extract(directory, { ...archive.#contextOf('extract', options), inPlace: true })
+  }
+
+  async #extract(directory: string, context: ReadContext): Promise<ExtractResult> {
     return (await this.#run(context, () => this.#contents.extract(directory, context)))!
   }
 
@@ -61,7 +69,7 @@ export class OpenArchive implements Archive {
       const { maxOutputSize } = this.#contextOf('read', options, true)
       if (found.size > maxOutputSize) {
         const message = `The entry has ${found.size} bytes, over the limit of ${maxOutputSize}. The option maxOutputSize raises it`
-        throw new InnoNativeError('ERR_LIMIT_EXCEEDED', message, { operation: 'read', path: found.path })
+        throw overLimit({ operation: 'read', path: found.path }, 'maxOutputSize', message)
       }
       const collector = new Collector('read', found.size)
       await this.#contents.send(found, collector, context)

@@ -1,20 +1,20 @@
 import { resolve } from 'node:path'
+import { detectFormat, HEAD_SIZE, unknownFormat } from '../codec/detect'
 import { attemptAsync, throwIfAborted } from '../core/errors'
 import { checkPath } from '../core/validate'
-import { detectFormat, HEAD_SIZE, unknownFormat } from '../lzma/detect'
-import { ByteSource } from './byte-source'
 import { CompressedContents } from './compressed-contents'
-import type { Coder, ReadContext } from './container'
 import { ContainerContents } from './container-contents'
 import { containerReaders } from './containers'
 import type { Contents } from './contents'
 import { MemberJob } from './member-job'
 import { OpenArchive } from './open-archive'
 import { checkReadOptions, checkSourceOptions } from './options'
+import { ByteSource } from './shared/byte-source'
+import type { Coder, ReadContext } from './shared/container'
+import type { ArchiveOptions, ExtractResult, Source } from './shared/types'
 import { openSource } from './source'
 import { spool, type SeekableSource } from './spool'
 import type { StreamSource } from './stream-source'
-import type { Archive, ArchiveOptions, ExtractResult, Source } from './types'
 
 const EXPECTED = 'an .xz, .lzma, 7z or Inno Setup file'
 
@@ -75,8 +75,8 @@ export async function extract(source: Source, destination: string, options?: Arc
   })
 }
 
-export async function openArchive(source: Source, options?: ArchiveOptions): Promise<Archive> {
-  const context = checkReadOptions('openArchive', options)
+export async function openArchive(source: Source, options?: ArchiveOptions): Promise<OpenArchive> {
+  const context = { ...checkReadOptions('openArchive', options), wantsSetup: true }
   const sourceOptions = checkSourceOptions(options)
   return attemptAsync(context.operation, async () => {
     const { bytes, release } = await makeSeekable(await openSource(source, sourceOptions, context), context)

@@ -11,8 +11,8 @@ import {
   invalidValue,
   optional,
 } from '../core/validate'
-import type { ReadContext } from './container'
-import type { ArchiveOptions, ExtractOptions } from './types'
+import type { ReadContext } from './shared/container'
+import type { ArchiveOptions, ExtractOptions } from './shared/types'
 
 /** Which part of a source is the archive, and what the whole must hash to. */
 export interface SourceOptions {

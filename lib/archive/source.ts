@@ -4,11 +4,11 @@ import { fileURLToPath } from 'node:url'
 import { types } from 'node:util'
 import { InnoNativeError, throwIfAborted } from '../core/errors'
 import { checkPath, invalidType } from '../core/validate'
-import { ByteSource } from './byte-source'
-import type { ReadContext } from './container'
 import type { SourceOptions } from './options'
+import { ByteSource } from './shared/byte-source'
+import type { ReadContext } from './shared/container'
+import type { Source } from './shared/types'
 import { sha256Mismatch, StreamSource } from './stream-source'
-import type { Source } from './types'
 
 const HASH_PER_TURN = 2 << 20
 

@@ -1,11 +1,11 @@
 import { types } from 'node:util'
+import type { Feed } from '../codec/pipeline'
 import { abortError, InnoNativeError, throwIfAborted } from '../core/errors'
 import type { Reply } from '../core/job'
 import { invalidType } from '../core/validate'
 import { createHash, type Hash } from '../hash/hash'
-import type { Feed } from '../lzma/pipeline'
-import type { ReadContext } from './container'
 import type { SourceOptions } from './options'
+import type { ReadContext } from './shared/container'
 
 const EMPTY = new Uint8Array(0)
 

@@ -3,6 +3,7 @@ import { Arguments, commonOptions, UsageError, type Command, type Report } from 
 import { hashCommands } from './hash-commands'
 import { commandHelp, overview } from './help'
 import { ProgressBar } from './progress-bar'
+import { sourceOptions } from './source'
 import { formatJson, printable } from './text'
 
 const commands: Record<string, Command> = { ...archiveCommands, ...hashCommands }
@@ -28,11 +29,11 @@ async function dispatch([name = '', ...rest]: string[], signal: AbortSignal): Pr
 }
 
 /** The library's messages name its options; these are the command line's. */
-function adviceFor(code: string | undefined, message: string, name: string | undefined): string | undefined {
+function adviceFor({ code, limit }: { code?: string; limit?: string }, name: string | undefined): string | undefined {
   if (code === 'ERR_USAGE') return `Try "inno-native ${name && Object.hasOwn(commands, name) ? `${name} ` : ''}--help".`
   if (code === 'ERR_PASSWORD_REQUIRED') return 'Give it with --password-file, or in INNO_NATIVE_PASSWORD.'
-  const limit = code === 'ERR_LIMIT_EXCEEDED' ? /memoryLimit|maxOutputSize|maxEntries/.exec(message)?.[0] : undefined
-  return limit && `Here that option is --${limit.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}.`
+  const option = limit?.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)
+  return option && Object.hasOwn(sourceOptions, option) ? `Here that option is --${option}.` : undefined
 }
 
 /** Runs one command line and returns its exit status. It never rejects. */
@@ -51,7 +52,7 @@ export async function main(argv: string[], signal: AbortSignal): Promise<0 | 1 |
     const { code, message, path } = error as NodeJS.ErrnoException
     if (json) process.stdout.write(formatJson({ error: { code, message, path } }))
     const suffix = code && code !== 'ERR_USAGE' && !message.includes(code) ? ` (${code})` : ''
-    const advice = adviceFor(code, message, argv[0])
+    const advice = adviceFor(error as Error & { code?: string }, argv[0])
     process.stderr.write(`inno-native: ${printable(message)}${suffix}\n${advice ? `${advice}\n` : ''}`)
     // The library alone knows which languages, components and encodings there are.
     return error instanceof UsageError || code === 'ERR_INVALID_ARG_VALUE' ? 2 : 1

@@ -1,7 +1,7 @@
 import { createInterface } from 'node:readline'
 import { Writable } from 'node:stream'
-import { detectEncoding, utf8 } from '../constants/text-encoding'
 import { abortError } from '../core/errors'
+import { detectEncoding, utf8 } from '../text/encodings'
 import { UsageError, type Arguments, type Option } from './command'
 import { readInput } from './input'
 

@@ -1,8 +1,9 @@
 // The constants that take arguments. As in Setup, arguments are split first, then unescaped, then expanded.
 import { checkString } from '../core/validate'
+import { readIniValue, resolveIniPath } from '../system/ini-file'
+import { readRegistryText } from '../system/registry-access'
 import type { ConstantContext } from './context'
-import { readIniValue, resolveIniPath } from './ini-file'
-import { isAdminMode, readRegistryText, viewOf } from './machine'
+import { isAdminMode, viewOf } from './machine'
 import { askMachine, BadConstant, driveOf, Span } from './syntax'
 
 export interface Scope {
@@ -31,7 +32,7 @@ function nameOf(argument: Span, scope: Scope): string {
   return name
 }
 
-function findInAnyCase<T>(record: Readonly<Record<string, T>> = {}, name: string): T | undefined {
+export function findInAnyCase<T>(record: Readonly<Record<string, T>> = {}, name: string): T | undefined {
   const folded = name.toLowerCase()
   const key = Object.hasOwn(record, name) ? name : Object.keys(record).findLast((key) => key.toLowerCase() === folded)
   return key === undefined ? undefined : record[key]

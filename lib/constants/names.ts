@@ -1,20 +1,13 @@
 // The constants that are a name alone.
 import { userInfo } from 'node:os'
 import { dirname, join } from 'node:path'
-import { getFolderPath } from '../system/folders'
+import { onWindows } from '../core/platform'
+import { getFolderPath, systemFolder } from '../system/folders'
 import type { FolderName } from '../system/known-folders'
+import type { Bitness } from '../system/os-info'
+import { readRegistryText } from '../system/registry-access'
 import type { ConstantContext } from './context'
-import {
-  computerName,
-  dotNetFolder,
-  isAdminMode,
-  onWindows,
-  privateTemporaryFolder,
-  readRegistryText,
-  systemFolder,
-  viewOf,
-  type Bitness,
-} from './machine'
+import { computerName, dotNetFolder, isAdminMode, privateTemporaryFolder, viewOf } from './machine'
 import { BadConstant, driveOf } from './syntax'
 
 const CSIDL_COMMON_FAVORITES = 0x1f

@@ -25,6 +25,7 @@ export interface ErrorDetails {
   operation: string
   path?: string | undefined
   osCode?: number | undefined
+  limit?: string | undefined
   cause?: unknown
 }
 
@@ -38,19 +39,40 @@ export class InnoNativeError extends Error {
   declare readonly path?: string
   /** The errno or Win32 error number, when the OS refused. */
   declare readonly osCode?: number
+  /** For `ERR_LIMIT_EXCEEDED`: the option that raises the limit, such as `maxEntries`, if there is one. */
+  declare readonly limit?: string
 
-  constructor(code: ErrorCode, message: string, { operation, path, osCode, cause }: ErrorDetails) {
+  constructor(code: ErrorCode, message: string, { operation, path, osCode, limit, cause }: ErrorDetails) {
     super(message, cause === undefined ? undefined : { cause })
     this.code = code
     this.operation = operation
     if (path !== undefined) this.path = path
     if (osCode !== undefined) this.osCode = osCode
+    if (limit !== undefined) this.limit = limit
   }
 
   override get name(): string {
     return 'InnoNativeError'
   }
 }
+
+export const failure = (
+  call: { operation: string; path?: string | undefined },
+  code: ErrorCode,
+  message: string,
+  path = call.path,
+): InnoNativeError => new InnoNativeError(code, message, { operation: call.operation, path })
+
+export const hasCode = (error: unknown, ...codes: string[]): boolean =>
+  codes.includes((error as { code?: string } | undefined)?.code ?? '')
+
+export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error))
+
+/** For messages and logs. A name from a payload may hold control characters. */
+export const printable = (text: string): string =>
+  text.replace(/\p{Cc}/gu, (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, '0')}`)
+
+export const quoted = (text: string): string => `'${printable(text)}'`
 
 class AbortError extends Error {
   readonly code = 'ABORT_ERR'
@@ -83,16 +105,17 @@ interface ForeignError extends Error {
   errno?: number
   osCode?: number
   path?: string
+  limit?: string
 }
 
 /** Gives errors of the addon and of `node:fs` our one shape. Anything else, such as a caller's own error, passes. */
 export function toPublicError(error: unknown, operation: string): unknown {
   if (typeof error !== 'object' || error === null) return error
-  const { code, message, fromAddon, syscall, errno, osCode, path } = error as ForeignError
+  const { code, message, fromAddon, syscall, errno, osCode, path, limit } = error as ForeignError
   if (fromAddon) {
     return (code as string) === 'ABORT_ERR'
       ? abortError()
-      : new InnoNativeError(code, message, { operation, path, osCode })
+      : new InnoNativeError(code, message, { operation, path, osCode, limit })
   }
   if (syscall === undefined || typeof errno !== 'number') return error
   // On Windows, errno is a number of libuv's own and the Win32 one is gone.

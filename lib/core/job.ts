@@ -1,5 +1,5 @@
 import { loadAddon } from './addon'
-import { abortError, throwIfAborted, toPublicError } from './errors'
+import { abortError, hasCode, throwIfAborted, toPublicError } from './errors'
 import type { Progress, WorkOptions } from './options'
 
 /** What a binding function made with `startJob` returns. Collecting it cancels the job. */
@@ -132,7 +132,7 @@ export async function runJob<Result, Request = never>(
   } catch (error) {
     const converted = toPublicError(error, operation)
     // A failure of the job's own, such as a rollback that did not work, outranks the cancellation that led to it.
-    throw failure && (converted as { code?: string } | undefined)?.code === 'ABORT_ERR' ? failure.error : converted
+    throw failure && hasCode(converted, 'ABORT_ERR') ? failure.error : converted
   } finally {
     clearInterval(timer)
     signal?.removeEventListener('abort', abort)

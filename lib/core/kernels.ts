@@ -1,7 +1,7 @@
 // The test-only switch between tuned kernels and their portable twins. It is not part of the public API.
 import { loadAddon } from './addon'
 
-/** In the order of `CpuFeature` in native/common/cpu.h. */
+/** In the order of `CpuFeature` in native/core/cpu.h. */
 const features = ['assembly', 'clmul', 'sha-ni', 'aes-ni', 'avx2', 'avx512', 'arm-sha', 'arm-crc', 'arm-pmull'] as const
 
 export type CpuFeature = (typeof features)[number]

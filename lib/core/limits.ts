@@ -1,3 +1,4 @@
+import { InnoNativeError } from './errors'
 import { checkLimit, optional } from './validate'
 
 /** Bounds on what input may ask for, checked before allocating. `Infinity` lifts one. */
@@ -11,6 +12,13 @@ export interface LimitOptions {
 }
 
 export type Limits = { [Name in keyof LimitOptions]-?: number }
+
+/** The error for input that goes past the limit which the option `limit` sets. */
+export const overLimit = (
+  { operation, path }: { operation: string; path?: string | undefined },
+  limit: string,
+  message: string,
+): InnoNativeError => new InnoNativeError('ERR_LIMIT_EXCEEDED', message, { operation, path, limit })
 
 const GiB = 2 ** 30
 

@@ -15,6 +15,11 @@ export interface AbortOptions {
   signal?: AbortSignal | undefined
 }
 
+/** The public call that inner work belongs to. Its errors carry that call's name. */
+export interface Call extends AbortOptions {
+  operation: string
+}
+
 /** Taken by every call that has bytes to count. */
 export interface WorkOptions extends AbortOptions {
   /** Called at most about 30 times a second, and once at the end. If it throws, the call fails with that error. */

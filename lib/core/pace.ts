@@ -1,8 +1,17 @@
-import { setImmediate } from 'node:timers/promises'
+import { setImmediate, setTimeout } from 'node:timers/promises'
 import { throwIfAborted } from './errors'
 
 const LONGEST_TURN_MS = 5
 const ITEMS_PER_GLANCE = 16
+
+export async function sleep(milliseconds: number, signal: AbortSignal | undefined): Promise<void> {
+  await setTimeout(milliseconds, undefined, signal && { signal }).catch(() => {})
+  throwIfAborted(signal)
+}
+
+export function* chunksOf<T>(items: readonly T[], size: number): Generator<T[]> {
+  for (let start = 0; start < items.length; start += size) yield items.slice(start, start + size)
+}
 
 /** Runs long loops in turns, so that the event loop keeps going and an abort is heard. */
 export class Pacer {

@@ -49,6 +49,9 @@ export function checkInteger(value: unknown, name: string, min = 0, max = Number
   return value
 }
 
+/** Milliseconds, within what a timer can count. */
+export const checkDuration = (value: unknown, name: string): number => checkInteger(value, name, 0, 2 ** 31 - 1)
+
 /** A count or size, where `Infinity` lifts the limit. */
 export function checkLimit(value: unknown, name: string): number {
   return value === Infinity ? Number.MAX_SAFE_INTEGER : checkInteger(value, name)

@@ -3,20 +3,13 @@ import { constants, isUtf8 } from 'node:buffer'
 import { types } from 'node:util'
 import { InnoNativeError } from '../core/errors'
 import { invalidType, invalidValue } from '../core/validate'
+import { markedEncoding } from '../text/encodings'
 
 export interface Line {
   number: number
   text: string
   /** Its bytes are not UTF-8, so `text` has lost some of them. */
   garbled: boolean
-}
-
-/** A list starts with ASCII, so a zero among its first two bytes tells UTF-16 even without a byte-order mark. */
-function markedEncoding([first, second, third]: Buffer): 'utf8' | 'utf16le' | 'utf16be' | undefined {
-  if (first === 0xef && second === 0xbb && third === 0xbf) return 'utf8'
-  if ((first === 0xff && second === 0xfe) || second === 0) return 'utf16le'
-  if ((first === 0xfe && second === 0xff) || first === 0) return 'utf16be'
-  return undefined
 }
 
 function decodeAs(encoding: string, bytes: Buffer): string {
@@ -61,13 +54,9 @@ export function linesOf(file: unknown, encoding: string | undefined): Iterable<L
   }
   if (file.length === 0) return []
   const bytes = Buffer.from(file.buffer, file.byteOffset, file.length)
-  const marked = markedEncoding(bytes)
-  if (marked === 'utf16le' || marked === 'utf16be') {
-    const units = bytes.subarray(0, bytes.length & ~1)
-    // Half a character at the end becomes a NUL, which no line may hold.
-    const text = (marked === 'utf16le' ? units : Buffer.from(units).swap16()).toString('utf16le')
-    return split(units.length === bytes.length ? text : `${text}\0`)
-  }
+  const marked = markedEncoding(bytes)?.encoding
+  // Half a character at the end becomes a NUL, which no line may hold.
+  if (marked?.unitSize === 2) return split(marked.decode(bytes) + (bytes.length % 2 === 0 ? '' : '\0'))
   if (encoding !== undefined && !marked) return split(decodeAs(encoding, bytes))
   return isUtf8(bytes) ? split(bytes.toString()) : splitDamagedUtf8(bytes)
 }

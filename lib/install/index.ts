@@ -1,5 +1,4 @@
-import type { InstallPlan } from './plan'
-import { publicCall } from './public-call'
+import { publicCall } from './call/public-call'
 import type {
   InstallOptions,
   InstallResult,
@@ -7,11 +6,13 @@ import type {
   RecoveryOutcome,
   UninstallOptions,
   UninstallResult,
-} from './results'
+} from './call/results'
+import type { InstallPlan } from './sections/table'
 
-export type { DirFlag, FileFlag, IconFlag, IniFlag, RegistryFlag, RunFlag } from './flags'
-export type * from './plan'
-export type * from './results'
+export type * from './call/results'
+export type { EntryHooks } from './plan/entries'
+export type { UninstallInfo } from './plan/header'
+export type * from './sections/table'
 
 /**
  * Installs or upgrades a program by Inno Setup's rules, as one transaction. After an error or an abort everything is

@@ -1,158 +1,101 @@
-import { isAbsolute, resolve } from 'node:path'
-import { throwIfAborted } from '../core/errors'
-import { Pacer } from '../core/pace'
+import { dirname, resolve } from 'node:path'
+import { failure, messageOf, onWindows, Pacer, quoted, throwIfAborted } from '../core'
 import { checkBoolean, checkOptions, checkPath, optional } from '../core/validate'
+import { ancestryOf, below, coveredBy, deepestFirst, isAtOrInside, isFolder, list, pathKey, samePath } from '../files'
 import { isElevated } from '../system'
-import { Ledger } from './journal/ledger'
-import type { FileItem } from './journal/records'
-import { Layout } from './layout'
-import { examine, findInUse } from './native-files'
-import { ancestorsOf, deepestFirst, isAtOrInside, onWindows, pathKey, quoted, samePath } from './paths'
-import { foreignItems } from './relocation'
-import { chooseDeletions, chooseInstalledFiles, findLeftFiles, keep, type Removal } from './removal/files'
-import { undoIniEntries } from './removal/ini'
-import type { UninstallOptions, UninstallResult } from './results'
-import { runCommand } from './sections/run-command'
-import { checkSettings, failure, messageOf, unabortable, type Settings } from './settings'
-import { hasTraces, withHome, type Home } from './transaction/home'
-import { waitUntilFree } from './transaction/in-use'
-import { putFiles } from './transaction/put-files'
-import { settle } from './transaction/settle'
-import { newTransactionId, transact, type Transaction } from './transaction/transaction'
-import type { FileStep } from './transaction/undo-files'
+import type { Removing } from './apply'
+import { checkSettings, unabortable, type Settings, type UninstallOptions, type UninstallResult } from './call'
+import { Forecast, type Removal } from './decide'
+import { dirItem, STATE_FOLDER, topFolderItem, UninstallLog, type FileItem } from './journal'
+import { sections } from './sections/table'
+import { hasTraces, withLockedFolder, type LockedFolder } from './transaction/locked-folder'
+import { finishOrUndo } from './transaction/recovery'
+import { transact } from './transaction/transaction'
 
-const windows = (): typeof import('./removal/windows') => require('./removal/windows')
-
-/** Gives whether a program asks for a restart. */
-async function runPrograms({ ledger, settings }: Removal, ignoreFailures: boolean): Promise<boolean> {
-  let restartRequired = false
-  for (const command of ledger.all('run').toReversed()) {
-    // A program that the user has deleted must not make the rest impossible to remove.
-    if (isAbsolute(command.filename) && !examine(command.filename, 'follow')) {
-      settings.log?.(`Not there to run: ${command.filename}`)
-      continue
-    }
-    try {
-      if (await runCommand(command, settings)) restartRequired = true
-    } catch (error) {
-      throwIfAborted(settings.signal)
-      if (!ignoreFailures) throw error
-      settings.log?.(`Ignored: ${messageOf(error)}`)
-    }
-  }
-  return restartRequired
-}
-
-/** Takes the files in use out of `doomed`. Gives those that go at the restart, and those that wait for another call. */
-async function setAsideFilesInUse(removal: Removal): Promise<{ onRestart: FileItem[]; stuck: FileItem[] }> {
-  const { doomed, settings, unreadable } = removal
-  const busy = await waitUntilFree(
-    Array.from(doomed.values(), ({ path }) => path),
-    settings,
-  )
-  const locked = new Set(
-    await findInUse(
-      unreadable.map(({ path }) => path),
-      settings,
-    ),
-  )
-  const onRestart: FileItem[] = []
-  const stuck = unreadable.filter(({ path }) => locked.has(path) && !doomed.has(pathKey(path)))
-  for (const item of busy.map((path) => doomed.get(pathKey(path))!)) {
-    doomed.delete(pathKey(item.path))
-    if (windows().mayDeleteOnRestart(item)) {
-      onRestart.push(item)
-    } else {
-      stuck.push(item)
-      keep(removal, item.path, 'it is in use')
-    }
-  }
-  return { onRestart, stuck }
-}
-
-const holding = (files: readonly FileItem[], folders: readonly string[]): string[] => {
-  const above = new Set(files.flatMap(({ path }) => Array.from(ancestorsOf(path), pathKey)))
+/** Those of the folders that lie above any of the files. */
+function foldersHolding(files: readonly FileItem[], folders: readonly string[]): string[] {
+  const above = new Set(files.flatMap(({ path }) => ancestryOf(dirname(path)).map(pathKey)))
   return folders.filter((folder) => above.has(pathKey(folder)))
 }
 
-async function remove(
-  removal: Removal,
-  transaction: Transaction,
-): Promise<{ removed: string[]; restartRequired: boolean }> {
-  const { root, ledger, settings, doomed } = removal
-  const layout = new Layout(root, new Ledger(), settings)
-  await chooseInstalledFiles(removal)
-  const folders = [...ledger.all('dir').map(({ path }) => path), ...(await chooseDeletions(removal))]
-  const edited = undoIniEntries(removal, layout)
-  await new Pacer(settings.signal).each([...doomed.values()], ({ path }) => void layout.anchorFor(path))
-  await transaction.openScratch(layout.anchors)
-
-  if (onWindows) await windows().unregisterFiles(removal, transaction)
-  const { onRestart, stuck } = await setAsideFilesInUse(removal)
-  const steps: FileStep[] = []
-  await new Pacer(settings.signal).each([...doomed.values()], ({ path }) => {
-    settings.log?.(`remove ${path}`)
-    steps.push({ op: 'remove', path, aside: transaction.privateName(layout.anchorFor(path)) })
-  })
-  await transaction.perform(steps)
-  await putFiles(transaction, edited)
-  if (onWindows) {
-    await windows().undoRegistryEntries(removal, transaction)
-    await windows().undoPathEntries(removal, transaction)
-  }
-
-  const home = ledger.home ?? folders.find((path) => samePath(path, root))
-  const homeFolders = home ? [root, ...ancestorsOf(root)].filter((path) => isAtOrInside(home, path)) : []
-  transaction.clearsLedger = true
-  if (home) transaction.remember({ kind: 'home', path: home })
+/** Leaves to the commit what waits for it: the folders, the restart, and what the uninstall log still holds. */
+function conclude({ root, installed, folders, inUse, transaction }: Removing): void {
+  const top = installed.only(topFolderItem)?.path ?? folders.find((path) => samePath(path, root))
+  const madeForRoot = top ? ancestryOf(root).filter((path) => isAtOrInside(top, path)) : []
+  transaction.clearsLog = true
+  if (top) transaction.remember(topFolderItem.of({ path: top }))
   for (const path of folders) transaction.prune.push(path)
-  for (const { path } of onRestart) transaction.onRestart.push({ path })
-  for (const path of deepestFirst(holding(onRestart, [...folders, ...homeFolders])))
-    transaction.onRestart.push({ path })
+  const emptiedByRestart = deepestFirst(foldersHolding(inUse.onRestart, [...folders, ...madeForRoot]))
+  for (const { path } of inUse.onRestart) transaction.onRestart.push({ path })
+  for (const path of emptiedByRestart) transaction.onRestart.push({ path })
+  if (inUse.waiting.length === 0) return
   // The journal stays for the files in use, so that another call can finish the job.
-  if (stuck.length > 0) {
-    const theirFolders = holding(stuck, folders).map((path) => ({ kind: 'dir' as const, path }))
-    for (const item of [ledger.app!, ...theirFolders, ...stuck]) transaction.remember(item)
+  const theirFolders = foldersHolding(inUse.waiting, folders).map((path) => dirItem.of({ path }))
+  for (const item of [installed.app!, ...theirFolders, ...inUse.waiting]) transaction.remember(item)
+}
+
+async function remove(removing: Removing): Promise<void> {
+  const { settings, forecast, toRemove, transaction } = removing
+  const parts = sections.flatMap(({ uninstall }) => uninstall ?? [])
+  for (const part of parts) await part.prepare?.(removing)
+  const chosen: unknown[] = []
+  for (const part of parts) chosen.push(await part.choose?.(removing))
+  await new Pacer(settings.signal).each([...toRemove.values()], ({ path }) => void forecast.scratchParentFor(path))
+  await transaction.openScratch(forecast.scratchParents)
+  for (const pass of ['release', 'remove'] as const) {
+    for (const [index, part] of parts.entries()) await part[pass]?.(removing, chosen[index])
   }
-  return { removed: [...steps, ...onRestart].map(({ path }) => path), restartRequired: onRestart.length > 0 }
+  conclude(removing)
+}
+
+/** The files that are left in the installation's folder, and in the other folders that it made. */
+async function findLeftFiles(folders: readonly string[], settings: Settings): Promise<string[]> {
+  const isCovered = coveredBy(folders)
+  const left: string[] = []
+  for (const folder of folders.filter((path) => dirname(path) === path || !isCovered(dirname(path))).filter(isFolder)) {
+    const items = await list(folder, settings, { recursive: true }).catch((error) => {
+      settings.log?.(messageOf(error))
+      return []
+    })
+    for (const { name, kind } of items) {
+      if (kind !== 'folder' && !name.startsWith(`${STATE_FOLDER}/`)) left.push(below(folder, name))
+    }
+  }
+  return left
 }
 
 const notInstalled = (root: string, settings: Settings): Error =>
   failure(settings, 'ENOENT', `Nothing is installed in ${quoted(root)}`, root)
 
-async function uninstallFrom(home: Home, options: UninstallOptions): Promise<UninstallResult> {
-  const { root, journal, settings } = home
-  const wasInterrupted = journal.unfinished?.begin.operation === 'uninstall'
-  await settle(home)
-  const { app } = journal.ledger
-  if (!app && wasInterrupted)
+async function uninstallFrom(folder: LockedFolder, options: UninstallOptions): Promise<UninstallResult> {
+  const { root, journal, settings } = folder
+  const outcome = await finishOrUndo(folder)
+  const { app } = journal.installed
+  // Only a removal leaves nothing installed when it is completed.
+  if (!app && outcome === 'completed')
     return { removed: [], kept: await findLeftFiles([root], settings), restartRequired: false }
   if (!app) throw notInstalled(root, settings)
   if (onWindows && app.mode === 'admin' && !isElevated()) {
-    throw failure(
-      settings,
-      'ERR_ELEVATION_REQUIRED',
-      `Removing ${quoted(app.appName)} needs administrator rights`,
-      root,
-    )
+    const message = `Removing ${quoted(app.appName)} needs administrator rights`
+    throw failure(settings, 'ERR_ELEVATION_REQUIRED', message, root)
   }
   settings.log?.(`Removing ${app.appName} ${app.appVersion} from ${root}`)
 
-  const ledger = new Ledger()
-  for (const item of journal.ledger.items()) ledger.add(item)
-  for (const item of foreignItems(journal, root)) ledger.drop(item)
-  const removeChanged = options.removeChanged ?? false
-  const removal: Removal = { root, ledger, settings, removeChanged, doomed: new Map(), kept: new Set(), unreadable: [] }
-  const { removed, restartRequired } = await transact(home, newTransactionId(), async (transaction) => {
-    const askedByProgram = await runPrograms(removal, options.ignoreRunFailures ?? false)
-    const outcome = await remove(removal, transaction)
-    return { ...outcome, restartRequired: outcome.restartRequired || askedByProgram }
-  })
+  const installed = new UninstallLog(journal.vocabulary)
+  for (const item of journal.installed.items()) installed.add(item)
+  for (const item of folder.itemsOfOriginal()) installed.drop(item)
+  const removal: Removal = {
+    ...{ root, settings, options, installed, forecast: new Forecast(root, settings) },
+    ...{ toRemove: new Map(), folders: [], kept: new Set(), inUse: { onRestart: [], waiting: [] } },
+    result: { restartRequired: false },
+  }
+  await transact(folder, (transaction) => remove({ ...removal, transaction }))
 
-  const left = await findLeftFiles([root, ...ledger.all('dir').map(({ path }) => path)], unabortable(settings))
+  const removed = [...removal.toRemove.values(), ...removal.inUse.onRestart].map(({ path }) => path)
+  const left = await findLeftFiles([root, ...installed.all(dirItem).map(({ path }) => path)], unabortable(settings))
   const kept = new Map([...left, ...removal.kept].map((path) => [pathKey(path), path]))
   for (const path of removed) kept.delete(pathKey(path))
-  return { removed: removed.toSorted(), kept: [...kept.values()].toSorted(), restartRequired }
+  return { removed: removed.toSorted(), kept: [...kept.values()].toSorted(), ...removal.result }
 }
 
 export async function uninstall(dir: string, given?: UninstallOptions): Promise<UninstallResult> {
@@ -163,5 +106,5 @@ export async function uninstall(dir: string, given?: UninstallOptions): Promise<
     optional(options[name], `options.${name}`, checkBoolean)
   throwIfAborted(settings.signal)
   if (!hasTraces(root)) throw notInstalled(root, settings)
-  return withHome(root, settings, (home) => uninstallFrom(home, options))
+  return withLockedFolder(root, settings, sections, (folder) => uninstallFrom(folder, options))
 }

@@ -1,9 +1,9 @@
 import { loadAddon } from '../core/addon'
-import { requireWindows } from '../core/errors'
+import { hasCode, requireWindows } from '../core/errors'
 import { runJob, type JobHandle } from '../core/job'
 import { checkSignal, type AbortOptions } from '../core/options'
-import { checkOptions, checkText, optional } from '../core/validate'
-import { checkDuration, hasCode, withDeadline } from './call'
+import { checkDuration, checkOptions, checkText, optional } from '../core/validate'
+import { withDeadline } from './call'
 
 /** Options of `broadcastSettingChange`. */
 export interface BroadcastOptions extends AbortOptions {

@@ -1,20 +1,10 @@
 import { loadAddon } from '../core/addon'
-import { attempt, InnoNativeError, requireWindows, throwIfAborted } from '../core/errors'
-import { checkInteger } from '../core/validate'
+import { attempt, hasCode, InnoNativeError, requireWindows, throwIfAborted } from '../core/errors'
 
 /** Makes a synchronous, Windows-only call into the addon on behalf of a public one. */
 export function callWindows<Binding, Result>(operation: string, call: (binding: Binding) => Result): Result {
   requireWindows(operation)
   return attempt(operation, () => call(loadAddon<Binding>()))
-}
-
-export function hasCode(error: unknown, ...codes: string[]): boolean {
-  return codes.includes((error as { code?: string } | undefined)?.code ?? '')
-}
-
-/** Milliseconds, within what a timer can count. */
-export function checkDuration(value: unknown, name: string): number {
-  return checkInteger(value, name, 0, 2 ** 31 - 1)
 }
 
 /** Runs `work` with a signal that also aborts after `timeout` milliseconds, which is then `ETIMEDOUT`. */

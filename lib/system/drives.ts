@@ -3,9 +3,9 @@ import { loadAddon } from '../core/addon'
 import { attempt } from '../core/errors'
 import { runJob, type JobHandle } from '../core/job'
 import { checkSignal, type AbortOptions } from '../core/options'
-import { checkArray, checkOneOf, checkOptions, checkPath, optional } from '../core/validate'
-import { checkDuration, withDeadline } from './call'
-import { ancestryOf } from './names'
+import { checkArray, checkDuration, checkOneOf, checkOptions, checkPath, optional } from '../core/validate'
+import { ancestryOf } from '../files/paths'
+import { withDeadline } from './call'
 import { unixDrives, unixDriveType } from './unix-drives'
 
 /** In the order of Win32's `DRIVE_*` numbers. */

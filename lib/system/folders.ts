@@ -1,12 +1,13 @@
-import { mkdirSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { attempt, InnoNativeError } from '../core/errors'
+import { attempt, hasCode, InnoNativeError } from '../core/errors'
 import { checkBoolean, checkInteger, checkOptions, invalidType, invalidValue, optional } from '../core/validate'
-import { callWindows, hasCode } from './call'
+import { isInside } from '../files/paths'
+import { plainFs } from '../files/plain-fs'
+import { callWindows } from './call'
 import { derivedFolders, knownFolders, type FolderName } from './known-folders'
 import { isGuid } from './names'
-import { isWow64 } from './os-info'
+import { isWow64, type Bitness } from './os-info'
 import { readText } from './registry-access'
 import { unixFolder } from './unix-folders'
 
@@ -46,7 +47,7 @@ function isFolderName(text: string): text is FolderName {
 }
 
 function ensured(path: string, create: boolean): string {
-  if (create) mkdirSync(path, { recursive: true })
+  if (create) plainFs.mkdirSync(path, { recursive: true })
   return path
 }
 
@@ -98,4 +99,13 @@ export function getFolderPath(folder: FolderName | number | `{${string}}`, optio
     const names = [...Object.keys(knownFolders), ...derivedFolders].join(', ')
     throw invalidValue('folder', `a CSIDL, a KNOWNFOLDERID in braces, or one of ${names}`, folder)
   })
+}
+
+/** The path by which this process, whatever its own bitness, reaches the system files of that bitness. */
+export const systemFolder = (bitness: Bitness): string => getFolderPath(bitness === 64 ? 'systemNative' : 'systemX86')
+
+/** A path as a program of that bitness sees it: to each, its own system folder is System32. */
+export function pathAsSeenBy(bitness: Bitness, path: string): string {
+  const system = systemFolder(bitness)
+  return isInside(system, path) ? getFolderPath('system') + path.slice(system.length) : path
 }

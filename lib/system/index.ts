@@ -2,7 +2,7 @@
 export type { BroadcastOptions } from './broadcast'
 export type { DiskSpace, DiskSpaceOptions, Drive, DriveType, ListDrivesOptions } from './drives'
 export type { AddToPathOptions, EnvironmentOptions, PathChange, ScopeOptions, SetVariableOptions } from './environment'
-export type { FileInUseError, FileUser } from './file-users'
+export type { FileInUseError, FileUser } from '../files/in-use'
 export type { FolderOptions } from './folders'
 export type { InstalledProgram, InstalledProgramsOptions } from './installed-programs'
 export type { FolderName } from './known-folders'
@@ -28,7 +28,7 @@ const environmentModule = (): typeof import('./environment') => require('./envir
 const broadcastModule = (): typeof import('./broadcast') => require('./broadcast')
 const replaceFileModule = (): typeof import('./replace-file') => require('./replace-file')
 const restartModule = (): typeof import('./restart') => require('./restart')
-const fileUsersModule = (): typeof import('./file-users') => require('./file-users')
+const fileUsersModule = (): typeof import('../files/in-use') => require('../files/in-use')
 const foldersModule = (): typeof import('./folders') => require('./folders')
 const drivesModule = (): typeof import('./drives') => require('./drives')
 const osInfoModule = (): typeof import('./os-info') => require('./os-info')

@@ -1,4 +1,3 @@
-import { dirname } from 'node:path'
 import { checkString, invalidValue } from '../core/validate'
 
 /** Upper case as Windows compares names: one code unit for one, so "ß" is not "SS" and "ı" is not "I". */
@@ -23,11 +22,4 @@ export function checkGuid(value: unknown, name: string): string {
   const guid = text.startsWith('{') ? text : `{${text}}`
   if (!isGuid(guid)) throw invalidValue(name, 'a GUID', value)
   return guid
-}
-
-/** An absolute path, then each folder above it. */
-export function ancestryOf(path: string): string[] {
-  const paths = [path]
-  for (let parent = dirname(path); parent !== paths.at(-1); parent = dirname(parent)) paths.push(parent)
-  return paths
 }

@@ -1,3 +1,4 @@
+import { onWindows } from '../core/platform'
 import { callWindows } from './call'
 import { readValue } from './registry-access'
 
@@ -54,6 +55,10 @@ export function getWindowsVersion(): WindowsVersion {
 export function is64BitWindows(): boolean {
   return process.platform === 'win32' && (process.arch !== 'ia32' || getWindowsVersion().architecture !== 'ia32')
 }
+
+export type Bitness = 32 | 64
+
+export const osBitness = (): Bitness => ((onWindows ? is64BitWindows() : process.arch.includes('64')) ? 64 : 32)
 
 /** Whether this is a 32-bit process on 64-bit Windows, which redirects its folders and variables. */
 export function isWow64(): boolean {

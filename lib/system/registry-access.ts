@@ -29,6 +29,15 @@ export function readText(operation: string, key: string, name: string): string |
   return typeof data === 'string' ? beforeNul(data) : undefined
 }
 
+/** A string, unexpanded, or a DWORD in decimal. A value of another type counts as missing. */
+export function readRegistryText(key: string, name: string, view?: 32 | 64): string | undefined {
+  // Windows takes a doubled or trailing backslash for nothing, as when an inner constant is empty.
+  const value = readValue('registry.getValue', key.split('\\').filter(Boolean).join('\\'), name, { view })
+  if (value?.type === 'dword') return typeof value.data === 'number' ? String(value.data) : undefined
+  if (value?.type !== 'string' && value?.type !== 'expandsz') return undefined
+  return value.raw.toString('utf16le').replace(/(?<!\0)\0+$/, '')
+}
+
 export function readValues(operation: string, key: string, options?: RegistryOptions): NamedValue[] | undefined {
   const values = callWindows(operation, (binding: Binding) => binding.listRegistryValues(...addressOf(key, options)))
   return values?.map((stored) => ({ name: stored.name, ...decodeValue(stored) }))

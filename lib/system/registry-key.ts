@@ -6,7 +6,7 @@ export interface RegistryOptions {
   view?: 32 | 64 | undefined
 }
 
-/** In the order of `KeyPath::from` in native/win32/registry.cc. */
+/** In the order of `KeyPath::from` in native/system/win32/registry.cc. */
 const roots = [
   ['HKCR', 'HKEY_CLASSES_ROOT'],
   ['HKCU', 'HKEY_CURRENT_USER'],

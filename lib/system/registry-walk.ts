@@ -44,7 +44,7 @@ export interface FoundValues extends Array<FoundValue> {
   readonly unreadable: InnoNativeError[]
 }
 
-/** `WalkBatch` in native/win32/registry_walk.h, which describes the records. */
+/** `WalkBatch` in native/system/win32/registry_walk.h, which describes the records. */
 interface Batch {
   records: Buffer
   failures: { code: ErrorCode; message: string; osCode: number }[]

@@ -1,15 +1,16 @@
 import type { BigIntStats } from 'node:fs'
 import { basename, dirname, resolve } from 'node:path'
 import { loadAddon } from '../core/addon'
-import { attemptAsync, InnoNativeError, throwIfAborted, toPublicError } from '../core/errors'
+import { attemptAsync, hasCode, InnoNativeError, throwIfAborted, toPublicError } from '../core/errors'
 import { runJob, type JobHandle } from '../core/job'
 import { checkSignal, type AbortOptions } from '../core/options'
-import { checkInteger, checkOneOf, checkOptions, checkPath } from '../core/validate'
-import { checkDuration, hasCode } from './call'
-import { fileInUseError } from './file-users'
-import { plainFs } from './plain-fs'
+import { onWindows } from '../core/platform'
+import { checkOneOf, checkOptions, checkPath } from '../core/validate'
+import { checkRetries, fileInUseError, tries, type Patience } from '../files/in-use'
+import { change, flush } from '../files/operations'
+import { plainFs } from '../files/plain-fs'
 import { checkSchedulable, scheduleForRestart } from './restart'
-import { copyBeside, discard, dropScheduledCopies, flush, nameBeside, retire, tidyFolder } from './temporary-files'
+import { copyBeside, discard, dropScheduledCopies, nameBeside, retire, tidyFolder } from './temporary-files'
 
 /** Options of `replaceFile`. */
 export interface ReplaceOptions extends AbortOptions {
@@ -31,29 +32,15 @@ export interface ReplaceResult {
 
 interface Binding {
   startMoveOver(source: string, target: string): JobHandle<void>
-  startMoveAside(source: string, target: string, aside: string): JobHandle<void>
 }
 
 const fs = plainFs.promises
-const isWindows = process.platform === 'win32'
 
 const isBusy = (error: unknown): error is InnoNativeError => hasCode(error, 'EBUSY', 'ETXTBSY')
 
-function pause(milliseconds: number, signal: AbortSignal | undefined): Promise<void> {
-  return new Promise((wake) => {
-    const finish = (): void => {
-      clearTimeout(timer)
-      signal?.removeEventListener('abort', finish)
-      wake()
-    }
-    const timer = setTimeout(finish, signal?.aborted ? 0 : milliseconds)
-    signal?.addEventListener('abort', finish)
-  })
-}
-
 /** One attempt, atomic, within a volume. */
 async function moveOver(operation: string, source: string, target: string): Promise<void> {
-  if (isWindows) return runJob(operation, () => loadAddon<Binding>().startMoveOver(source, target))
+  if (onWindows) return runJob(operation, () => loadAddon<Binding>().startMoveOver(source, target))
   try {
     await fs.rename(source, target)
   } catch (error) {
@@ -94,10 +81,9 @@ class Replacement {
   private copy: string | undefined
 
   constructor(
-    private readonly operation: string,
     private readonly source: string,
     private readonly target: string,
-    private readonly options: ReplaceOptions & { retries: number; retryDelay: number },
+    private readonly options: ReplaceOptions & Patience,
   ) {}
 
   async run(): Promise<ReplaceResult['outcome']> {
@@ -107,49 +93,51 @@ class Replacement {
       return outcome
     } catch (error) {
       if (this.copy !== undefined) await discard(this.copy)
-      throw isBusy(error) ? await fileInUseError(this.operation, error.path ?? this.target, error.osCode) : error
+      if (!isBusy(error)) throw error
+      throw await fileInUseError({ ...this.options, path: error.path ?? this.target, osCode: error.osCode })
     }
   }
 
   private async retrying<T>(step: () => Promise<T>): Promise<T> {
-    const { retries, retryDelay, signal } = this.options
-    for (let left = retries; ; left--) {
-      throwIfAborted(signal)
+    let refusal: unknown
+    for await (const _ of tries(this.options)) {
       try {
         return await step()
       } catch (error) {
-        if (left === 0 || !isBusy(error)) throw error
+        if (!isBusy(error)) throw error
+        refusal = error
       }
-      await pause(retryDelay, signal)
     }
+    throw refusal
   }
 
   private async stage(): Promise<string> {
-    return (this.copy ??= await this.retrying(() => copyBeside(this.source, this.target)))
+    return (this.copy ??= await this.retrying(() => copyBeside(this.options.operation, this.source, this.target)))
   }
 
   private async replace(): Promise<'replaced'> {
     try {
-      await this.retrying(() => moveOver(this.operation, this.source, this.target))
+      await this.retrying(() => moveOver(this.options.operation, this.source, this.target))
     } catch (error) {
       if (!hasCode(error, 'EXDEV')) throw error
       const copy = await this.stage()
-      await this.retrying(() => moveOver(this.operation, copy, this.target))
+      await this.retrying(() => moveOver(this.options.operation, copy, this.target))
     }
     return 'replaced'
   }
 
   private async fallBack(error: unknown): Promise<'renamed-aside' | 'on-restart'> {
     const { whenInUse, signal } = this.options
-    if (!isWindows || whenInUse === 'fail' || !isBusy(error) || error.path !== this.target) throw error
+    if (!onWindows || whenInUse === 'fail' || !isBusy(error) || error.path !== this.target) throw error
     throwIfAborted(signal)
     return whenInUse === 'restart' ? this.schedule() : this.renameAside(error)
   }
 
   private async renameAside(inUse: InnoNativeError): Promise<'renamed-aside'> {
     const aside = nameBeside(this.target, 'aside')
+    // One job makes both renames, so that not even process.exit() comes between them.
     const swap = (from: string): Promise<void> =>
-      runJob(this.operation, () => loadAddon<Binding>().startMoveAside(from, this.target, aside))
+      change([{ kind: 'replace', from, path: this.target, aside }], { operation: this.options.operation })
     try {
       await swap(this.copy ?? this.source).catch(async (error) => {
         // Windows may notice the target's use before it notices the other volume.
@@ -159,20 +147,20 @@ class Replacement {
     } catch (error) {
       if (await fs.lstat(aside).catch(() => undefined)) {
         const message = `Could not replace ${JSON.stringify(this.target)}, nor move it back from ${JSON.stringify(aside)}`
-        throw new InnoNativeError('EIO', message, { operation: this.operation, path: aside, cause: error })
+        throw new InnoNativeError('EIO', message, { operation: this.options.operation, path: aside, cause: error })
       }
       throw hasCode(error, 'EACCES') ? inUse : error
     }
-    await retire(this.operation, aside)
+    await retire(this.options.operation, aside)
     return 'renamed-aside'
   }
 
   private async schedule(): Promise<'on-restart'> {
-    checkSchedulable(this.operation, this.target)
+    checkSchedulable(this.options.operation, this.target)
     // The source may be in a temporary folder that is gone by the restart.
     const copy = await this.stage()
     throwIfAborted(this.options.signal)
-    scheduleForRestart(this.operation, copy, this.target)
+    scheduleForRestart(this.options.operation, copy, this.target)
     // The move at the restart is a plain one, which a read-only target would defeat.
     await fs.chmod(this.target, 0o666).catch(() => undefined)
     return 'on-restart'
@@ -187,11 +175,10 @@ export async function moveFileOver(
 ): Promise<ReplaceResult> {
   const from = resolve(checkPath(source, 'source'))
   const to = resolve(checkPath(target, 'target'))
-  const { whenInUse = 'fail', retries = 4, retryDelay = 1000, signal } = checkOptions(options)
+  const { whenInUse = 'fail', retries, retryDelay, signal } = checkOptions(options)
   checkOneOf(whenInUse, 'options.whenInUse', ['fail', 'rename-aside', 'restart'])
-  checkInteger(retries, 'options.retries')
-  checkDuration(retryDelay, 'options.retryDelay')
-  throwIfAborted(checkSignal(signal))
+  const call = { operation, whenInUse, ...checkRetries({ retries, retryDelay }), signal: checkSignal(signal) }
+  throwIfAborted(signal)
 
   return attemptAsync(operation, async () => {
     const incoming = await fileStatus(operation, from)
@@ -203,10 +190,10 @@ export async function moveFileOver(
       if (await areSeparateLinks(from, to, incoming)) await fs.unlink(from)
       return { outcome: 'replaced' }
     }
-    if (incoming.isFile()) await flush(from)
-    const outcome = await new Replacement(operation, from, to, { whenInUse, retries, retryDelay, signal }).run()
-    if (isWindows && outcome !== 'on-restart') await dropScheduledCopies(to)
-    if (isWindows && outcome === 'replaced') await tidyFolder(dirname(to))
+    if (incoming.isFile()) await flush([from], [], { operation })
+    const outcome = await new Replacement(from, to, call).run()
+    if (onWindows && outcome !== 'on-restart') await dropScheduledCopies(to)
+    if (onWindows && outcome === 'replaced') await tidyFolder(dirname(to))
     return { outcome }
   })
 }

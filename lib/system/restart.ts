@@ -1,11 +1,11 @@
 import { dirname, resolve } from 'node:path'
 import { InnoNativeError, requireWindows } from '../core/errors'
 import { checkPath } from '../core/validate'
+import { ancestryOf } from '../files/paths'
+import { plainFs } from '../files/plain-fs'
 import { callWindows } from './call'
 import { getDriveType } from './drives'
-import { ancestryOf } from './names'
 import { isElevated } from './os-info'
-import { plainFs } from './plain-fs'
 import { readValue } from './registry-access'
 
 /** What Windows will do at its next start: move `source` over `target` or, without a target, delete it. */

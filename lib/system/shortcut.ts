@@ -1,4 +1,3 @@
-import { promises as fs } from 'node:fs'
 import { dirname, resolve } from 'node:path'
 import { loadAddon } from '../core/addon'
 import { attemptAsync, requireWindows } from '../core/errors'
@@ -14,6 +13,7 @@ import {
   invalidValue,
   optional,
 } from '../core/validate'
+import { plainFs } from '../files/plain-fs'
 import { commandLineFor } from './command-line'
 import { getFolderPath } from './folders'
 import { checkHotkey } from './hotkey'
@@ -117,12 +117,12 @@ export async function createShortcut(path: string, options: ShortcutOptions): Pr
   const bytes = await buildShortcut(operation, options)
   await attemptAsync(operation, async () => {
     const staged = nameBeside(link, 'new')
-    await fs.mkdir(dirname(link), { recursive: true }).catch(async (error) => {
+    await plainFs.promises.mkdir(dirname(link), { recursive: true }).catch(async (error) => {
       // Node cannot "create" a drive's root.
       if (dirname(dirname(link)) !== dirname(link)) throw error
     })
     try {
-      await fs.writeFile(staged, bytes, { flag: 'wx' })
+      await plainFs.promises.writeFile(staged, bytes, { flag: 'wx' })
       await moveFileOver(operation, staged, link, { signal: options.signal })
     } catch (error) {
       await discard(staged)

@@ -1,6 +1,6 @@
 // The variables that Windows keeps in the registry and builds each new session's environment from.
-import { InnoNativeError } from '../core/errors'
-import { callWindows, hasCode } from './call'
+import { hasCode, InnoNativeError } from '../core/errors'
+import { callWindows } from './call'
 import { withNamedLock } from './named-lock'
 import { beforeNul, foldCase } from './names'
 import { isElevated, isWow64 } from './os-info'
@@ -37,6 +37,9 @@ export function readVariable(operation: string, scope: EnvironmentScope, name: s
   const tail = raw.subarray(text.length * 2)
   return { type, text, tail: tail.length < 2 ? Buffer.alloc(2) : tail }
 }
+
+export const scopeOfEnvironmentKey = (key: string): EnvironmentScope | undefined =>
+  (['user', 'machine'] as const).find((scope) => environmentKey(scope).toLowerCase() === key.toLowerCase())
 
 /** Variables as a new session would have them. This process's own are only a fallback, since they may be stale. */
 export function variablesOf(operation: string, scope: EnvironmentScope): VariableLookup {

@@ -1,12 +1,13 @@
 // The files that replacing leaves beside a target for a while: new content on its way in, and old on its way out.
 import { basename, dirname, join } from 'node:path'
-import { hasCode } from './call'
+import { hasCode } from '../core/errors'
+import { copy, flush } from '../files/operations'
+import { plainFs } from '../files/plain-fs'
 import { foldCase } from './names'
 import { isElevated } from './os-info'
-import { plainFs } from './plain-fs'
 import { pendingRestartOperations, scheduleForRestart } from './restart'
 
-const { constants, promises: fs } = plainFs
+const fs = plainFs.promises
 
 /** `aside` is a target's only copy until its replacement has arrived, so unlike `old` it is never tidied away. */
 type Role = 'new' | 'aside' | 'old'
@@ -32,40 +33,24 @@ export function discard(path: string): Promise<boolean> {
   )
 }
 
-/** Puts a file's content on the disk, so that a power cut cannot leave its new name with part of it. */
-export async function flush(path: string): Promise<void> {
-  // Windows flushes only what is open for writing. A file that cannot be opened can often still be renamed.
-  const file = await fs.open(path, process.platform === 'win32' ? 'r+' : 'r').catch(() => undefined)
-  try {
-    await file?.sync()
-  } catch (error) {
-    if (!hasCode(error, 'EINVAL', 'ENOTSUP')) throw error
-  } finally {
-    await file?.close()
-  }
-}
-
 /** Makes a whole, flushed copy of `source` beside `target`, with its mode and times; after a failure, none. */
-export async function copyBeside(source: string, target: string): Promise<string> {
-  const copy = nameBeside(target, 'new')
+export async function copyBeside(operation: string, source: string, target: string): Promise<string> {
+  const to = nameBeside(target, 'new')
   try {
     const status = await fs.lstat(source)
-    if (status.isSymbolicLink()) {
-      await fs.symlink(await fs.readlink(source), copy)
-      return copy
-    }
-    await fs.copyFile(source, copy, constants.COPYFILE_EXCL)
+    await copy([{ from: source, to, isLink: status.isSymbolicLink(), withStreams: true }], { operation, threads: 1 })
+    if (status.isSymbolicLink()) return to
     // The copy is ours, so somebody else's setuid bit would lend our rights.
     const mode = status.uid === process.geteuid?.() ? status.mode : status.mode & ~0o6000
-    const needsMode = (mode & 0o200) === 0 || mode !== status.mode
-    if (needsMode) await fs.chmod(copy, mode | 0o200)
-    await fs.utimes(copy, status.atimeMs / 1000, status.mtimeMs / 1000)
-    await flush(copy)
-    if (needsMode) await fs.chmod(copy, mode)
-    return copy
+    // Windows flushes only a file that may be written.
+    await fs.chmod(to, mode | 0o200)
+    await fs.utimes(to, status.atimeMs / 1000, status.mtimeMs / 1000)
+    await flush([to], [], { operation })
+    await fs.chmod(to, mode)
+    return to
   } catch (error) {
-    await discard(copy)
-    throw error
+    await discard(to)
+    throw Object.assign(error as Error, { path: source })
   }
 }
 

@@ -1,9 +1,9 @@
 import { readFileSync, realpathSync } from 'node:fs'
 import { basename } from 'node:path'
 import { loadAddon } from '../core/addon'
-import { hasCode } from './call'
+import { hasCode } from '../core/errors'
+import { ancestryOf } from '../files/paths'
 import type { Drive, DriveType } from './drives'
-import { ancestryOf } from './names'
 
 export interface Mount {
   root: string

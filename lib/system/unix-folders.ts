@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { homedir, tmpdir } from 'node:os'
 import { isAbsolute, join, resolve } from 'node:path'
-import { hasCode } from './call'
+import { hasCode } from '../core/errors'
 import type { FolderName } from './known-folders'
 
 type Folders = Partial<Record<FolderName, () => string>>

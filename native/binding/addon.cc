@@ -1,6 +1,6 @@
 #include "binding/convert.h"
 #include "binding/subjects.h"
-#include "common/cpu.h"
+#include "core/cpu.h"
 
 namespace inno::binding {
 namespace {
@@ -10,9 +10,9 @@ Napi::Object initialize(Napi::Env, Napi::Object exports) {
     return fromSize(info.Env(), restrictCpuFeatures(asUint32(info[0])));
   });
   exportExtraction(exports);
+  exportFiles(exports);
   exportHash(exports);
   exportHashFiles(exports);
-  exportInstall(exports);
   exportJobs(exports);
   exportSevenZip(exports);
   exportSystem(exports);

@@ -3,8 +3,8 @@
 #include <new>
 #include <system_error>
 
-#include "common/error.h"
-#include "common/text.h"
+#include "core/error.h"
+#include "core/text.h"
 
 namespace inno::binding {
 namespace {
@@ -20,6 +20,7 @@ Napi::Error toJsError(Napi::Env env, const Error& error) {
   result.Set("code", fromText(env, error.code));
   if (!error.path.empty()) result.Set("path", fromText(env, error.path));
   if (error.osCode) result.Set("osCode", fromSize(env, *error.osCode));
+  if (!error.limit.empty()) result.Set("limit", fromText(env, error.limit));
   return result;
 }
 

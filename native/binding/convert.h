@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "common/bytes.h"
+#include "core/bytes.h"
 
 // Conversions between JS and plain data. Each `as` function rechecks the type and throws a TypeError.
 namespace inno::binding {

@@ -1,9 +1,9 @@
+#include "archive/unpack.h"
 #include "binding/convert.h"
 #include "binding/js_bytes.h"
 #include "binding/member_plan.h"
 #include "binding/plan.h"
 #include "binding/subjects.h"
-#include "extract/unpack.h"
 
 namespace inno::binding {
 namespace {
@@ -86,10 +86,9 @@ Bytes askForPlan(Job& job) {
 Napi::Value startDecode(const Napi::CallbackInfo& info) {
   const Napi::Object description = asObject(info[0]);
   const auto work = std::make_shared<Work>(description);
-  return startJob(info.Env(), [work, coder = asCoder(description.Get("coder"), work->sources)](Job& job) {
+  return inBackground(info.Env(), [work, coder = asCoder(description.Get("coder"), work->sources)](Job& job) {
     decode(
         coder, [&](Reader& content) { sendToJs(job, content); }, work->begin(job));
-    return nullptr;
   });
 }
 

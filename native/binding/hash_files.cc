@@ -3,7 +3,7 @@
 #include "binding/convert.h"
 #include "binding/job.h"
 #include "binding/subjects.h"
-#include "common/text.h"
+#include "core/text.h"
 #include "hash/file_pool.h"
 #include "hash/tree_walk.h"
 
@@ -38,7 +38,7 @@ Deferred toListing(const std::vector<platform::DirectoryItem>& items) {
   Bytes kinds;
   for (const platform::DirectoryItem& item : items) {
     paths.append(toUtf16(item.name)).push_back(u'\0');
-    kinds.push_back(static_cast<uint8_t>(item.kind));
+    kinds.push_back(static_cast<uint8_t>(item.status.kind));
   }
   return [paths = std::move(paths), kinds = std::move(kinds)](Napi::Env env) -> Napi::Value {
     Napi::Object object = Napi::Object::New(env);

@@ -4,7 +4,7 @@
 
 #include "binding/convert.h"
 #include "binding/subjects.h"
-#include "platform/process.h"
+#include "platform/memory.h"
 
 namespace inno::binding {
 

@@ -10,8 +10,8 @@
 #include <set>
 #include <thread>
 
-#include "common/bytes.h"
-#include "common/task.h"
+#include "core/bytes.h"
+#include "core/task.h"
 
 // The one way to work in the background. lib/core/job.ts is its other half.
 namespace inno::binding {
@@ -64,5 +64,14 @@ class Job final : public Task {
 
 // Starts `work` and returns the handle for `runJob`. `work` captures plain data only. An empty result is `undefined`.
 Napi::Value startJob(Napi::Env env, Job::Work work, Teardown teardown = Teardown::kJoin);
+
+// A job without a result.
+template <typename Work>
+Napi::Value inBackground(Napi::Env env, Work work) {
+  return startJob(env, [work = std::move(work)](Job& job) -> Deferred {
+    work(job);
+    return nullptr;
+  });
+}
 
 }  // namespace inno::binding

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "binding/job.h"
-#include "common/input.h"
+#include "core/input.h"
 
 // Bytes on their way between JS and a job, always as copies. lib/lzma/pipeline.ts answers the requests.
 namespace inno::binding {

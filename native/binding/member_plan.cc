@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "common/text.h"
+#include "core/text.h"
 
 namespace inno::binding {
 namespace {

@@ -2,10 +2,10 @@
 
 #include <cmath>
 
+#include "archive/file_input.h"
+#include "archive/path_rules.h"
 #include "binding/convert.h"
 #include "binding/js_bytes.h"
-#include "extract/file_input.h"
-#include "extract/path_rules.h"
 
 namespace inno::binding {
 namespace {
@@ -83,7 +83,8 @@ Entry asEntry(const Napi::Value& value) {
 
 Destination asDestination(const Napi::Value& value) {
   const Napi::Object object = asObject(value);
-  return {asText(object.Get("path")), asUint32(object.Get("strip")), asBool(object.Get("overwrite"))};
+  return {asText(object.Get("path")), asUint32(object.Get("strip")), asBool(object.Get("overwrite")),
+          asBool(object.Get("inPlace"))};
 }
 
 Napi::Value fromEntry(Napi::Env env, const Entry& entry) {

@@ -1,8 +1,8 @@
 #pragma once
 
+#include "archive/members.h"
+#include "archive/staged_writer.h"
 #include "binding/job.h"
-#include "extract/members.h"
-#include "extract/staged_writer.h"
 
 // The description of an extraction, from its JS form in lib/lzma/pipeline.ts and lib/archive/native.ts.
 namespace inno::binding {

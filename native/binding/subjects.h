@@ -6,13 +6,19 @@
 namespace inno::binding {
 
 void exportExtraction(Napi::Object exports);
+void exportFiles(Napi::Object exports);
 void exportHash(Napi::Object exports);
 void exportHashFiles(Napi::Object exports);
-void exportInstall(Napi::Object exports);
-void exportWindowsInstall(Napi::Object exports);  // for exportInstall
 void exportJobs(Napi::Object exports);
 void exportSevenZip(Napi::Object exports);
 void exportSystem(Napi::Object exports);
 void exportPlatformSystem(Napi::Object exports);  // for exportSystem; in win32/ or posix/
+
+// The parts of exportPlatformSystem on Windows.
+void exportRegistry(Napi::Object exports);
+void exportFilesInUse(Napi::Object exports);
+void exportRegistration(Napi::Object exports);
+void exportSecurity(Napi::Object exports);
+void exportShell(Napi::Object exports);
 
 }  // namespace inno::binding

@@ -2,8 +2,8 @@
 
 #include <array>
 
-#include "common/bytes.h"
-#include "common/cpu.h"
+#include "core/bytes.h"
+#include "core/cpu.h"
 
 namespace inno::aes {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "common/bytes.h"
-#include "common/task.h"
+#include "core/bytes.h"
+#include "core/task.h"
 
 namespace inno {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "common/cpu.h"
-#include "common/reader.h"
+#include "core/cpu.h"
+#include "core/reader.h"
 
 namespace inno {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "common/reader.h"
+#include "core/reader.h"
 
 namespace inno {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "common/reader.h"
+#include "core/reader.h"
 
 // The codecs besides LZMA. Bad input is ERR_CORRUPT_DATA or ERR_TRUNCATED; what follows the end of a stream is ignored.
 namespace inno {

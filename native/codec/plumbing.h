@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "common/reader.h"
+#include "core/reader.h"
 
 namespace inno {
 

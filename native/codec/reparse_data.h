@@ -3,7 +3,7 @@
 #include <optional>
 #include <string>
 
-#include "common/bytes.h"
+#include "core/bytes.h"
 
 namespace inno {
 

@@ -1,6 +1,6 @@
 #include "hash/crc.h"
 
-#include "common/cpu.h"
+#include "core/cpu.h"
 #include "hash/arm/kernels.h"
 #include "hash/hasher.h"
 #include "hash/x86/kernels.h"

@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "common/bytes.h"
+#include "core/bytes.h"
 
 // CRC-32 and xz's CRC-64. Both are reflected: the lowest bit of a value is its highest power of x.
 namespace inno::hash {

@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <atomic>
 
-#include "common/error.h"
-#include "common/text.h"
+#include "core/error.h"
+#include "core/text.h"
 #include "hash/digest.h"
 #include "hash/file_queue.h"
 #include "platform/file.h"
-#include "platform/process.h"
+#include "platform/memory.h"
 #include "platform/tree_opener.h"
 
 namespace inno::hash {

@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "common/task.h"
+#include "core/task.h"
 #include "hash/hasher.h"
 
 namespace inno::hash {

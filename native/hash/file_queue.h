@@ -3,7 +3,7 @@
 #include <optional>
 #include <queue>
 
-#include "common/task.h"
+#include "core/task.h"
 
 namespace inno::hash {
 

@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "common/bytes.h"
+#include "core/bytes.h"
 
 namespace inno {
 

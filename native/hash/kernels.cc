@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "common/cpu.h"
+#include "core/cpu.h"
 #include "hash/arm/kernels.h"
 #include "hash/x86/kernels.h"
 

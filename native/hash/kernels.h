@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "common/bytes.h"
+#include "core/bytes.h"
 #include "hash/hasher.h"
 
 // The inner loops of MD5, SHA-1 and SHA-256, and the choice between them.

@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "common/cpu.h"
+#include "core/cpu.h"
 #include "hash/round_constants.h"
 
 // The rounds of MD5, SHA-1 and SHA-256, written once for any Word: a uint32_t, or a vector with a stream in each lane.

@@ -47,7 +47,7 @@ std::vector<DirectoryItem> walkTree(Task& task, const std::string& root, unsigne
 
       held.lock();
       for (const DirectoryItem& item : items) {
-        if (item.kind == platform::FileKind::kDirectory) unlisted.push_back(item.name);
+        if (item.status.kind == platform::FileKind::kDirectory) unlisted.push_back(item.name);
       }
       std::move(items.begin(), items.end(), std::back_inserter(found));
       --listing;

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "common/task.h"
+#include "core/task.h"
 #include "platform/file.h"
 
 namespace inno::hash {

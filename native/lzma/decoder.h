@@ -3,7 +3,7 @@
 #include <array>
 #include <vector>
 
-#include "common/reader.h"
+#include "core/reader.h"
 #include "lzma/model.h"
 #include "lzma/window.h"
 

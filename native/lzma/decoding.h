@@ -2,9 +2,9 @@
 
 #include <optional>
 
-#include "common/limits.h"
-#include "common/reader.h"
-#include "common/task.h"
+#include "core/limits.h"
+#include "core/reader.h"
+#include "core/task.h"
 
 namespace inno {
 

@@ -1,6 +1,6 @@
 #include "lzma/lzma2_reader.h"
 
-#include "common/parallel_reader.h"
+#include "core/parallel_reader.h"
 #include "lzma/decoder.h"
 
 namespace inno {

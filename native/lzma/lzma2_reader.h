@@ -1,6 +1,6 @@
 #pragma once
 
-#include "common/input.h"
+#include "core/input.h"
 #include "lzma/decoding.h"
 #include "lzma/lzma_reader.h"
 

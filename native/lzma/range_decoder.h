@@ -1,6 +1,6 @@
 #pragma once
 
-#include "common/bytes.h"
+#include "core/bytes.h"
 #include "lzma/steps.h"
 
 // GCC does not unroll at -O2, and these loops are only quick when each level has its own code.

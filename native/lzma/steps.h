@@ -1,6 +1,6 @@
 #pragma once
 
-#include "common/cpu.h"
+#include "core/cpu.h"
 #include "lzma/model.h"
 
 // The few steps of range decoding that a CPU's variant replaces (x86/steps.h, arm/steps.h), and their portable twin.

@@ -3,9 +3,9 @@
 #include <memory>
 #include <optional>
 
-#include "common/bytes.h"
+#include "core/bytes.h"
 #include "lzma/model.h"
-#include "platform/process.h"
+#include "platform/memory.h"
 
 namespace inno::lzma {
 

@@ -2,8 +2,8 @@
 
 #include <string>
 
-#include "common/parallel_reader.h"
-#include "lzma/filters.h"
+#include "core/parallel_reader.h"
+#include "lzma/filters/filters.h"
 #include "lzma/lzma2_reader.h"
 
 namespace inno::xz {

@@ -4,7 +4,7 @@
 #include <functional>
 #include <optional>
 
-#include "common/reader.h"
+#include "core/reader.h"
 #include "hash/hasher.h"
 
 // The small structures of an .xz file. Each parser throws ERR_CORRUPT_DATA or ERR_UNSUPPORTED.

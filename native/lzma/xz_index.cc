@@ -1,5 +1,5 @@
 // Reading an .xz file by its indexes, which stand at the end of each stream.
-#include "common/parallel_reader.h"
+#include "core/parallel_reader.h"
 #include "lzma/xz_block.h"
 #include "lzma/xz_reader.h"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "common/input.h"
+#include "core/input.h"
 #include "lzma/decoding.h"
 
 namespace inno {

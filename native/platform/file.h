@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "common/bytes.h"
+#include "core/bytes.h"
 
 // Files, the same on every OS. Paths are absolute WTF-8 of any length, and "/" separates on Windows too.
 // Every failure is an Error from osError.
@@ -27,10 +27,15 @@ struct FileTime {
   uint32_t nanoseconds = 0;
 };
 
+inline constexpr uint32_t kReadOnlyAttribute = 1;
+
 struct FileStatus {
   FileKind kind = FileKind::kOther;
   uint64_t size = 0;
   FileTime modified;
+  uint32_t attributes = 0;  // Windows attribute bits; elsewhere only read-only, for an item its owner may not write
+  uint32_t mode = 0;        // Unix permission bits
+  uint64_t device = 0;      // a rename works only within one; always 0 on Windows, where a mount point is a link
 };
 
 // What an archive says about an item. Each OS applies what it has a meaning for.
@@ -42,7 +47,7 @@ struct Metadata {
 
 struct DirectoryItem {
   std::string name;
-  FileKind kind;
+  FileStatus status;
 };
 
 // An open file. Others may read, write, rename and delete it meanwhile.
@@ -88,7 +93,10 @@ enum class Links { kFollow, kDoNotFollow };
 // Gives nothing if the path does not exist.
 std::optional<FileStatus> statusOf(const std::string& path, Links links);
 
-std::vector<DirectoryItem> listDirectory(const std::string& path);
+enum class Detail { kKindOnly, kWholeStatus };  // off Windows, the whole status costs a call for each item
+
+// Links are not followed.
+std::vector<DirectoryItem> listDirectory(const std::string& path, Detail detail = Detail::kKindOnly);
 
 enum class Access { kUsual, kOwnerOnly };
 
@@ -103,7 +111,10 @@ bool makeHardLink(const std::string& path, const std::string& existing);
 
 std::string readLink(const std::string& path);
 
-// Renames within a volume, to a name that is free. On Windows it briefly outwaits a virus scanner's handle.
+// Copies a file with its attributes and its other data streams. False, with nothing done, where files have no streams.
+bool copyWithStreams(const std::string& from, const std::string& to);
+
+// Renames within a volume, or fails with EEXIST. On Windows it waits briefly for a virus scanner to let go.
 void renameItem(const std::string& from, const std::string& to);
 
 // Moves `from` over `target` and keeps the old target as `backup`. On failure nothing has changed.

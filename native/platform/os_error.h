@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "common/error.h"
+#include "core/error.h"
 
 namespace inno::platform {
 

@@ -2,43 +2,21 @@
 
 #include <cstdint>
 #include <memory>
-#include <optional>
 #include <string>
-#include <vector>
 
 #include "platform/file.h"
 
 // What an installer's transaction needs of the file system, beyond file.h. The same rules for paths and errors hold.
 namespace inno::platform {
 
-inline constexpr uint32_t kReadOnlyAttribute = 1;
-
-struct ItemFacts {
-  FileStatus status;
-  uint32_t attributes = 0;  // Windows attribute bits; elsewhere only read-only, for an item its owner may not write
-  uint32_t mode = 0;        // Unix permission bits
-  uint64_t device = 0;      // a rename works only within one; always 0 on Windows, where a mount point is a link
-};
-
-struct NamedFacts {
-  std::string name;
-  ItemFacts facts;
-};
-
-// Gives nothing if the path does not exist.
-std::optional<ItemFacts> factsOf(const std::string& path, Links links);
-
-// Links are not followed.
-std::vector<NamedFacts> listWithFacts(const std::string& directory);
-
 // Sets read-only, hidden, system and not-content-indexed to what `attributes` says.
 void setAttributes(const std::string& path, uint32_t attributes);
 
-// Lets the owner list a directory and remove its items. A failure shows in the removal that follows.
-void unlockDirectory(const std::string& path, const ItemFacts& facts);
+// NTFS compression. It exists only on Windows.
+void setCompressed(const std::string& path, bool compressed);
 
-// Fails with EEXIST where renameItem might overwrite.
-void moveToFreeName(const std::string& from, const std::string& to);
+// Lets the owner list a directory and remove its items. A failure shows in the removal that follows.
+void unlockDirectory(const std::string& path, const FileStatus& status);
 
 // Throws unless this process may add items to the directory. Changes nothing.
 void checkWritable(const std::string& directory);

@@ -28,7 +28,7 @@ describe('the journal', () => {
       .split('\n')
       .slice(1, -1)
       .map((text) => JSON.parse(text.slice(17)))
-    assert.equal(second, `inno-native journal 1\n${records.map(line).join('')}`)
+    assert.equal(second, `inno-native journal 2\n${records.map(line).join('')}`)
     assert.equal(records.map(({ type }) => type).join(), 'begin,scratch,steps,items,commit,end,'.repeat(2).slice(0, -1))
     assert.deepEqual(records.at(-3).add.at(-1), { kind: 'file', path: 'a', sha256: [sha256('2')] })
   })
@@ -86,8 +86,8 @@ describe('the journal', () => {
   })
 
   it('is not acted on if it is of a later version, or holds a record that makes no sense', async () => {
-    writeTree(at(), { 'app/.inno-native/journal': 'inno-native journal 2\n', 'precious/file': 'f' })
-    await assertRefused(at(), () => recover(at('app'), trusting), { code: 'ERR_UNSUPPORTED', message: /version 2/ })
+    writeTree(at(), { 'app/.inno-native/journal': 'inno-native journal 3\n', 'precious/file': 'f' })
+    await assertRefused(at(), () => recover(at('app'), trusting), { code: 'ERR_UNSUPPORTED', message: /version 3/ })
     const begin = { type: 'begin', id: '0', operation: 'install', time: '', dir: '' }
     const nonsense = [
       begin,

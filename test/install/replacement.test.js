@@ -2,7 +2,7 @@
 const assert = require('node:assert/strict')
 const fs = require('node:fs')
 const { install } = require('../..')
-const { decideExisting } = require('../../dist/install/files/replacement')
+const { decideExisting } = require('../../dist/install/sections/files/replacement')
 const { useScratch } = require('../support/scratch')
 const { writeCandidate } = require('./candidates')
 const { assertRefused, pack, planFor, writeTree } = require('./support')

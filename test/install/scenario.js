@@ -2,7 +2,7 @@
 const fs = require('node:fs')
 const { join } = require('node:path')
 const { install, recover, registry, uninstall } = require('../..')
-const { seam } = require('../../dist/install/seam')
+const { seam } = require('../../dist/core/seam')
 const { isWindows } = require('../support/tools')
 const { everythingIn, pack, planFor, snapshot, writeTree } = require('./support')
 

@@ -42,7 +42,7 @@ describe('npm pack', () => {
   })
 
   it('refuses a prebuild that is older than the sources, or is not the one that was built', () => {
-    for (const file of [scratch('checkout/native/common/bytes.h'), prebuild]) {
+    for (const file of [scratch('checkout/native/core/bytes.h'), prebuild]) {
       const original = readFileSync(file)
       appendFileSync(file, '\n')
       const { status, stdout, stderr } = pack()

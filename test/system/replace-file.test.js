@@ -3,6 +3,7 @@ const fs = require('node:fs')
 const { join } = require('node:path')
 const { setImmediate: nextTurn } = require('node:timers/promises')
 const { replaceFile } = require('../..')
+const { seam } = require('../../dist/core/seam')
 const { useScratch } = require('../support/scratch')
 const { isWindows, isWine, skip } = require('../support/tools')
 
@@ -99,15 +100,16 @@ describe('replaceFile', () => {
     })
 
     it('leaves both files whole when the disk fills in mid-copy', async () => {
-      const { copyFile } = fs.promises
-      fs.promises.copyFile = async (_, path) => {
+      seam.onStep = (step) => {
+        const path = /^copy (.*)/.exec(step)?.[1]
+        if (!path) return
         fs.writeFileSync(path, 'n')
         throw Object.assign(new Error('no space'), { code: 'ENOSPC', errno: -28, syscall: 'copyfile', path })
       }
       try {
         await assert.rejects(replaceFile(source, target), { name: 'InnoNativeError', code: 'ENOSPC' })
       } finally {
-        fs.promises.copyFile = copyFile
+        seam.onStep = undefined
       }
       assert.deepEqual([read(source), read(target), fs.readdirSync(scratch())], ['new', 'old', ['target']])
     })

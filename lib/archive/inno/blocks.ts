@@ -1,10 +1,11 @@
 // The framing of the two header blocks: a checked size, then pieces that each have a CRC.
+import { overLimit } from '../../core/limits'
 import { Pacer } from '../../core/pace'
 import { crc32 } from '../../hash/crc32'
-import { ByteSource } from '../byte-source'
-import type { Coder, ReadContext } from '../container'
-import { decodeToBuffer } from '../decode'
-import { corrupt, failure, type Origin } from './errors'
+import { ByteSource } from '../shared/byte-source'
+import type { Coder, ReadContext } from '../shared/container'
+import { decodeToBuffer } from '../shared/decode'
+import { corrupt, type Origin } from './errors'
 import { readSize } from './fields'
 import { since, type DataVersion } from './version'
 
@@ -72,7 +73,7 @@ export class BlockReader {
 
   private overLimit(): Error {
     const message = `A header of the installer needs more than ${this.limit} bytes, which is what the option "memoryLimit" allows, up to 500 MiB`
-    return failure(this.origin, 'ERR_LIMIT_EXCEEDED', message)
+    return overLimit(this.origin, 'memoryLimit', message)
   }
 
   private async read(size: number): Promise<Buffer> {

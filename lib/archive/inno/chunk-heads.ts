@@ -1,8 +1,8 @@
 // The pipeline must know each decoder's properties to share out memory, and they stand at the head of each chunk.
 // An installer that is not solid has a chunk for every file, so heads are read and decrypted in batches.
 import { throwIfAborted } from '../../core/errors'
-import type { ByteRange, Coder, ReadContext } from '../container'
-import { decodeToBuffer } from '../decode'
+import type { ByteRange, Coder, ReadContext } from '../shared/container'
+import { decodeToBuffer } from '../shared/decode'
 
 /** Reading this much in vain costs less than another request to the OS. */
 const LARGEST_GAP = 128 * 1024

@@ -1,13 +1,5 @@
 // Turns stored records back into what the script said.
 import { Pacer } from '../../core/pace'
-import { formatVersion } from '../../system/pe/version-resource'
-import { CODE_PAGES, decodeDocument, decodeText } from './code-pages'
-import { corrupt, type Origin } from './errors'
-import { filled, type RecordOf } from './fields'
-import { digestAlgorithm } from './header-record'
-import type { ListedFile } from './listing'
-import type { ICON, INI, LANGUAGE, MESSAGE, REGISTRY, RUN } from './records'
-import type { SetupData } from './setup-data'
 import type {
   SetupFile,
   SetupIcon,
@@ -19,7 +11,15 @@ import type {
   SetupRegistryEntry,
   SetupRunEntry,
   SetupTexts,
-} from './setup-info'
+} from '../../script/setup-info'
+import { formatVersion } from '../../system/pe/version-resource'
+import { CODE_PAGES, decodeDocument, encodingOf } from './code-pages'
+import { corrupt, type Origin } from './errors'
+import { filled, type RecordOf } from './fields'
+import { digestAlgorithm } from './header-record'
+import type { ListedFile } from './listing'
+import type { ICON, INI, LANGUAGE, MESSAGE, REGISTRY, RUN } from './records'
+import type { SetupData } from './setup-data'
 
 const GRANT_SIZE = 20
 const MOST_GRANTS = 32
@@ -80,7 +80,7 @@ function describeLanguage(language: RecordOf<typeof LANGUAGE>, data: SetupData):
 
 function describeMessage({ name, value, language: index }: RecordOf<typeof MESSAGE>, data: SetupData): SetupMessage {
   const language = data.languages[index]
-  return { name, value: decodeText(value, codePageOf(language, data)), language: language?.name }
+  return { name, value: encodingOf(codePageOf(language, data)).decode(value), language: language?.name }
 }
 
 function describeFile({ record, location, entry }: ListedFile, data: SetupData, origin: Origin): SetupFile {
@@ -143,7 +143,7 @@ function describeRegistry(record: RecordOf<typeof REGISTRY>, data: SetupData, or
   return {
     key: rootName + view + (subkey && `\\${subkey}`),
     ...entry,
-    data: entry.type === 'binary' ? Buffer.from(characters) : decodeText(entry.data, data.codePage),
+    data: entry.type === 'binary' ? Buffer.from(characters) : encodingOf(data.codePage).decode(entry.data),
     permissions: permissionsAt(data, permission, origin),
     flags: flags.filter((flag) => !isView(flag)),
   }

@@ -1,10 +1,11 @@
-import { abortError, throwIfAborted } from '../../core/errors'
+import { abortError, failure, throwIfAborted } from '../../core/errors'
+import { overLimit } from '../../core/limits'
 import { hash } from '../../hash/hash'
+import type { Coder, ReadContext } from '../shared/container'
+import { decodeToBuffer } from '../shared/decode'
 import { bytesCoder } from './blocks'
-import { encodeText } from './code-pages'
-import type { Coder, ReadContext } from '../container'
-import { decodeToBuffer } from '../decode'
-import { corrupt, failure, type Origin } from './errors'
+import { encodingOf } from './code-pages'
+import { corrupt, type Origin } from './errors'
 import { digestAlgorithm } from './header-record'
 import { since, type DataVersion } from './version'
 
@@ -77,7 +78,7 @@ async function unlockXChaCha20(
     throw corrupt(origin, `it asks for ${iterations} rounds of key derivation`)
   if (iterations > limit) {
     const message = `The installer asks for ${iterations} rounds of key derivation; maxKeyIterations allows ${limit}`
-    throw failure(origin, 'ERR_LIMIT_EXCEEDED', message)
+    throw overLimit(origin, 'maxKeyIterations', message)
   }
   const keys: Uint8Array[] = [await deriveKey(password, salt, iterations, context.signal)]
   if (version.name === '7.0.0.1') {
@@ -113,7 +114,7 @@ export class Keyring {
       throw failure(origin, 'ERR_PASSWORD_REQUIRED', 'The installer is encrypted, and no password was given')
     }
     if (this.known?.password === password) return this.known.cipher
-    const bytes = encodeText(password, this.lock.codePage)
+    const bytes = encodingOf(this.lock.codePage).encode(password, true)!
     const cipher = since('6.4.0')(this.lock.version)
       ? await unlockXChaCha20(this.lock, bytes, context, origin)
       : unlockRc4(this.lock, bytes)

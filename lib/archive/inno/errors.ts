@@ -1,13 +1,11 @@
-import { InnoNativeError, type ErrorCode } from '../../core/errors'
+import { failure, type InnoNativeError } from '../../core/errors'
+import { overLimit } from '../../core/limits'
 
 /** Who is reading what, for the errors. */
 export interface Origin {
   operation: string
   path: string | undefined
 }
-
-export const failure = (origin: Origin, code: ErrorCode, message: string): InnoNativeError =>
-  new InnoNativeError(code, message, origin)
 
 export const corrupt = (origin: Origin, what: string): InnoNativeError =>
   failure(origin, 'ERR_CORRUPT_DATA', `The Inno Setup installer is damaged: ${what}`)
@@ -18,5 +16,5 @@ const SPARE_ITEMS = 100_000
 export function checkCount(origin: Origin, count: number, what: string, maxEntries: number): void {
   if (count <= maxEntries + SPARE_ITEMS) return
   const message = `The installer has at least ${count} ${what}, and the option "maxEntries" is ${maxEntries}`
-  throw failure(origin, 'ERR_LIMIT_EXCEEDED', message)
+  throw overLimit(origin, 'maxEntries', message)
 }

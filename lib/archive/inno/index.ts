@@ -1,4 +1,4 @@
-import type { ContainerReader, ReadContext } from '../container'
+import type { ContainerReader, ReadContext } from '../shared/container'
 import type { Origin } from './errors'
 import { listEntries } from './listing'
 import { findSetupParts } from './loader'
@@ -17,8 +17,7 @@ export const readInnoSetup: ContainerReader = async (source, context) => {
   return {
     format: 'inno',
     entries,
-    // Nobody sees the metadata of a bare extraction.
-    ...(context.operation !== 'extract' && {
+    ...(context.wantsSetup && {
       setup: await (require('./describe') as typeof import('./describe')).describeSetup(
         data,
         files,

@@ -1,7 +1,7 @@
 // Joins each file record to its location, and makes the archive's entries of them and of the folders.
 import { Pacer } from '../../core/pace'
-import type { ReadContext } from '../container'
-import type { Entry } from '../types'
+import type { ReadContext } from '../shared/container'
+import type { Entry } from '../shared/types'
 import { corrupt, type Origin } from './errors'
 import type { RecordOf } from './fields'
 import { PathMapper } from './paths'

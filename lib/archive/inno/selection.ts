@@ -1,9 +1,8 @@
 // Which entries a language and a choice of components leave, and which of several with one destination is written.
 import { invalidValue } from '../../core/validate'
-import type { Entry } from '../types'
+import type { Entry, SetupOptions } from '../shared/types'
 import { corrupt, type Origin } from './errors'
 import type { SetupData } from './setup-data'
-import type { SetupOptions } from './setup-info'
 
 const MAX_NESTING = 100
 

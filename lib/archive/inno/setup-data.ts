@@ -1,7 +1,7 @@
 // Reads the records of both header blocks as they are stored. describe.ts makes the public metadata of them.
 import { Pacer } from '../../core/pace'
 import { checkOneOf, optional } from '../../core/validate'
-import type { ReadContext } from '../container'
+import type { ReadContext } from '../shared/container'
 import { BlockReader, type StoredBlock } from './blocks'
 import { CODE_PAGES, decoderFor, guessCodePage } from './code-pages'
 import { FIRST_BLOCK_SLICE, Keyring, SECOND_BLOCK_SLICE } from './encryption'

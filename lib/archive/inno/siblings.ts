@@ -1,6 +1,6 @@
 import { readdir } from 'node:fs/promises'
 import { dirname, join, parse } from 'node:path'
-import { ByteSource } from '../byte-source'
+import { ByteSource } from '../shared/byte-source'
 
 export const stem = (path: string): string => parse(path).name
 

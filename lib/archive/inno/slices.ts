@@ -1,8 +1,9 @@
 // Where a chunk's bytes are: inside the installer, or spread over the `.bin` slices beside it.
 import { dirname, join } from 'node:path'
-import type { ByteSource } from '../byte-source'
-import type { ByteRange } from '../container'
-import { corrupt, failure, type Origin } from './errors'
+import { failure } from '../../core/errors'
+import type { ByteSource } from '../shared/byte-source'
+import type { ByteRange } from '../shared/container'
+import { corrupt, type Origin } from './errors'
 import { readSize } from './fields'
 import type { Location, Storage } from './setup-data'
 import { listSiblings, openSibling } from './siblings'

@@ -1,7 +1,7 @@
 // Describes chunks to the pipeline. A chunk is a magic, perhaps a salt, and then one compressed stream of files.
 import { Pacer } from '../../core/pace'
-import type { ByteRange, Coder, CoderKind, Member, ReadContext, StreamPlan } from '../container'
-import type { Entry } from '../types'
+import type { ByteRange, Coder, CoderKind, Member, ReadContext, StreamPlan } from '../shared/container'
+import type { Entry } from '../shared/types'
 import { LZMA_PROPERTIES_SIZE } from './blocks'
 import { cutRanges, decodeHeads, readHeads } from './chunk-heads'
 import type { Cipher } from './encryption'

@@ -1,4 +1,5 @@
-import { failure, type Origin } from './errors'
+import { failure } from '../../core/errors'
+import { type Origin } from './errors'
 
 /** The setup data versions that the tables in records.ts describe. A new release starts with its name here. */
 // prettier-ignore

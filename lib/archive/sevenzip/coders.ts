@@ -1,4 +1,4 @@
-import type { Coder } from '../container'
+import type { Coder } from '../shared/container'
 import type { Folder, PackedStream, Step } from './folder'
 import { Keys } from './keys'
 import { kindOf } from './methods'

@@ -1,5 +1,5 @@
 import { basename } from 'node:path'
-import type { Entry } from '../types'
+import type { Entry } from '../shared/types'
 import { HeaderCursor, Tag } from './header-cursor'
 import type { Content } from './streams'
 

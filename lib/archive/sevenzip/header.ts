@@ -1,6 +1,6 @@
 import { InnoNativeError } from '../../core/errors'
 import { crc32 } from '../../hash/crc32'
-import { decodeToBuffer } from '../decode'
+import { decodeToBuffer } from '../shared/decode'
 import type { Coders } from './coders'
 import { readItems, type Items } from './files'
 import { HeaderCursor, Tag } from './header-cursor'

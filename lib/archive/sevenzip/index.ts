@@ -1,5 +1,5 @@
-import type { Checksum, ContainerReader, Member } from '../container'
-import type { Entry } from '../types'
+import type { Checksum, ContainerReader, Member } from '../shared/container'
+import type { Entry } from '../shared/types'
 import { Coders } from './coders'
 import type { Items } from './files'
 import type { Folder } from './folder'

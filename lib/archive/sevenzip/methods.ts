@@ -1,4 +1,4 @@
-import type { CoderKind } from '../container'
+import type { CoderKind } from '../shared/container'
 import { AES, type Step } from './folder'
 import type { Reading } from './reading'
 

@@ -1,6 +1,7 @@
 import { InnoNativeError, type ErrorCode } from '../../core/errors'
+import { overLimit } from '../../core/limits'
 import { Pacer } from '../../core/pace'
-import type { ReadContext } from '../container'
+import type { ReadContext } from '../shared/container'
 
 /** One call's options, and the archive's path for its errors. */
 export class Reading {
@@ -27,6 +28,6 @@ export class Reading {
 
   overLimit(option: 'maxEntries' | 'memoryLimit', what: string): InnoNativeError {
     const message = `The 7z archive has ${what}, more than the option "${option}" (${this.context[option]}) allows`
-    return this.error('ERR_LIMIT_EXCEEDED', message)
+    return overLimit({ operation: this.context.operation, path: this.path }, option, message)
   }
 }

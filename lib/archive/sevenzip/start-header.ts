@@ -1,6 +1,6 @@
 import { crc32 } from '../../hash/crc32'
 import { readPeImage } from '../../system/pe/image'
-import type { ByteSource } from '../byte-source'
+import type { ByteSource } from '../shared/byte-source'
 import type { Reading } from './reading'
 import type { Volumes } from './volumes'
 

@@ -1,7 +1,7 @@
 import { basename } from 'node:path'
 import { throwIfAborted } from '../../core/errors'
-import { ByteSource } from '../byte-source'
-import type { ByteRange } from '../container'
+import { ByteSource } from '../shared/byte-source'
+import type { ByteRange } from '../shared/container'
 import { Reading } from './reading'
 
 const FIRST_VOLUME = /^(.*\.)(0+1)$/s

@@ -1,35 +1,32 @@
-import { constants } from 'node:fs'
-import { open, rename, rm, type FileHandle } from 'node:fs/promises'
+import type { FileHandle } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
+import { chunksOf, failure, hasCode, onWindows, printable, quoted, seam, type Call, type ErrorCode } from '../../core'
+import { flush, plainFs } from '../../files'
 import { isElevated } from '../../system'
-import { chunksOf, flush, type Call } from '../native-files'
-import { createProtected, indexIfProtected } from '../native-windows'
-import { onWindows, quoted, STATE_FOLDER } from '../paths'
-import { seam } from '../seam'
-import { codeOf, failure, type Settings } from '../settings'
-import {
-  decodeRecord,
-  encodeRecord,
-  isIntact,
-  JOURNAL_HEADER,
-  JOURNAL_MAGIC,
-  JOURNAL_VERSION,
-  Malformed,
-} from './codec'
-import { Ledger } from './ledger'
-import type { Begin, JournalRecord, Step } from './records'
+import { createProtected, indexIfProtected } from '../../system/security'
+import type { Settings } from '../call'
+import type { JournalPart, Step } from './kinds'
+import { decodeRecord, encodeRecord, isIntact } from './lines'
+import { stateFolderOf } from './places'
+import { vocabularyOf, type JournalRecord, type RecordOf, type Vocabulary } from './records'
+import { Malformed } from './shapes'
+import { UninstallLog } from './uninstall-log'
 
 /** A transaction without its `end` record. */
 export interface Unfinished {
-  begin: Begin
+  begin: RecordOf<'begin'>
   /** Where its `begin` starts, and where its first `steps` or `items` does. */
   start: number
   stepsStart?: number | undefined
   scratch: string[]
   steps: Step[]
-  items: (JournalRecord & { type: 'items' })[]
-  commit?: JournalRecord & { type: 'commit' }
+  items: RecordOf<'items'>[]
+  commit?: RecordOf<'commit'>
 }
+
+export const JOURNAL_VERSION = 2
+const headerOf = (version: number): string => `inno-native journal ${version}\n`
+const JOURNAL_HEADER = headerOf(JOURNAL_VERSION)
 
 /** A record is encoded in one turn of the event loop, and costs one flush. */
 export const ENTRIES_PER_RECORD = 2048
@@ -39,6 +36,8 @@ const SMALLEST_COMPACTED = 1 << 20
 /** An installed file takes about 400 bytes in its transaction, and 130 as an item alone. */
 const MOST_BYTES_PER_ITEM = 2000
 const LINE_FEED = 10
+
+const { open, rename, rm } = plainFs.promises
 
 /** An elevated process makes a file that ordinary users cannot edit, whatever its folder allows. */
 async function createFile(path: string): Promise<FileHandle> {
@@ -61,7 +60,7 @@ async function writeAt(file: FileHandle, bytes: Buffer, position: number): Promi
 /** The journal of one installation folder, and the state that its records add up to. Hold the folder's lock. */
 export class Journal {
   readonly path: string
-  readonly ledger = new Ledger()
+  readonly installed: UninstallLog
   unfinished: Unfinished | undefined
   /** Where the folder was at the last commit. */
   committedDir: string | undefined
@@ -74,22 +73,31 @@ export class Journal {
   #size = 0
   /** Bytes may lie past that. */
   #hasTail = false
+  /** That of the header, or of the last `begin`: a journal that an older release started keeps its header. */
+  #version = JOURNAL_VERSION
 
   private constructor(
     private readonly root: string,
     private readonly call: Call,
+    readonly vocabulary: Vocabulary,
   ) {
-    this.path = join(root, STATE_FOLDER, 'journal')
+    this.path = join(stateFolderOf(root), 'journal')
+    this.installed = new UninstallLog(vocabulary)
   }
 
   /** A journal that does not exist is empty, and is created by the first record. */
-  static async open(root: string, settings: Settings, access: 'read' | 'write'): Promise<Journal> {
-    const journal = new Journal(root, { operation: settings.operation })
-    const { O_RDONLY, O_RDWR, O_NOFOLLOW = 0, O_NONBLOCK = 0 } = constants
+  static async open(
+    root: string,
+    settings: Settings,
+    sections: readonly JournalPart[],
+    access: 'read' | 'write',
+  ): Promise<Journal> {
+    const journal = new Journal(root, { operation: settings.operation }, vocabularyOf(sections))
+    const { O_RDONLY, O_RDWR, O_NOFOLLOW = 0, O_NONBLOCK = 0 } = plainFs.constants
     try {
       journal.#file = await open(journal.path, (access === 'read' ? O_RDONLY : O_RDWR) | O_NOFOLLOW | O_NONBLOCK)
     } catch (error) {
-      if (codeOf(error) === 'ENOENT' || codeOf(error) === 'ENOTDIR') return journal
+      if (hasCode(error, 'ENOENT', 'ENOTDIR')) return journal
       throw error
     }
     try {
@@ -118,9 +126,13 @@ export class Journal {
       try {
         // Each record is flushed before the next is written, so only the last can be torn.
         if (start !== this.#size) throw new Malformed()
-        this.#take(decodeRecord(line, this.root), end + 1)
+        this.#take(decodeRecord(line, this.root, this.vocabulary), end + 1)
       } catch (error) {
-        throw error instanceof Malformed ? this.#failure('ERR_CORRUPT_DATA', `is damaged at byte ${this.#size}`) : error
+        if (!(error instanceof Malformed)) throw error
+        // Version 1 could not grow, so there an unknown name is damage.
+        throw error.unknown && this.#version > 1
+          ? this.#failure('ERR_UNSUPPORTED', `has ${printable(error.unknown)}, which only a later release knows`)
+          : this.#failure('ERR_CORRUPT_DATA', `is damaged at byte ${this.#size}`)
       }
     }
     this.#hasTail = bytes.length > this.#size
@@ -129,17 +141,27 @@ export class Journal {
   /** False if the header itself is torn, so that nothing was ever done. */
   #readHeader(bytes: Buffer): boolean {
     const start = bytes.toString('latin1', 0, 64)
-    if (start.startsWith(JOURNAL_HEADER)) {
-      this.#size = JOURNAL_HEADER.length
+    const [header, version] = /^inno-native journal (\d+)\n/.exec(start) ?? []
+    if (header) {
+      this.#takeVersion(Number(version))
+      this.#size = header.length
       return true
     }
-    const version = new RegExp(`^${JOURNAL_MAGIC}(\\d+)\\n`).exec(start)?.[1]
-    if (version) throw this.#failure('ERR_UNSUPPORTED', `has version ${version}; this release reads ${JOURNAL_VERSION}`)
-    if (bytes.length <= JOURNAL_HEADER.length && JOURNAL_HEADER.startsWith(start.replace(/\0+$/, ''))) return false
+    const written = start.replace(/\0+$/, '')
+    const isTorn = [headerOf(1), JOURNAL_HEADER].some(
+      (whole) => bytes.length <= whole.length && whole.startsWith(written),
+    )
+    if (isTorn) return false
     throw this.#failure('ERR_CORRUPT_DATA', 'has no header')
   }
 
-  #failure(code: `E${Uppercase<string>}`, complaint: string): Error {
+  #takeVersion(version: number): void {
+    this.#version = version
+    if (version >= 1 && version <= JOURNAL_VERSION) return
+    throw this.#failure('ERR_UNSUPPORTED', `has version ${version}; this release reads 1 to ${JOURNAL_VERSION}`)
+  }
+
+  #failure(code: ErrorCode, complaint: string): Error {
     return failure(this.call, code, `The journal ${quoted(this.path)} ${complaint}`, this.path)
   }
 
@@ -147,6 +169,7 @@ export class Journal {
     const current = this.unfinished
     if (record.type === 'begin') {
       if (current) throw new Malformed()
+      if (record.version !== undefined) this.#takeVersion(record.version)
       this.unfinished = { begin: record, start: this.#size, scratch: [], steps: [], items: [] }
     } else if (!current || (current.commit && record.type !== 'end')) {
       throw new Malformed()
@@ -167,10 +190,10 @@ export class Journal {
     this.#size = end
   }
 
-  #commit(current: Unfinished, record: JournalRecord & { type: 'commit' }): void {
-    if (record.clear) this.ledger.clear()
-    for (const { drop } of current.items) for (const item of drop) this.ledger.drop(item)
-    for (const { add } of current.items) for (const item of add) this.ledger.add(item)
+  #commit(current: Unfinished, record: RecordOf<'commit'>): void {
+    if (record.clear) this.installed.clear()
+    for (const { drop } of current.items) for (const item of drop) this.installed.drop(item)
+    for (const { add } of current.items) for (const item of add) this.installed.add(item)
     this.committedDir = current.begin.dir
     this.lastPruned = record.prune
     Object.assign(current, { commit: record, steps: [], items: [] })
@@ -178,7 +201,7 @@ export class Journal {
 
   /** Once this resolves, the record survives a power cut. If it rejects, the record may or may not be there. */
   async append(record: JournalRecord): Promise<void> {
-    const line = encodeRecord(record, this.root)
+    const line = encodeRecord(record, this.root, this.vocabulary)
     if (this.#hasTail) await this.#cutAt(this.#size)
     if (this.#size === 0) await this.#start()
     seam.onStep?.(`write ${record.type}`)
@@ -225,14 +248,14 @@ export class Journal {
   }
 
   get isBloated(): boolean {
-    return this.#size > Math.max(SMALLEST_COMPACTED, this.ledger.size * MOST_BYTES_PER_ITEM)
+    return this.#size > Math.max(SMALLEST_COMPACTED, this.installed.size * MOST_BYTES_PER_ITEM)
   }
 
   /** Rewrites the journal as one transaction, by one rename, and closes it. */
-  async compact(begin: Begin): Promise<void> {
+  async compact(begin: RecordOf<'begin'>): Promise<void> {
     const records: JournalRecord[] = [
       begin,
-      ...Array.from(chunksOf(this.ledger.items(), ENTRIES_PER_RECORD), (add) => ({
+      ...Array.from(chunksOf(this.installed.items(), ENTRIES_PER_RECORD), (add) => ({
         type: 'items' as const,
         drop: [],
         add,
@@ -243,7 +266,7 @@ export class Journal {
     await rm(`${this.path}.new`, { force: true })
     const file = await createFile(`${this.path}.new`)
     try {
-      const lines = records.map((record) => encodeRecord(record, this.root))
+      const lines = records.map((record) => encodeRecord(record, this.root, this.vocabulary))
       await writeAt(file, Buffer.concat([Buffer.from(JOURNAL_HEADER), ...lines]), 0)
       await file.sync()
     } finally {

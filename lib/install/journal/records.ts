@@ -1,106 +1,80 @@
-// Version 1 of the journal. docs/journal.md describes it; a change that an older reader would misread needs version 2.
+// The records of a journal, and the steps and items that belong to no one section. docs/journal.md describes them.
+import { basename, dirname } from 'node:path'
+import { byPath, itemKind, type Item, type ItemKind, type JournalPart, type Step, type StepKind } from './kinds'
+import { STATE_FOLDER } from './places'
+import { count, expect, flag, listOf, object, oneOf, optional, path, text, union } from './shapes'
+import type { Members, Shape, Shaped } from './shapes'
 
-export type View = 32 | 64
-export type Scope = 'user' | 'machine'
+/** One type for each member of `Variants`, told apart by the member `Tag`. */
+type Tagged<Tag extends string, Variants extends Record<string, Members>> = {
+  [Name in keyof Variants]: Record<Tag, Name> & Shaped<Variants[Name]>
+}[keyof Variants]
 
-export interface KeyAddress {
-  key: string
-  view: View
-}
+/** `staged` holds the new file, and `aside` takes the old. Both are names in a scratch folder that only this step uses. */
+const placement = { path, staged: path, aside: path, sha256: optional(text) }
+const fileSteps = { mkdir: { path }, add: placement, replace: placement, remove: { path, aside: path } }
 
-/** A registry value: its type's number, and its bytes in base64. */
-export interface StoredValue {
-  type: number
-  data: string
-}
+export type FileStep = Tagged<'op', typeof fileSteps>
+export const isFileStep = (step: Step): step is FileStep => Object.hasOwn(fileSteps, step.op)
 
-export interface StoredKey {
-  key: string
-  access?: string
-  values: (StoredValue & { name: string })[]
-}
+const onlyOne = { identity: () => '', travels: () => true }
 
-/** A COM server or a type library. */
-export interface Registration {
-  as: 'server' | 'typelib'
-  path: string
-  bitness: View
-  perUser: boolean
-}
+export const appItem = itemKind('app', {
+  members: { appId: text, appName: text, appVersion: text, mode: oneOf('admin', 'user') },
+  ...onlyOne,
+})
+/** The topmost folder that was made on the way to `{app}`. */
+export const topFolderItem = itemKind('home', { members: { path }, ...onlyOne })
+export const dirItem = itemKind('dir', { members: { path }, ...byPath })
 
-export interface Command {
-  filename: string
-  args: string[]
-  workingDir?: string
-  verb?: string
-  flags: string[]
-  acceptExitCodes: number[] | 'any'
-}
-
-/**
- * A change, written down before it is made. Its undoing must be right whether or not it was made, and however often
- * it is repeated. `staged` and `aside` are names in a scratch folder that only this step uses.
- */
-export type Step =
-  | { op: 'mkdir'; path: string }
-  | { op: 'add' | 'replace'; path: string; staged: string; aside: string; sha256?: string }
-  | { op: 'remove'; path: string; aside: string }
-  | { op: 'attributes'; path: string; before: number }
-  | { op: 'access'; path: string; before: string }
-  | ({ op: 'key-access'; before: string } & KeyAddress)
-  | ({ op: 'create-key' } & KeyAddress)
-  | ({ op: 'delete-key'; before: StoredKey[] } & KeyAddress)
-  | ({ op: 'value'; name: string; before?: StoredValue; after?: StoredValue } & KeyAddress)
-  | { op: 'path'; directory: string; scope: Scope; add: boolean; before?: StoredValue }
-  | ({ op: 'register' | 'unregister' } & Registration)
-  | { op: 'load-font' | 'unload-font'; path: string }
-
-export interface FileItem {
-  kind: 'file'
-  path: string
+const fileMembers = {
+  path,
   /** The contents that count as unchanged. Without it, any do. */
-  sha256?: string[]
+  sha256: optional(listOf(text)),
   /** The `unins…` flags, and `readonly` if the source was. */
-  flags?: string[]
+  flags: optional(listOf(text)),
   /** Files that replace this one at the next restart. */
-  pending?: string[]
+  pending: optional(listOf(path)),
+}
+export const fileItem = itemKind('file', { members: fileMembers, ...byPath })
+export type FileItem = Shaped<typeof fileMembers> & Item
+
+/** A folder that is removed with all that it holds, so it must be one of ours. */
+const scratch: Shape<string> = (value, paths) => {
+  const folder = path(value, paths)
+  const name = basename(dirname(folder)) === STATE_FOLDER ? `${STATE_FOLDER}-${basename(folder)}` : basename(folder)
+  expect(!paths.reading || /^\.inno-native-[0-9a-f]{12}$/.test(name))
+  return folder
 }
 
-/** Something that `uninstall` has to do, or to know. */
-export type Item =
-  | { kind: 'app'; appId: string; appName: string; appVersion: string; mode: 'admin' | 'user' }
-  | { kind: 'home' | 'dir' | 'ini-file'; path: string }
-  | FileItem
-  | { kind: 'shared'; path: string; name: string; view: View; count: number }
-  | ({ kind: 'registration' } & Registration)
-  | ({ kind: 'font'; path: string; name: string } & KeyAddress)
-  | ({ kind: 'registry'; action: string; name: string } & KeyAddress)
-  | { kind: 'ini'; action: string; path: string; section: string; name: string }
-  | { kind: 'path'; directory: string; scope: Scope; createdValue: boolean }
-  | { kind: 'delete'; type: 'files' | 'filesandordirs' | 'dirifempty'; path: string }
-  | ({ kind: 'run'; id: string } & Command)
+const recordsWith = (step: Shape<Step>, item: Shape<Item>) => ({
+  begin: { id: text, operation: text, time: text, dir: text, created: optional(path), version: optional(count) },
+  scratch: { folders: listOf(scratch) },
+  steps: { steps: listOf(step) },
+  items: { drop: listOf(item), add: listOf(item) },
+  commit: { clear: flag, prune: listOf(path), onRestart: listOf(object({ path, from: optional(path) })) },
+  end: { leftovers: listOf(scratch) },
+})
 
-/** Moves `from` over `path` at the next restart or, without it, deletes `path`. */
-export interface RestartOperation {
-  path: string
-  from?: string
+export type JournalRecord = Tagged<'type', ReturnType<typeof recordsWith>>
+export type RecordOf<Type extends JournalRecord['type']> = JournalRecord & { type: Type }
+
+/** All that a journal can hold: the above, and the steps and items of the sections, by name. */
+export interface Vocabulary {
+  steps: ReadonlyMap<string, StepKind>
+  items: ReadonlyMap<string, ItemKind>
+  record: Shape<JournalRecord>
 }
 
-export interface Begin {
-  type: 'begin'
-  id: string
-  operation: string
-  time: string
-  /** The folder's real path, by which a moved or copied installation is known. */
-  dir: string
-  /** The topmost folder that was made on the way to it. */
-  created?: string
+export function vocabularyOf(sections: readonly JournalPart[]): Vocabulary {
+  const steps = sections.flatMap((section) => section.steps ?? [])
+  const items = [appItem, topFolderItem, dirItem, fileItem, ...sections.flatMap((section) => section.items ?? [])]
+  const variant = ({ name, members }: StepKind | ItemKind): [string, Members] => [name, members]
+  const step = union<Step>('step', 'op', [...Object.entries(fileSteps), ...steps.map(variant)])
+  const item = union<Item>('item', 'kind', items.map(variant))
+  return {
+    steps: new Map(steps.map((kind) => [kind.name, kind])),
+    items: new Map(items.map((kind) => [kind.name, kind])),
+    record: union('record', 'type', Object.entries(recordsWith(step, item))),
+  }
 }
-
-export type JournalRecord =
-  | Begin
-  | { type: 'scratch'; folders: string[] }
-  | { type: 'steps'; steps: Step[] }
-  | { type: 'items'; drop: Item[]; add: Item[] }
-  | { type: 'commit'; clear: boolean; prune: string[]; onRestart: RestartOperation[] }
-  | { type: 'end'; leftovers: string[] }

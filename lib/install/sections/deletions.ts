@@ -1,43 +1,49 @@
-import { basename, dirname, join, parse } from 'node:path'
+import { basename, dirname, parse } from 'node:path'
+import { checkPath, failure, onWindows, quoted } from '../../core'
+import { examine, hasWildcard, isFolder, list, nameMatcher, requireFree } from '../../files'
+import type { Facts } from '../../files'
+import { ancestryOf, below, coveredBy, isAtOrInside, isInside, pathKey, samePath } from '../../files/paths'
 import { getFolderPath } from '../../system'
-import type { ItemOf } from '../journal/ledger'
-import { examine, isFolder, list, type Facts } from '../native-files'
-import {
-  ancestorsOf,
-  below,
-  coveredBy,
-  isAtOrInside,
-  isInside,
-  onWindows,
-  pathKey,
-  quoted,
-  samePath,
-  STATE_FOLDER,
-} from '../paths'
-import type { DeleteEntry } from '../plan'
-import { addAction, applyInBatches, expandPath, type Planning, type Work } from '../planning'
-import { failure, type Settings } from '../settings'
-import { requireFree } from '../transaction/in-use'
-import type { FileStep } from '../transaction/undo-files'
-import { hasWildcard, nameMatcher } from '../wildcard'
+import { applyInBatches, removalStep } from '../apply'
+import type { Settings } from '../call'
+import { addAction, type Deciding } from '../decide'
+import { byPath, dirItem, fileItem, itemKind, shapes, STATE_FOLDER, stateFolderOf } from '../journal'
+import { entryOf, expandPath, oneOf, type EntryHooks } from '../plan'
+import type { Section } from './shared/section'
 
-type Deletion = ItemOf<'delete'>
+/** Files or folders to delete. The last part of `name` may hold `*` and `?`, except with `dirifempty`. */
+export interface DeleteEntry extends EntryHooks {
+  type: 'files' | 'filesandordirs' | 'dirifempty'
+  name: string
+}
 
-export interface Match {
+const types = ['files', 'filesandordirs', 'dirifempty'] as const
+type DeleteType = DeleteEntry['type']
+const deleteEntry = entryOf({ type: oneOf(...types), name: checkPath })
+
+const deleteMembers = { type: shapes.oneOf(...types), path: shapes.path }
+const deleteItem = itemKind('delete', {
+  members: deleteMembers,
+  ...byPath,
+  identity: ({ type, path }) => `${type} ${pathKey(path)}`,
+})
+
+interface Deletion {
+  entry: DeleteEntry
+  target: string
+}
+
+interface Match {
   path: string
   kind: Facts['kind']
 }
 
+type Found = Deletion & { matches: Match[] }
+
 const sharedFolders = ['home', 'appData', 'localAppData', 'commonAppData', 'documents', 'desktop', 'temp'] as const
-const sharedOnWindows = [
-  'windows',
-  'system',
-  'systemX86',
-  'programFiles',
-  'programFilesX86',
-  'programs',
-  'commonPrograms',
-] as const
+// prettier-ignore
+const sharedOnWindows =
+  ['windows', 'system', 'systemX86', 'programFiles', 'programFilesX86', 'programs', 'commonPrograms'] as const
 
 function isSharedFolder(path: string): boolean {
   if (samePath(path, parse(path).root)) return true
@@ -51,33 +57,30 @@ function isSharedFolder(path: string): boolean {
 }
 
 /** `{userappdata}\{code:Name}` with an empty result must not take all of that folder. */
-function deletionOf({ type, name }: DeleteEntry, planning: Planning): Deletion {
-  const path = expandPath(name, 'name', planning)
-  const emptied = /^\*+(\.\*+)?$/.test(basename(path)) ? dirname(path) : type === 'filesandordirs' ? path : undefined
-  if (type !== 'dirifempty' && emptied && (isInside(emptied, planning.root) || isSharedFolder(emptied))) {
-    throw failure(
-      planning.settings,
-      'ERR_UNSAFE_PATH',
-      `Deleting ${quoted(path)} would take more than the program's own`,
-      path,
-    )
+function deletionOf(entry: DeleteEntry, deciding: Deciding): Deletion {
+  const { type } = entry
+  const target = expandPath(entry.name, 'name', deciding)
+  const emptied = /^\*+(\.\*+)?$/.test(basename(target)) ? dirname(target) : type === 'filesandordirs' && target
+  if (type !== 'dirifempty' && emptied && (isInside(emptied, deciding.root) || isSharedFolder(emptied))) {
+    const message = `Deleting ${quoted(target)} would take more than the program's own`
+    throw failure(deciding.settings, 'ERR_UNSAFE_PATH', message, target)
   }
-  return { kind: 'delete', type, path }
+  return { entry, target }
 }
 
 /** A user who can write in the folder could otherwise point a link at what an elevated process is to delete. */
 const crossesLink = (root: string, path: string): boolean =>
-  [...ancestorsOf(path)].some((folder) => isInside(root, folder) && examine(folder)?.kind === 'link')
+  ancestryOf(dirname(path)).some((folder) => isInside(root, folder) && examine(folder)?.kind === 'link')
 
 /** What a deletion names, other than the journal and the folders that hold it. No match lies inside another. */
-export async function findMatches({ type, path }: Deletion, root: string, settings: Settings): Promise<Match[]> {
+async function findMatches(type: DeleteType, path: string, root: string, settings: Settings): Promise<Match[]> {
   if (type === 'dirifempty' || crossesLink(root, path)) return []
   const [folder, pattern] =
     type === 'filesandordirs' && samePath(path, root) ? [root, '*'] : [dirname(path), basename(path)]
   let matches: Match[]
   if (hasWildcard(pattern)) {
     const matchesName = nameMatcher(pattern)
-    // By its name, a journal is spared even where `folder` is another way to spell the installation's.
+    // `folder` may be the installation's under another name, so the journal is recognised by its own name too.
     const items = isFolder(folder) ? await list(folder, settings) : []
     matches = items
       .filter(({ name }) => matchesName(name) && !name.startsWith(STATE_FOLDER))
@@ -86,7 +89,7 @@ export async function findMatches({ type, path }: Deletion, root: string, settin
     const facts = examine(path)
     matches = facts ? [{ path, kind: facts.kind }] : []
   }
-  const state = join(root, STATE_FOLDER)
+  const state = stateFolderOf(root)
   return matches.filter(
     (match) =>
       (type === 'filesandordirs' || match.kind !== 'folder') &&
@@ -96,75 +99,86 @@ export async function findMatches({ type, path }: Deletion, root: string, settin
 }
 
 /** A match with all that lies in it. */
-export async function flatten(match: Match, settings: Settings): Promise<Match[]> {
+async function flatten(match: Match, settings: Settings): Promise<Match[]> {
   const items = match.kind === 'folder' ? await list(match.path, settings, { recursive: true }) : []
   return [match, ...items.map(({ name, kind }) => ({ path: below(match.path, name), kind }))]
 }
 
-/** Plan this first: the other sections see the folders as they are after it. */
-export async function planInstallDelete(entries: readonly DeleteEntry[], planning: Planning): Promise<Work> {
-  const { settings, layout, root } = planning
-  const deletions: { entry: DeleteEntry; target: string; matches: Match[] }[] = []
-  for (const entry of entries) {
-    const deletion = deletionOf(entry, planning)
-    deletions.push({ entry, target: deletion.path, matches: await findMatches(deletion, root, settings) })
-  }
-  const isDeleted = coveredBy(deletions.flatMap(({ matches }) => matches.map(({ path }) => path)))
-  const seen = new Set<string>()
-  for (const deletion of deletions) {
-    // What lies in a folder goes with it, in one rename.
-    deletion.matches = deletion.matches.filter(({ path }) => !isDeleted(dirname(path)) && !seen.has(pathKey(path)))
-    for (const { path } of deletion.matches) {
-      seen.add(pathKey(path))
-      layout.remove(path)
-      addAction(planning, { kind: 'delete', target: path, action: 'deleted', reason: 'installDelete names it' })
-    }
-  }
-  for (const { matches } of deletions) for (const { path } of matches) layout.anchorFor(path)
-  const ifEmpty = deletions.filter(
-    ({ entry, target }) => entry.type === 'dirifempty' && isFolder(target) && !isDeleted(target),
-  )
-  for (const { target } of ifEmpty) {
-    addAction(planning, { kind: 'delete', target, action: 'deleted', reason: 'installDelete names it, if it is empty' })
-  }
+/** It comes first in the table, so that the other sections see the folders as they will be after it. */
+export const installDelete: Section<DeleteEntry, { deletions: Found[]; ifEmpty: string[] }> = {
+  name: 'installDelete',
+  entry: deleteEntry,
 
-  return {
-    async apply(transaction) {
-      await applyInBatches(deletions, async (batch) => {
-        const matches = batch.flatMap((deletion) => deletion.matches).filter(({ path }) => examine(path))
-        for (const { path } of matches) settings.log?.(`delete ${path}`)
-        if (onWindows) {
-          const inside = (await Promise.all(matches.map((match) => flatten(match, settings)))).flat()
-          await requireFree(
-            inside.flatMap(({ path, kind }) => (kind === 'file' ? path : [])),
-            settings,
-          )
-        }
-        const stepFor = ({ path }: Match): FileStep => ({
-          op: 'remove',
-          path,
-          aside: transaction.privateName(layout.anchorFor(path)),
-        })
-        await transaction.perform(matches.map(stepFor))
-      })
-      for (const item of seen.size > 0 ? planning.ledger.items() : []) {
-        if ((item.kind === 'file' || item.kind === 'dir') && isDeleted(item.path)) transaction.forget(item)
+  async decide(entries, deciding) {
+    const { settings, forecast, root } = deciding
+    const deletions = entries.map((entry) => ({ ...deletionOf(entry, deciding), matches: [] as Match[] }))
+    for (const each of deletions) each.matches = await findMatches(each.entry.type, each.target, root, settings)
+    const isDeleted = coveredBy(deletions.flatMap(({ matches }) => matches.map(({ path }) => path)))
+    const seen = new Set<string>()
+    for (const deletion of deletions) {
+      // What lies in a folder goes with it, in one rename.
+      deletion.matches = deletion.matches.filter(({ path }) => !isDeleted(dirname(path)) && !seen.has(pathKey(path)))
+      for (const { path } of deletion.matches) {
+        seen.add(pathKey(path))
+        forecast.remove(path)
+        addAction(deciding, { kind: 'delete', target: path, action: 'deleted', reason: 'installDelete names it' })
       }
-    },
-    conclude(transaction) {
-      // Only removing a folder can tell for sure that it is empty, so that waits until after the commit.
-      transaction.prune.push(...ifEmpty.map(({ target }) => target).filter((path) => !layout.isNeeded(path)))
-    },
-  }
+    }
+    for (const { matches } of deletions) for (const { path } of matches) forecast.scratchParentFor(path)
+    const ifEmpty = deletions.flatMap(({ entry, target }) =>
+      entry.type === 'dirifempty' && isFolder(target) && !isDeleted(target) ? target : [],
+    )
+    const reason = 'installDelete names it, if it is empty'
+    for (const target of ifEmpty) addAction(deciding, { kind: 'delete', target, action: 'deleted', reason })
+    return { deletions, ifEmpty }
+  },
+
+  async apply({ deletions }, applying) {
+    const { settings, installed, transaction } = applying
+    await applyInBatches(deletions, applying, async (batch) => {
+      const matches = batch.flatMap((deletion) => deletion.matches).filter(({ path }) => examine(path))
+      for (const { path } of matches) settings.log?.(`delete ${path}`)
+      const inside = onWindows ? (await Promise.all(matches.map((match) => flatten(match, settings)))).flat() : []
+      const files = inside.flatMap(({ path, kind }) => (kind === 'file' ? path : []))
+      await requireFree(files, settings)
+      await transaction.perform(matches.map(({ path }) => removalStep(path, applying)))
+    })
+    const deleted = deletions.flatMap(({ matches }) => matches.map(({ path }) => path))
+    if (deleted.length === 0) return
+    const isDeleted = coveredBy(deleted)
+    for (const item of [...installed.all(fileItem), ...installed.all(dirItem)])
+      if (isDeleted(item.path)) transaction.forget(item)
+  },
+
+  conclude({ ifEmpty }, { forecast, transaction }) {
+    // Only removing a folder can tell for sure that it is empty, so that waits until after the commit.
+    transaction.prune.push(...ifEmpty.filter((path) => !forecast.isNeeded(path)))
+  },
 }
 
-export function planUninstallDelete(entries: readonly DeleteEntry[], planning: Planning): Work {
-  const deletions = entries.map((entry) => ({ entry, item: deletionOf(entry, planning) }))
-  return {
-    apply: (transaction) =>
-      applyInBatches(
-        deletions.map((each) => ({ ...each, target: each.item.path })),
-        (batch) => batch.forEach(({ item }) => transaction.remember(item)),
-      ),
-  }
+export const uninstallDelete: Section<DeleteEntry, Deletion[]> = {
+  name: 'uninstallDelete',
+  entry: deleteEntry,
+  items: [deleteItem],
+  decide: (entries, deciding) => entries.map((entry) => deletionOf(entry, deciding)),
+
+  apply: (deletions, applying) =>
+    applyInBatches(deletions, applying, (batch) => {
+      for (const { entry, target } of batch)
+        applying.transaction.remember(deleteItem.of({ type: entry.type, path: target }))
+    }),
+
+  uninstall: {
+    async choose({ root, installed, settings, toRemove, folders }) {
+      for (const { type, path: named } of installed.all(deleteItem)) {
+        if (type === 'dirifempty' || (type === 'filesandordirs' && isAtOrInside(named, root))) folders.push(named)
+        for (const match of await findMatches(type, named, root, settings)) {
+          for (const { path, kind } of await flatten(match, settings)) {
+            if (kind === 'folder') folders.push(path)
+            else toRemove.set(pathKey(path), installed.file(path) ?? fileItem.of({ path }))
+          }
+        }
+      }
+    },
+  },
 }

@@ -1,104 +1,141 @@
 import { dirname, isAbsolute, win32 } from 'node:path'
-import { readRegistryText } from '../../constants/machine'
-import { parseIniFile } from '../../constants/ini-file'
-import { buildShortcut } from '../../system/shortcut'
-import { has } from '../flags'
-import { pathKey } from '../paths'
-import type { IconEntry } from '../plan'
-import {
-  addAction,
-  applyInBatches,
-  checkTarget,
-  expandPath,
-  expandText,
-  folderSteps,
-  planFolder,
-  type Planning,
-  type Work,
-} from '../planning'
-import { putFiles } from '../transaction/put-files'
-import { checkIniText, iniBytes, setIniValue } from './ini-edit'
-import { isUrl } from './run'
+import { checkPath, checkText } from '../../core'
+import { pathKey } from '../../files'
+import type { ShortcutOptions } from '../../system'
+import { parseIniFile } from '../../system/ini-file'
+import { readRegistryText } from '../../system/registry-access'
+import { checkIniText, iniBytes, setIniValue } from '../../text/ini-edit'
+import { applyInBatches, folderSteps } from '../apply'
+import { putFiles, type MadeFile } from '../apply/put-files'
+import { addAction, needFolder, skipped, type Deciding, type NewFolder } from '../decide'
+import { fileItem, type FileStep } from '../journal'
+import { checkTarget, entryOf, expandPath, expandText, flagsOf, has, int32, isUrl, listOf, texts } from '../plan'
+import type { EntryHooks } from '../plan'
+import type { Section } from './shared/section'
+
+// prettier-ignore
+const iconFlags = [
+  'createonlyiffileexists', 'excludefromshowinnewinstall', 'preventpinning', 'runmaximized', 'runminimized',
+  'uninsneveruninstall', 'useapppaths',
+] as const
+
+/** A flag of a shortcut entry. */
+export type IconFlag = (typeof iconFlags)[number]
+
+/** A shortcut to create. */
+export interface IconEntry extends EntryHooks {
+  /** Where it goes, without `.lnk`: `{autoprograms}\My Program`. */
+  name: string
+  /** What it opens. A URL makes an Internet shortcut. */
+  filename: string
+  args?: readonly string[] | undefined
+  /** The default is the folder of `filename`. */
+  workingDir?: string | undefined
+  iconFilename?: string | undefined
+  iconIndex?: number | undefined
+  comment?: string | undefined
+  appUserModelId?: string | undefined
+  /** Such as `Ctrl+Alt+K`. */
+  hotkey?: string | undefined
+  flags?: readonly IconFlag[] | undefined
+}
+
+/** An Internet shortcut's bytes in base64, or what the shell makes a shortcut from once its target is in place. */
+type Contents = string | ShortcutOptions
+
+interface Icon {
+  entry: IconEntry
+  target: string
+  /** Missing if the entry is skipped. */
+  made?: { newFolders: NewFolder[]; contents: Contents }
+}
 
 const APP_PATHS = 'HKLM\\SOFTWARE\\Microsoft\\Windows\\CurrentVersion\\App Paths'
 
-function opensWhat(entry: IconEntry, planning: Planning): string {
-  const named = expandText(entry.filename, planning)
+function opensWhat(entry: IconEntry, deciding: Deciding): string {
+  const named = expandText(entry.filename, deciding)
   if (isUrl(named)) return named
-  const found = has(entry, 'useapppaths') ? readRegistryText(`${APP_PATHS}\\${named}`, '', planning.bitness) : undefined
+  const found = has(entry, 'useapppaths') ? readRegistryText(`${APP_PATHS}\\${named}`, '', deciding.bitness) : undefined
   return win32.normalize(found?.replace(/^"(.*)"$/, '$1') ?? named)
 }
 
-/** Expands the constants now, and gives what makes the shortcut's bytes once its target is in place. */
-function contentsOf(entry: IconEntry, opens: string, path: string, planning: Planning): () => Promise<Buffer> {
-  const text = (value: string | undefined): string | undefined => (value ? expandText(value, planning) : undefined)
+function contentsOf(entry: IconEntry, opens: string, path: string, deciding: Deciding): Contents {
+  const text = (value: string | undefined): string | undefined => (value ? expandText(value, deciding) : undefined)
   const icon = text(entry.iconFilename)?.replaceAll('/', '\\')
   if (isUrl(opens)) {
     const document = parseIniFile(Buffer.alloc(0))
     const values = { URL: opens, ...(icon && { IconFile: icon, IconIndex: String(entry.iconIndex ?? 0) }) }
     for (const [key, value] of Object.entries(values))
       setIniValue(document, 'InternetShortcut', key, checkIniText(value, 'value'))
-    const bytes = iniBytes(document, path, planning.settings, true)
-    return async () => bytes
+    return iniBytes(document, path, deciding.settings, true).toString('base64')
   }
-  const options = {
+  return {
     target: opens,
-    args: entry.args?.map((argument) => expandText(argument, planning)),
+    args: entry.args?.map((argument) => expandText(argument, deciding)),
     workingDirectory: text(entry.workingDir)?.replaceAll('/', '\\') ?? (isAbsolute(opens) ? dirname(opens) : undefined),
     icon,
     iconIndex: entry.iconIndex,
     description: text(entry.comment),
     appUserModelId: text(entry.appUserModelId),
     hotkey: entry.hotkey,
-    show: has(entry, 'runmaximized')
-      ? ('maximized' as const)
-      : has(entry, 'runminimized')
-        ? ('minimized' as const)
-        : undefined,
+    show: has(entry, 'runmaximized') ? 'maximized' : has(entry, 'runminimized') ? 'minimized' : undefined,
     preventPinning: has(entry, 'preventpinning') || undefined,
     excludeFromShowInNewInstall: has(entry, 'excludefromshowinnewinstall') || undefined,
   }
-  return () => buildShortcut(planning.settings.operation, options)
 }
 
-export function planIcons(entries: readonly IconEntry[], planning: Planning): Work {
-  const { layout, settings } = planning
-  const icons = entries.map((entry) => {
-    const opens = opensWhat(entry, planning)
-    const stem = expandPath(entry.name, 'name', planning).replace(/\.(lnk|url)$/i, '')
-    const target = checkTarget(stem + (isUrl(opens) ? '.url' : '.lnk'), planning)
-    if (has(entry, 'createonlyiffileexists') && !(isAbsolute(opens) && layout.willExist(opens))) {
-      const reason = 'its target does not exist, and the entry has createonlyiffileexists'
-      addAction(planning, { kind: 'icon', target, action: 'skipped', reason })
-      return { entry, target }
-    }
-    layout.occupantOf(target)
-    const newFolders = planFolder(dirname(target), planning)
-    addAction(planning, { kind: 'icon', target, action: 'created', reason: `it opens ${opens}` })
-    return {
-      entry,
-      target,
-      made: { newFolders, anchor: layout.anchorFor(target), contents: contentsOf(entry, opens, target, planning) },
-    }
-  })
+async function bytesOf(contents: Contents, operation: string): Promise<Buffer> {
+  if (typeof contents === 'string') return Buffer.from(contents, 'base64')
+  return (require('../../system/shortcut') as typeof import('../../system/shortcut')).buildShortcut(operation, contents)
+}
 
-  return {
-    apply: (transaction) =>
-      applyInBatches(icons, async (batch) => {
-        const files = new Map<string, { path: string; anchor: string; bytes: Buffer }>()
-        const steps = []
-        for (const { entry, target: path, made } of batch) {
-          if (!made) continue
-          settings.log?.(`shortcut ${path}`)
-          const stays = has(entry, 'uninsneveruninstall')
-          steps.push(...folderSteps(made.newFolders, stays, planning, transaction))
-          files.set(pathKey(path), { path, anchor: made.anchor, bytes: await made.contents() })
-          // Explorer rewrites shortcuts, so theirs is no change by the user.
-          if (stays) transaction.forget({ kind: 'file', path })
-          else transaction.remember({ kind: 'file', path })
-        }
-        await transaction.perform(steps)
-        await putFiles(transaction, [...files.values()])
-      }),
-  }
+export const icons: Section<IconEntry, Icon[]> = {
+  name: 'icons',
+  entry: entryOf(
+    { name: checkPath, filename: checkPath },
+    {
+      args: listOf(checkText),
+      iconIndex: int32,
+      flags: flagsOf(iconFlags, ['runmaximized', 'runminimized']),
+      ...texts('workingDir', 'iconFilename', 'comment', 'appUserModelId', 'hotkey'),
+    },
+  ),
+  windowsFeature: (entries) => entries.length > 0 && 'plan.icons',
+
+  decide: (entries, deciding) =>
+    entries.map((entry) => {
+      const { forecast } = deciding
+      const opens = opensWhat(entry, deciding)
+      const stem = expandPath(entry.name, 'name', deciding).replace(/\.(lnk|url)$/i, '')
+      const target = checkTarget(stem + (isUrl(opens) ? '.url' : '.lnk'), deciding)
+      if (has(entry, 'createonlyiffileexists') && !(isAbsolute(opens) && forecast.willExist(opens))) {
+        const outcome = skipped('its target does not exist, and the entry has createonlyiffileexists')
+        addAction(deciding, { kind: 'icon', target, ...outcome })
+        return { entry, target }
+      }
+      forecast.fileAt(target) // refuses a folder of that name
+      const newFolders = needFolder(dirname(target), deciding)
+      forecast.scratchParentFor(target)
+      addAction(deciding, { kind: 'icon', target, action: 'created', reason: `it opens ${opens}` })
+      return { entry, target, made: { newFolders, contents: contentsOf(entry, opens, target, deciding) } }
+    }),
+
+  apply: (decided, applying) =>
+    applyInBatches(decided, applying, async (batch) => {
+      const { settings, transaction } = applying
+      const files = new Map<string, MadeFile>()
+      const steps: FileStep[] = []
+      for (const { entry, target: path, made } of batch) {
+        if (!made) continue
+        settings.log?.(`shortcut ${path}`)
+        const stays = has(entry, 'uninsneveruninstall')
+        steps.push(...folderSteps(made.newFolders, stays, applying))
+        files.set(pathKey(path), { path, bytes: await bytesOf(made.contents, settings.operation) })
+        // No digest is kept. Explorer rewrites shortcuts, and `uninstall` would take that for an edit by the user.
+        if (stays) transaction.forget(fileItem.of({ path }))
+        else transaction.remember(fileItem.of({ path }))
+      }
+      await transaction.perform(steps)
+      await putFiles([...files.values()], applying)
+    }),
 }

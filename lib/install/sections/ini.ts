@@ -1,28 +1,51 @@
-import { realpathSync } from 'node:fs'
 import { dirname } from 'node:path'
-import { findIniKey, formatIni, type IniDocument } from '../../constants/ini'
-import { parseIniFile, readIniFile, resolveIniPath } from '../../constants/ini-file'
+import { checkPath, checkText, failure, onWindows, quoted } from '../../core'
+import { examine, isReadOnly, pathKey, plainFs } from '../../files'
 import { hash } from '../../hash/hash'
-import { has, iniFlags } from '../flags'
-import { examine } from '../native-files'
-import { onWindows, pathKey, quoted } from '../paths'
-import type { IniEntry } from '../plan'
-import {
-  addAction,
-  applyInBatches,
-  checkTarget,
-  expandPath,
-  expandText,
-  folderSteps,
-  planFolder,
-  type Planning,
-  type Work,
-} from '../planning'
-import type { InstallAction } from '../results'
-import { failure } from '../settings'
-import { putFiles, type MadeFile } from '../transaction/put-files'
-import type { Transaction } from '../transaction/transaction'
-import { checkIniText, iniBytes, setIniValue } from './ini-edit'
+import { parseIniFile, readIniFile, resolveIniPath } from '../../system/ini-file'
+import { findIniKey, formatIni, type IniDocument } from '../../text/ini'
+import { checkIniText, deleteIniKey, deleteIniSection, iniBytes, isBlankIni, setIniValue } from '../../text/ini-edit'
+import { applyInBatches, folderSteps } from '../apply'
+import { putFiles, type MadeFile } from '../apply/put-files'
+import type { InstallAction } from '../call'
+import { addAction, needFolder, skipped, type Deciding, type NewFolder, type Outcome, type Removal } from '../decide'
+import { byPath, fileItem, itemKind, shapes } from '../journal'
+import { checkTarget, entryOf, expandPath, expandText, flagsOf, has, type EntryHooks } from '../plan'
+import type { Section } from './shared/section'
+
+// prettier-ignore
+const iniFlags = [
+  'createkeyifdoesntexist', 'uninsdeleteentry', 'uninsdeletesection', 'uninsdeletesectionifempty',
+] as const
+
+/** A flag of an INI entry. */
+export type IniFlag = (typeof iniFlags)[number]
+
+/** A key to set in an INI file. Without `key` or `value` the entry only tells `uninstall` what to remove. */
+export interface IniEntry extends EntryHooks {
+  filename: string
+  section: string
+  key?: string | undefined
+  value?: string | undefined
+  flags?: readonly IniFlag[] | undefined
+}
+
+const uninstallFlags = iniFlags.filter((flag) => flag !== 'createkeyifdoesntexist')
+
+const iniMembers = {
+  action: shapes.oneOf(...uninstallFlags),
+  path: shapes.path,
+  section: shapes.text,
+  name: shapes.text,
+}
+const iniItem = itemKind('ini', {
+  members: iniMembers,
+  ...byPath,
+  identity: ({ action, path, section, name }) =>
+    `${action} ${pathKey(path)}\0${section.toLowerCase()}\0${name.toLowerCase()}`,
+})
+/** An INI file that an entry created. */
+const iniFileItem = itemKind('ini-file', { members: { path: shapes.path }, ...byPath })
 
 interface Edit {
   entry: IniEntry
@@ -42,14 +65,14 @@ interface OpenFile {
 
 /** The link stays, and the file that it leads to is edited. */
 const followLink = (path: string): string =>
-  examine(path)?.kind === 'link' && examine(path, 'follow') ? realpathSync.native(path) : path
+  examine(path)?.kind === 'link' && examine(path, 'follow') ? plainFs.realpathSync.native(path) : path
 
-function editOf(entry: IniEntry, planning: Planning): Edit {
+function editOf(entry: IniEntry, deciding: Deciding): Edit {
   const named =
     onWindows && !/[\\/{]/.test(entry.filename) ? resolveIniPath(entry.filename).replaceAll('{', '{{') : entry.filename
   const part = (name: 'section' | 'key' | 'value'): string | undefined =>
-    entry[name] === undefined ? undefined : checkIniText(expandText(entry[name], planning), name)
-  const target = followLink(checkTarget(expandPath(named, 'filename', planning), planning))
+    entry[name] === undefined ? undefined : checkIniText(expandText(entry[name], deciding), name)
+  const target = followLink(checkTarget(expandPath(named, 'filename', deciding), deciding))
   return { entry, target, section: part('section')!, key: part('key'), value: part('value') }
 }
 
@@ -73,15 +96,13 @@ class OpenFiles {
     return this.#files.get(pathKey(path))!
   }
 
-  edit({ entry, target, section, key, value }: Edit): Pick<InstallAction, 'action' | 'reason'> {
-    if (key === undefined || value === undefined)
-      return { action: 'skipped', reason: `[${section}] has nothing to write` }
+  edit({ entry, target, section, key, value }: Edit): Outcome {
+    if (key === undefined || value === undefined) return skipped(`[${section}] has nothing to write`)
     const file = this.#open(target)
     if (has(entry, 'createkeyifdoesntexist') && findIniKey(file.document.lines, section, key) !== undefined) {
-      return { action: 'skipped', reason: `[${section}] ${key} exists, and the entry has createkeyifdoesntexist` }
+      return skipped(`[${section}] ${key} exists, and the entry has createkeyifdoesntexist`)
     }
-    if (!setIniValue(file.document, section, key, value))
-      return { action: 'skipped', reason: `[${section}] ${key} has that value` }
+    if (!setIniValue(file.document, section, key, value)) return skipped(`[${section}] ${key} has that value`)
     file.changed = true
     return { action: 'written', reason: `[${section}] ${key} is missing or differs` }
   }
@@ -96,51 +117,89 @@ class OpenFiles {
   }
 }
 
-function remember(transaction: Transaction, { entry, target: path, section, key }: Edit): void {
-  for (const action of iniFlags) {
-    if (action === 'createkeyifdoesntexist' || !has(entry, action) || (action === 'uninsdeleteentry' && !key)) continue
-    transaction.remember({ kind: 'ini', action, path, section, name: action === 'uninsdeleteentry' ? key! : '' })
+/** Gives the edited INI files. One that we made, and that is now blank, is removed instead. */
+function withoutOurEntries({ installed, settings, toRemove, forecast }: Removal): MadeFile[] {
+  const byFile = new Map<string, ReturnType<typeof iniItem.of>[]>()
+  for (const item of installed.all(iniItem)) {
+    if (!byFile.has(pathKey(item.path))) byFile.set(pathKey(item.path), [])
+    byFile.get(pathKey(item.path))!.push(item)
   }
+  return [...byFile].flatMap(([key, items]) => {
+    const { path } = items[0]!
+    const facts = examine(path)
+    if (toRemove.has(key) || facts?.kind !== 'file' || isReadOnly(facts)) return []
+    const document = readIniFile(path, settings.operation)
+    if (!document) return []
+    // Whether a section is empty shows only once the keys are gone.
+    const inOrder = items.toSorted(
+      (a, b) => Number(a.action.endsWith('ifempty')) - Number(b.action.endsWith('ifempty')),
+    )
+    const changes = inOrder.filter(({ action, section, name }) =>
+      action === 'uninsdeleteentry'
+        ? deleteIniKey(document, section, name)
+        : deleteIniSection(document, section, action.endsWith('ifempty')),
+    )
+    if (changes.length === 0) return []
+    if (!isBlankIni(document) || !installed.find(iniFileItem.of({ path }))) {
+      forecast.scratchParentFor(path)
+      return [{ path, bytes: iniBytes(document, path, settings, false), isEdit: true }]
+    }
+    toRemove.set(key, fileItem.of({ path }))
+    return []
+  })
 }
 
-export function planIni(entries: readonly IniEntry[], planning: Planning): Work {
-  const { layout, settings } = planning
-  const preview = new OpenFiles(settings.operation, (path) => layout.occupantOf(path)?.contents)
-  const edits = entries.map((entry) => {
-    const edit = editOf(entry, planning)
-    const { target, key, value } = edit
-    const action = addAction(planning, { kind: 'ini', target, ...preview.edit(edit) })
-    if (action.action === 'written' && layout.occupantOf(target)?.readOnly) {
-      throw failure(settings, 'EACCES', `${quoted(target)} is read-only`, target)
-    }
-    const writes = key !== undefined && value !== undefined
-    if (writes) layout.anchorFor(target)
-    return { ...edit, action, newFolders: writes ? planFolder(dirname(target), planning) : [] }
-  })
-  // Fails now if a file's code page lacks a character.
-  preview.changed()
+export const ini: Section<IniEntry, (Edit & { action: InstallAction; newFolders: NewFolder[] })[], void, MadeFile[]> = {
+  name: 'ini',
+  entry: entryOf(
+    { filename: checkPath, section: checkPath },
+    { key: checkPath, value: checkText, flags: flagsOf(iniFlags) },
+  ),
+  items: [iniItem, iniFileItem],
 
-  return {
-    apply: (transaction) =>
-      applyInBatches(edits, async (batch) => {
-        await transaction.perform(
-          batch.flatMap(({ newFolders }) => folderSteps(newFolders, false, planning, transaction)),
-        )
-        const files = new OpenFiles(settings.operation, (path) => path)
-        for (const edit of batch) {
-          Object.assign(edit.action, files.edit(edit))
-          settings.log?.(`${edit.action.action} ${edit.target}: ${edit.action.reason}`)
-          remember(transaction, edit)
+  decide(entries, deciding) {
+    const { forecast, settings } = deciding
+    const preview = new OpenFiles(settings.operation, (path) => forecast.fileAt(path)?.contents)
+    const edits = entries.map((entry) => {
+      const edit = editOf(entry, deciding)
+      const { target, key, value } = edit
+      const action = addAction(deciding, { kind: 'ini', target, ...preview.edit(edit) })
+      if (action.action === 'written' && forecast.fileAt(target)?.readOnly) {
+        throw failure(settings, 'EACCES', `${quoted(target)} is read-only`, target)
+      }
+      const writes = key !== undefined && value !== undefined
+      if (writes) forecast.scratchParentFor(target)
+      return { ...edit, action, newFolders: writes ? needFolder(dirname(target), deciding) : [] }
+    })
+    // Fails now if a file's code page lacks a character.
+    preview.changed()
+    return edits
+  },
+
+  apply: (edits, applying) =>
+    applyInBatches(edits, applying, async (batch) => {
+      const { settings, transaction } = applying
+      await transaction.perform(batch.flatMap(({ newFolders }) => folderSteps(newFolders, false, applying)))
+      const files = new OpenFiles(settings.operation, (path) => path)
+      for (const edit of batch) {
+        const { entry, target: path, section, key } = edit
+        Object.assign(edit.action, files.edit(edit))
+        settings.log?.(`${edit.action.action} ${path}: ${edit.action.reason}`)
+        for (const action of uninstallFlags.filter((flag) => has(entry, flag))) {
+          const name = action === 'uninsdeleteentry' ? key || undefined : ''
+          if (name !== undefined) transaction.remember(iniItem.of({ action, path, section, name }))
         }
-        const made = files.changed().map(({ path, digest, bytes }): MadeFile => {
-          if (!digest) transaction.remember({ kind: 'ini-file', path })
-          // Our own edit of a file that we installed is no change by the user.
-          const item = transaction.recall({ kind: 'file', path, sha256: undefined as string[] | undefined })
-          if (digest && item?.sha256?.includes(digest))
-            transaction.remember({ ...item, sha256: [hash('sha256', bytes)] })
-          return { path, anchor: layout.anchorFor(path), bytes, isEdit: true }
-        })
-        await putFiles(transaction, made)
-      }),
-  }
+      }
+      const made = files.changed().map(({ path, digest, bytes }): MadeFile => {
+        if (!digest) transaction.remember(iniFileItem.of({ path }))
+        // If we installed the file, `uninstall` must not take this edit for one by the user.
+        const item = transaction.recall(fileItem.of({ path }))
+        if (digest && item?.sha256?.includes(digest))
+          transaction.remember(fileItem.of({ ...item, sha256: [hash('sha256', bytes)] }))
+        return { path, bytes, isEdit: true }
+      })
+      await putFiles(made, applying)
+    }),
+
+  uninstall: { choose: withoutOurEntries, remove: (removing, edited) => putFiles(edited, removing) },
 }

@@ -1,22 +1,22 @@
 // The key that lists a program under Installed apps. It has Setup's name, so that one can take over from the other.
 import { userInfo } from 'node:os'
-import { gzipSync } from 'node:zlib'
-import { invalidValue } from '../../core/validate'
-import type { KeyAddress } from '../journal/records'
-import { below } from '../paths'
-import type { InstallPlan } from '../plan'
-import { addAction, expandText, type Planning, type Work } from '../planning'
-import { RegistryEditor, storedValue } from '../transaction/registry-editor'
-import { checkKeyAccess } from './registry'
+import { invalidValue } from '../../core'
+import { below } from '../../files'
+import { crc32 } from '../../hash/crc32'
+import type { KeyInView } from '../../system/security'
+import { addAction, type Deciding } from '../decide'
+import { expandText, has } from '../plan'
+import { files } from './files'
+import { registryItem } from './registry'
+import { RegistryEditor, storedValue } from './registry/editor'
+import { decisionOf, type Section } from './shared/section'
 
 const LONGEST_KEY_STEM = 57
 const LONGEST_APP_ID = 127
 const LONGEST_DISPLAY_NAME = 259
 
-/** `zlib.crc32` came with Node 20.15. A gzip stream ends in the same sum. */
-function crc32(text: string): number {
-  const stream = gzipSync(text)
-  return stream.readUInt32LE(stream.length - 8)
+interface Listing extends KeyInView {
+  values: Record<string, string | number | undefined>
 }
 
 function keyNameOf(appId: string): string {
@@ -24,22 +24,25 @@ function keyNameOf(appId: string): string {
     throw invalidValue('plan.appId', `at most ${LONGEST_APP_ID} characters, without a backslash`, appId)
   }
   if (appId.length <= LONGEST_KEY_STEM || /[^ -~]/.test(appId)) return `${appId}_is1`
-  return `${appId.slice(0, 48)}~${crc32(appId).toString(16).toUpperCase().padStart(8, '0')}_is1`
+  return `${appId.slice(0, 48)}~${crc32(Buffer.from(appId)).toString(16).toUpperCase().padStart(8, '0')}_is1`
 }
 
-function valuesOf(plan: InstallPlan, bytes: number, planning: Planning): Record<string, string | number | undefined> {
-  const text = (value: string | undefined): string | undefined => (value && expandText(value, planning)) || undefined
+function valuesOf(deciding: Deciding): Listing['values'] {
+  const { plan } = deciding
+  const staying = decisionOf(files, deciding).files.filter(({ entry }) => !has(entry, 'deleteafterinstall'))
+  const bytes = staying.reduce((sum, { source }) => sum + source.facts.size, 0)
+  const text = (value: string | undefined): string | undefined => (value && expandText(value, deciding)) || undefined
   const info = plan.uninstallInfo ?? {}
   const today = new Date()
   const [, major, minor = major && '0'] = /^(\d{1,9})(?:$|\.(\d{1,9})(?:$|\.))/.exec(plan.appVersion) ?? []
   const number = (digits: string | undefined): number | undefined => (digits === undefined ? undefined : Number(digits))
   const name = plan.appVersion ? `${plan.appName} version ${plan.appVersion}` : plan.appName
   return {
-    'Inno Setup: App Path': planning.root,
-    'Inno Setup: Icon Group': planning.constants.groupName,
+    'Inno Setup: App Path': deciding.root,
+    'Inno Setup: Icon Group': deciding.constants.groupName,
     'Inno Setup: User': userInfo().username,
     'Inno Setup: Language': plan.language ?? 'default',
-    InstallLocation: below(planning.root, ''),
+    InstallLocation: below(deciding.root, ''),
     DisplayName: (text(info.displayName) ?? name).slice(0, LONGEST_DISPLAY_NAME),
     DisplayIcon: text(info.displayIcon),
     DisplayVersion: plan.appVersion || undefined,
@@ -65,31 +68,34 @@ function valuesOf(plan: InstallPlan, bytes: number, planning: Planning): Record<
   }
 }
 
-/** `bytes` is the size of the program's files. */
-export async function planInstalledApps(plan: InstallPlan, bytes: number, planning: Planning): Promise<Work> {
-  const root = planning.mode === 'admin' ? 'HKLM' : 'HKCU'
-  const key = `${root}\\Software\\Microsoft\\Windows\\CurrentVersion\\Uninstall\\${keyNameOf(plan.appId)}`
-  const address: KeyAddress = { key, view: planning.bitness }
-  const values = Object.entries(valuesOf(plan, bytes, planning))
+async function rewrite(listing: Listing): Promise<RegistryEditor> {
+  const editor = new RegistryEditor()
+  await editor.deleteKey(listing)
+  for (const [name, data] of Object.entries(listing.values))
+    if (data !== undefined) editor.set(listing, name, storedValue(data))
+  return editor
+}
 
-  async function rewrite(): Promise<RegistryEditor> {
-    const editor = new RegistryEditor()
-    await editor.deleteKey(address)
-    for (const [name, data] of values) if (data !== undefined) editor.set(address, name, storedValue(data))
-    return editor
-  }
-  checkKeyAccess(await rewrite(), planning)
-  addAction(planning, {
-    kind: 'registry',
-    target: key,
-    action: 'written',
-    reason: 'it lists the program under Installed apps',
-  })
+export const installedApps: Section<never, Listing | undefined> = {
+  name: 'installedApps',
+  windowsFeature: (_, plan) => plan.uninstallCommand !== undefined && 'plan.uninstallCommand',
 
-  return {
-    async register(transaction) {
-      await (await rewrite()).applyTo(transaction)
-      transaction.remember({ kind: 'registry', action: 'uninsdeletekey', ...address, name: '' })
-    },
-  }
+  async decide(_, deciding) {
+    const { plan, mode, bitness, settings } = deciding
+    if (plan.uninstallCommand === undefined) return undefined
+    const root = mode === 'admin' ? 'HKLM' : 'HKCU'
+    const key = `${root}\\Software\\Microsoft\\Windows\\CurrentVersion\\Uninstall\\${keyNameOf(plan.appId)}`
+    const listing = { key, view: bitness, values: valuesOf(deciding) }
+    const preview = await rewrite(listing)
+    preview.checkAccess(settings)
+    const reason = 'it lists the program under Installed apps'
+    addAction(deciding, { kind: 'registry', target: key, action: 'written', reason })
+    return listing
+  },
+
+  async register(listing, { transaction }) {
+    if (!listing) return
+    await (await rewrite(listing)).applyTo(transaction)
+    transaction.remember(registryItem.of({ action: 'uninsdeletekey', key: listing.key, view: listing.view, name: '' }))
+  },
 }

@@ -1,106 +1,182 @@
 import { isAbsolute, resolve } from 'node:path'
-import { invalidValue } from '../../core/validate'
-import { has } from '../flags'
-import type { Command } from '../journal/records'
-import { examine } from '../native-files'
-import { onWindows } from '../paths'
-import type { RunEntry } from '../plan'
-import {
-  addAction,
-  applyInBatches,
-  bitnessOf,
-  expandLoosely,
-  expandPath,
-  expandText,
-  type Planning,
-  type Work,
-} from '../planning'
-import type { InstallAction } from '../results'
-import { messageOf, unabortable, type Settings } from '../settings'
-import { runCommand } from './run-command'
+import { checkArray, checkPath, checkText, invalidValue, messageOf, onWindows } from '../../core'
+import { examine } from '../../files'
+import { applyInBatches } from '../apply'
+import { ignore, unabortable, type InstallAction } from '../call'
+import { addAction, skipped, type Deciding, type Outcome } from '../decide'
+import { itemKind, shapes } from '../journal'
+import { bitnessOf, expandLoosely, expandPath, expandText, has, isUrl } from '../plan'
+import type { EntryHooks } from '../plan'
+import { entryOf, flagsOf, int32, listOf, texts, type Check } from '../plan/checks'
+import { runCommand, type Command } from './shared/run-command'
+import type { Section } from './shared/section'
 
-export const isUrl = (text: string): boolean => /^[a-z][a-z\d+.-]+:/i.test(text)
+// prettier-ignore
+const runFlags = [
+  '32bit', '64bit', 'dontlogparameters', 'logoutput', 'nowait', 'postinstall', 'runhidden', 'shellexec',
+  'skipifdoesntexist', 'waituntilterminated',
+] as const
 
-function commandOf(entry: RunEntry, planning: Planning): Command {
+/** A flag of a run entry. */
+export type RunFlag = (typeof runFlags)[number]
+
+/** A program to run, without a shell. */
+export interface RunEntry extends EntryHooks {
+  filename: string
+  args?: readonly string[] | undefined
+  /** The default is the program's folder. */
+  workingDir?: string | undefined
+  /** For `shellexec`. */
+  verb?: string | undefined
+  /** Exit codes that are no failure, besides 0, 1641 and 3010. */
+  acceptExitCodes?: readonly number[] | 'any' | undefined
+  /** For `uninstallRun`: an upgrade's entry with the same id replaces this one. The default is the command itself. */
+  runOnceId?: string | undefined
+  flags?: readonly RunFlag[] | undefined
+}
+
+function runEntry(flags: readonly RunFlag[]): Check {
+  const check = entryOf(
+    { filename: checkPath },
+    {
+      args: listOf(checkText),
+      acceptExitCodes: (value, name) => (value === 'any' ? value : checkArray(value, name, int32)),
+      flags: flagsOf(
+        flags,
+        ['32bit', '64bit'],
+        ['nowait', 'waituntilterminated'],
+        ['logoutput', 'nowait'],
+        ['logoutput', 'shellexec'],
+      ),
+      ...texts('workingDir', 'verb', 'runOnceId'),
+    },
+  )
+  return (value, name) => {
+    const entry = check(value, name) as RunEntry
+    if (entry.verb === undefined || has(entry, 'shellexec')) return entry
+    throw invalidValue(`${name}.verb`, "left out without the flag 'shellexec'", entry.verb)
+  }
+}
+
+const windowsFeature = (entries: readonly RunEntry[]): string | false =>
+  entries.some((entry) => has(entry, 'shellexec')) && "The flag 'shellexec'"
+
+const { text, optional } = shapes
+const exitCodes: shapes.Shape<Command['acceptExitCodes']> = (value, paths) =>
+  value === 'any' ? value : shapes.listOf(shapes.plain<number>(Number.isInteger))(value, paths)
+const words = shapes.listOf(text)
+const members = {
+  id: text,
+  filename: text,
+  args: words,
+  workingDir: optional(text),
+  verb: optional(text),
+  flags: words,
+}
+const runItem = itemKind('run', { members: { ...members, acceptExitCodes: exitCodes }, identity: ({ id }) => id })
+
+interface Run {
+  entry: RunEntry
+  target: string
+  command: Command
+}
+
+function runOf(entry: RunEntry, deciding: Deciding): Run {
   const bitness = bitnessOf(entry)
-  const address = has(entry, 'shellexec') ? expandText(entry.filename, planning) : ''
-  const named = isUrl(address) ? address : expandLoosely(entry.filename, planning, bitness)
+  const address = has(entry, 'shellexec') ? expandText(entry.filename, deciding) : ''
+  const named = isUrl(address) ? address : expandLoosely(entry.filename, deciding, bitness)
   if (!isUrl(address) && !isAbsolute(named) && /[\\/]/.test(named)) {
     throw invalidValue('filename', 'an absolute path, or a name to look for on PATH', named)
   }
   if (onWindows && !has(entry, 'shellexec') && /\.(bat|cmd)[. ]*$/i.test(named)) {
-    throw invalidValue(
-      'filename',
-      "a program, since a batch file needs the flags 'shellexec' and 'waituntilterminated'",
-      named,
-    )
+    const expected = "a program, since a batch file needs the flags 'shellexec' and 'waituntilterminated'"
+    throw invalidValue('filename', expected, named)
   }
-  return {
+  const command: Command = {
     filename: isAbsolute(named) ? resolve(named) : named,
-    args: (entry.args ?? []).map((argument) => expandText(argument, planning)),
-    workingDir: entry.workingDir ? expandPath(entry.workingDir, 'workingDir', planning, bitness) : undefined,
+    args: (entry.args ?? []).map((argument) => expandText(argument, deciding)),
+    workingDir: entry.workingDir ? expandPath(entry.workingDir, 'workingDir', deciding, bitness) : undefined,
     verb: entry.verb,
     flags: [...(entry.flags ?? [])],
     acceptExitCodes: entry.acceptExitCodes === 'any' ? 'any' : [...(entry.acceptExitCodes ?? [])],
   }
+  return { entry, target: command.filename, command }
 }
 
-const MISSING = { action: 'skipped', reason: 'it does not exist, and the entry has skipifdoesntexist' } as const
-const PRESENT = { action: 'run', reason: 'the plan says so' } as const
+const outcomeOf = ({ entry, target }: Run, exists: (path: string) => unknown): Outcome =>
+  has(entry, 'skipifdoesntexist') && isAbsolute(target) && !exists(target)
+    ? skipped('it does not exist, and the entry has skipifdoesntexist')
+    : { action: 'run', reason: 'the plan says so' }
 
-export function planRun(entries: readonly RunEntry[], planning: Planning): Work {
-  const { settings, result } = planning
-  const outcomeOf = (command: Command, exists: (path: string) => unknown): Pick<InstallAction, 'action' | 'reason'> =>
-    has(command, 'skipifdoesntexist') && isAbsolute(command.filename) && !exists(command.filename) ? MISSING : PRESENT
-  const runs = entries.map((entry) => {
-    const command = commandOf(entry, planning)
-    const target = command.filename
-    const outcome = outcomeOf(command, (path) => planning.layout.willExist(path))
-    return { entry, command, target, action: addAction(planning, { kind: 'run', target, ...outcome }) }
+type DecidedRun = Run & { action: InstallAction }
+
+const isPostinstall = ({ entry }: Run): boolean => has(entry, 'postinstall')
+
+const runAll = (runs: DecidedRun[], deciding: Deciding): Promise<void> =>
+  applyInBatches(runs, deciding, async (batch) => {
+    for (const each of batch) {
+      // An earlier program may have made or removed it.
+      const outcome = outcomeOf(each, (path) => examine(path, 'follow'))
+      Object.assign(each.action, outcome)
+      if (outcome.action === 'run' && (await runCommand(each.command, deciding.settings)))
+        deciding.result.restartRequired = true
+    }
   })
 
-  const runAll = (chosen: typeof runs, using: Settings): Promise<void> =>
-    applyInBatches(chosen, async (batch) => {
-      for (const { command, action } of batch) {
-        // An earlier program may have made or removed it.
-        Object.assign(
-          action,
-          outcomeOf(command, (path) => examine(path, 'follow')),
-        )
-        if (action.action === 'run' && (await runCommand(command, using))) result.restartRequired = true
-      }
-    })
+export const run: Section<RunEntry, DecidedRun[]> = {
+  name: 'run',
+  entry: runEntry(runFlags),
+  windowsFeature,
 
-  return {
-    run: () =>
-      runAll(
-        runs.filter(({ entry }) => !has(entry, 'postinstall')),
-        settings,
-      ),
-    async afterCommit() {
-      for (const run of runs.filter(({ entry }) => has(entry, 'postinstall'))) {
-        // As in Setup, these wait for a program that can be used at once.
-        if (result.restartRequired) Object.assign(run.action, { action: 'skipped', reason: 'a restart is required' })
-        else
-          await runAll([run], unabortable(settings)).catch(
-            (error) => (run.action.reason = `it failed: ${messageOf(error)}`),
-          )
-      }
-    },
-  }
+  decide: (entries, deciding) =>
+    entries.map((entry) => {
+      const each = runOf(entry, deciding)
+      const outcome = outcomeOf(each, (path) => deciding.forecast.willExist(path))
+      return { ...each, action: addAction(deciding, { kind: 'run', target: each.target, ...outcome }) }
+    }),
+
+  async run(runs, applying) {
+    const beforeCommit = runs.filter((each) => !isPostinstall(each))
+    await runAll(beforeCommit, applying)
+  },
+
+  async afterCommit(runs, deciding) {
+    const toTheEnd = { ...deciding, settings: unabortable(deciding.settings) }
+    for (const each of runs.filter(isPostinstall)) {
+      // As in Setup, these are skipped if the program cannot be used until after a restart.
+      if (deciding.result.restartRequired) Object.assign(each.action, skipped('a restart is required'))
+      else await runAll([each], toTheEnd).catch((error) => (each.action.reason = `it failed: ${messageOf(error)}`))
+    }
+  },
 }
 
-export function planUninstallRun(entries: readonly RunEntry[], planning: Planning): Work {
-  const runs = entries.map((entry) => {
-    const command = commandOf(entry, planning)
-    const id = entry.runOnceId ?? JSON.stringify([command.filename, ...command.args])
-    return { entry, target: command.filename, item: { kind: 'run' as const, id, ...command } }
-  })
-  return {
-    async apply(transaction) {
-      await applyInBatches(runs, () => {})
-      // `uninstall` goes from the newest item to the oldest.
-      for (const { item } of runs.toReversed()) transaction.remember(item)
+export const uninstallRun: Section<RunEntry, Run[]> = {
+  name: 'uninstallRun',
+  entry: runEntry(runFlags.filter((flag) => flag !== 'postinstall')),
+  windowsFeature,
+  items: [runItem],
+  decide: (entries, deciding) => entries.map((entry) => runOf(entry, deciding)),
+
+  async apply(runs, applying) {
+    await applyInBatches(runs, applying, () => {}) // only calls the hooks
+    // `uninstall` goes from the newest item to the oldest.
+    for (const { entry, command } of runs.toReversed()) {
+      const id = entry.runOnceId ?? JSON.stringify([command.filename, ...command.args])
+      applying.transaction.remember(runItem.of({ id, ...command }))
+    }
+  },
+
+  uninstall: {
+    async prepare({ installed, settings, options, result }) {
+      for (const command of installed.all(runItem).toReversed()) {
+        // A program that the user has deleted must not make the rest impossible to remove.
+        if (isAbsolute(command.filename) && !examine(command.filename, 'follow')) {
+          settings.log?.(`Not there to run: ${command.filename}`)
+          continue
+        }
+        const failed = (error: unknown): void => ignore(error, settings, options.ignoreRunFailures ?? false)
+        if (await runCommand(command, settings).catch(failed)) result.restartRequired = true
+      }
     },
-  }
+  },
 }

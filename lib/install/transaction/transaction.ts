@@ -1,29 +1,20 @@
-import { mkdirSync } from 'node:fs'
 import { join } from 'node:path'
-import { InnoNativeError, throwIfAborted, toPublicError } from '../../core/errors'
+import { chunksOf, onWindows, seam } from '../../core'
+import { InnoNativeError, messageOf, quoted, throwIfAborted, toPublicError } from '../../core/errors'
+import { attributeBits, below, change, flush, plainFs, samePath, setAttributes, type Change } from '../../files'
 import { isElevated } from '../../system'
-import { attributeBits } from '../flags'
-import { ENTRIES_PER_RECORD } from '../journal/journal'
-import { Ledger } from '../journal/ledger'
-import type { Begin, Item, RestartOperation, Step } from '../journal/records'
-import { change, chunksOf, flush, setAttributes, type Change } from '../native-files'
-import { createProtected } from '../native-windows'
-import { below, onWindows, quoted, samePath, STATE_FOLDER } from '../paths'
-import { seam } from '../seam'
-import { messageOf, unabortable, type Settings } from '../settings'
-import type { Home } from './home'
-import { cleanUp, flushEffects, rollBack, scheduleForRestart, systemSteps } from './settle'
-import type { FileStep } from './undo-files'
+import { createProtected } from '../../system/security'
+import { unabortable, type Settings } from '../call'
+import { ENTRIES_PER_RECORD, JOURNAL_VERSION, UninstallLog } from '../journal'
+import type { FileStep, Item, Journal, RecordOf, Step } from '../journal'
+import { newId, realPathOf, STATE_FOLDER, stateFolderOf } from '../journal/places'
+import { announce, flushEffects, scheduleForRestart } from './effects'
+import type { LockedFolder } from './locked-folder'
+import { cleanUp, rollBack } from './recovery'
 
-/** It only has to differ from the other ids in one folder: a scratch folder is never taken over if it exists. */
-export const newTransactionId = (): string =>
-  Math.floor(Math.random() * 2 ** 48)
-    .toString(16)
-    .padStart(12, '0')
-
-/** Where a transaction keeps new and old files on their way into and out of the folder `anchor`. */
-const scratchFolder = (root: string, anchor: string, id: string): string =>
-  samePath(anchor, root) ? join(root, STATE_FOLDER, id) : join(anchor, `${STATE_FOLDER}-${id}`)
+/** Where a transaction keeps new and old files on their way into and out of the folder `parent`. */
+const scratchFolder = (root: string, parent: string, id: string): string =>
+  samePath(parent, root) ? join(stateFolderOf(root), id) : join(parent, `${STATE_FOLDER}-${id}`)
 
 function changeFor(step: FileStep): Change {
   if (step.op === 'mkdir') return { kind: 'make-folder', path: step.path }
@@ -34,61 +25,64 @@ function changeFor(step: FileStep): Change {
 
 /** Changes to the machine that all stay or are all undone. Each is in the journal, flushed, before it is made. */
 export class Transaction {
-  readonly settings: Settings
+  readonly id = newId()
   /** Folders to remove after the commit, if they are empty then. */
   readonly prune: string[] = []
   /** Scheduled after the commit, since Windows has no call to take one back. */
-  readonly onRestart: RestartOperation[] = []
-  /** The commit empties the ledger before it adds its own items. */
-  clearsLedger = false
-  readonly #added = new Ledger()
-  readonly #dropped = new Ledger()
+  readonly onRestart: RecordOf<'commit'>['onRestart'] = []
+  /** The commit empties the uninstall log before it adds its own items. */
+  clearsLog = false
+  readonly #added: UninstallLog
+  readonly #dropped: UninstallLog
   readonly #scratch = new Map<string, string>()
   #names = 0
 
   constructor(
-    private readonly home: Home,
-    readonly id: string,
+    private readonly root: string,
+    private readonly journal: Journal,
+    readonly settings: Settings,
   ) {
-    this.settings = home.settings
+    this.#added = new UninstallLog(journal.vocabulary)
+    this.#dropped = new UninstallLog(journal.vocabulary)
   }
 
-  /** Makes a scratch folder in each of `anchors`, which also proves that they can be written. Call before `intend`. */
-  async openScratch(anchors: Iterable<string>): Promise<void> {
-    const fresh = [...new Set(anchors)].filter((anchor) => !this.#scratch.has(anchor))
+  /** Makes a scratch folder in each of `parents`, which also proves that they can be written. Call before `intend`. */
+  async openScratch(parents: Iterable<string>): Promise<void> {
+    const fresh = [...new Set(parents)].filter((parent) => !this.#scratch.has(parent))
     if (fresh.length === 0) return
-    const folders = fresh.map((anchor) => scratchFolder(this.home.root, anchor, this.id))
-    await this.home.journal.append({ type: 'scratch', folders })
+    const folders = fresh.map((parent) => scratchFolder(this.root, parent, this.id))
+    await this.journal.append({ type: 'scratch', folders })
     for (const [index, folder] of folders.entries()) {
       seam.onStep?.(`make-scratch ${folder}`)
       // On Windows it keeps inherited rights, which the files that move out of it must have.
-      mkdirSync(folder, 0o700)
+      plainFs.mkdirSync(folder, 0o700)
       if (onWindows) setAttributes(folder, attributeBits.hidden)
       this.#scratch.set(fresh[index]!, folder)
     }
-    await flush([], [...fresh, this.home.state], this.settings)
+    await flush([], [...fresh, stateFolderOf(this.root)], this.settings)
   }
 
   /** Makes a folder that goes with the scratch folders, and that ordinary users cannot write. Call before `intend`. */
   async openTemporary(folder: string): Promise<void> {
-    await this.home.journal.append({ type: 'scratch', folders: [folder] })
+    await this.journal.append({ type: 'scratch', folders: [folder] })
     if (onWindows && isElevated()) createProtected(folder, true)
-    else mkdirSync(folder, 0o700)
+    else plainFs.mkdirSync(folder, 0o700)
   }
 
-  scratchOf(anchor: string): string {
-    return this.#scratch.get(anchor)!
+  scratchOf(parent: string): string {
+    return this.#scratch.get(parent)!
   }
 
-  /** A name in the scratch folder of `anchor` that nothing else uses. */
-  privateName(anchor: string): string {
-    return below(this.scratchOf(anchor), (this.#names++).toString(36).padStart(4, '0'))
+  /** A name in the scratch folder of `parent` that nothing else uses. */
+  privateName(parent: string): string {
+    return below(this.scratchOf(parent), (this.#names++).toString(36).padStart(4, '0'))
   }
 
+  /** Writes steps to the journal. Only then may they be carried out. */
   async intend(steps: readonly Step[]): Promise<void> {
     for (const chunk of chunksOf(steps, ENTRIES_PER_RECORD)) {
       throwIfAborted(this.settings.signal)
-      await this.home.journal.append({ type: 'steps', steps: chunk })
+      await this.journal.append({ type: 'steps', steps: chunk })
     }
   }
 
@@ -102,9 +96,9 @@ export class Transaction {
     await this.apply(steps)
   }
 
-  /** The ledger's item with the identity of `like`, as it would be after a commit. */
+  /** The uninstall log's item with the identity of `like`, as it would be after a commit. */
   recall<T extends Item>(like: T): T | undefined {
-    return this.#added.find(like) ?? (this.#dropped.find(like) ? undefined : this.home.journal.ledger.find(like))
+    return this.#added.find(like) ?? (this.#dropped.find(like) ? undefined : this.journal.installed.find(like))
   }
 
   remember(item: Item): void {
@@ -113,12 +107,12 @@ export class Transaction {
 
   forget(item: Item): void {
     this.#added.drop(item)
-    if (this.home.journal.ledger.find(item)) this.#dropped.add(item)
+    if (this.journal.installed.find(item)) this.#dropped.add(item)
   }
 
   async commit(): Promise<void> {
-    const { journal } = this.home
-    await flushEffects(journal.unfinished!.steps, this.settings)
+    const { journal } = this
+    await flushEffects(journal.unfinished!.steps, journal.vocabulary, this.settings)
     for (const drop of chunksOf(this.#dropped.items(), ENTRIES_PER_RECORD)) {
       await journal.append({ type: 'items', drop, add: [] })
     }
@@ -126,25 +120,27 @@ export class Transaction {
       await journal.append({ type: 'items', drop: [], add })
     }
     throwIfAborted(this.settings.signal)
-    await journal.append({ type: 'commit', clear: this.clearsLedger, prune: this.prune, onRestart: this.onRestart })
+    await journal.append({ type: 'commit', clear: this.clearsLog, prune: this.prune, onRestart: this.onRestart })
   }
 }
 
-function rollbackFailure(home: Home, cause: unknown, obstacle: unknown): InnoNativeError {
-  const { operation } = home.settings
+function rollbackFailure({ root, settings }: LockedFolder, cause: unknown, obstacle: unknown): InnoNativeError {
+  const { operation } = settings
   const message =
     `${messageOf(cause)}. The rollback then stopped: ${messageOf(obstacle)}. ` +
-    `Nothing is lost; recover(${quoted(home.root)}) goes on with it`
-  const details = { operation, path: home.root, cause: toPublicError(cause, operation) }
+    `Nothing is lost; recover(${quoted(root)}) goes on with it`
+  const details = { operation, path: root, cause: toPublicError(cause, operation) }
   return new InnoNativeError('ERR_ROLLBACK_FAILED', message, details)
 }
 
 /** Commits if `work` resolves, and otherwise rolls back. */
-export async function transact<T>(home: Home, id: string, work: (transaction: Transaction) => Promise<T>): Promise<T> {
-  const { journal, settings } = home
+export async function transact<T>(folder: LockedFolder, work: (transaction: Transaction) => Promise<T>): Promise<T> {
+  const { root, journal, settings } = folder
+  const transaction = new Transaction(root, journal, settings)
   const time = new Date().toISOString()
-  const begin: Begin = { type: 'begin', id, operation: settings.operation, time, dir: home.realPath }
-  await journal.append({ ...begin, created: home.created }).catch(async (error) => {
+  const { id } = transaction
+  const begin = { type: 'begin', id, operation: settings.operation, time, dir: realPathOf(root) } as const
+  await journal.append({ ...begin, created: folder.created, version: JOURNAL_VERSION }).catch(async (error) => {
     // If this fails too, the next call finds an empty transaction to roll back.
     await journal.dropTail().catch(() => {})
     throw error
@@ -153,24 +149,23 @@ export async function transact<T>(home: Home, id: string, work: (transaction: Tr
   const { steps } = current
   let result: T
   try {
-    await home.dropMarkers()
-    const transaction = new Transaction(home, id)
+    await folder.dropMarkers()
     result = await work(transaction)
     await transaction.commit()
   } catch (error) {
-    await rollBack(home, current, false).catch((obstacle) => {
-      throw rollbackFailure(home, error, obstacle)
+    await rollBack(folder, current, false).catch((obstacle) => {
+      throw rollbackFailure(folder, error, obstacle)
     })
     throw error
   }
-  await scheduleForRestart(home, current)
+  await scheduleForRestart(current.commit!, unabortable(settings))
   try {
-    await cleanUp(home, current)
-    if (journal.ledger.app && journal.isBloated) await journal.compact(begin)
+    await cleanUp(folder, current)
+    if (journal.installed.app && journal.isBloated) await journal.compact(begin)
   } catch (error) {
     // The change stands, and the next call in this folder tidies up.
     settings.log?.(`Could not tidy up: ${messageOf(error)}`)
   }
-  if (onWindows) await systemSteps().announce(steps, unabortable(settings))
+  await announce(steps, journal.vocabulary, unabortable(settings))
   return result
 }

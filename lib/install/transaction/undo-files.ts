@@ -1,4 +1,4 @@
-// Whether a file step was done, or already undone, is read from its private names and never from its target:
+// Whether a file step was done, or already undone, is read from its names in the scratch folder and never from its target:
 //
 //   add      done while neither `staged` nor `aside` exists; undone by moving the target to `aside`
 //   replace  done while `aside` exists; undone by moving it back
@@ -6,22 +6,16 @@
 //
 // So nothing is ever deleted here. What is taken away goes into the scratch folder.
 import { dirname } from 'node:path'
-import { Pacer } from '../../core/pace'
-import { readableDigestsOf } from '../digests'
-import type { Step } from '../journal/records'
-import { change, examine, type Change, type Facts } from '../native-files'
-import { pathKey } from '../paths'
-import { type Settings } from '../settings'
-
-export type FileStep = Step & { op: 'mkdir' | 'add' | 'replace' | 'remove' }
-
-export const isFileStep = (step: Step): step is FileStep =>
-  step.op === 'add' || step.op === 'replace' || step.op === 'mkdir' || step.op === 'remove'
+import { Pacer } from '../../core'
+import { change, examine, pathKey, type Change, type Facts } from '../../files'
+import type { Settings } from '../call'
+import type { FileStep } from '../journal'
+import { readableDigestsOf } from './digests'
 
 interface Undoing {
   step: FileStep
   /** What is at the target now. */
-  occupant?: Facts | undefined
+  found?: Facts | undefined
 }
 
 function freeName(stem: string): string {
@@ -31,42 +25,40 @@ function freeName(stem: string): string {
   }
 }
 
-/** Where the old file is set aside as a second link, a replacement can be cut off with that file still in place. */
-function isStillOld({ step, occupant }: Undoing): boolean {
+/** Off Windows, the old file is set aside by a hard link. A crash just after that leaves it in its place as well. */
+function isStillOld({ step, found }: Undoing): boolean {
   const old = step.op === 'replace' && examine(step.staged) ? examine(step.aside) : undefined
-  return old !== undefined && old.size === occupant!.size && old.modified === occupant!.modified
+  return old !== undefined && old.size === found!.size && old.modified === found!.modified
 }
 
 /** The undoings whose target holds something that the transaction did not put there, and that must not be lost. */
-async function findStrangers(undoings: Undoing[], settings: Settings, afterCrash: boolean): Promise<Set<Undoing>> {
-  const occupied = undoings.filter(({ occupant }) => occupant)
-  const strangers = new Set(
-    occupied.filter(({ step, occupant }) => step.op === 'remove' || occupant!.kind === 'folder'),
-  )
+async function findForeign(undoings: Undoing[], settings: Settings, afterCrash: boolean): Promise<Set<Undoing>> {
+  const occupied = undoings.filter(({ found }) => found)
+  const foreign = new Set(occupied.filter(({ step, found }) => step.op === 'remove' || found!.kind === 'folder'))
   // In a live rollback an edit is the installation's own. After a crash, the user may have worked with the new files.
-  if (!afterCrash) return strangers
-  const placed = occupied.filter((undoing) => !strangers.has(undoing))
+  if (!afterCrash) return foreign
+  const placed = occupied.filter((undoing) => !foreign.has(undoing))
   const digests = await readableDigestsOf(
-    placed.map(({ step, occupant }) => ({ path: step.path, kind: occupant!.kind })),
+    placed.map(({ step, found }) => ({ path: step.path, kind: found!.kind })),
     { threads: settings.threads },
   )
   for (const [index, undoing] of placed.entries()) {
     const { step } = undoing
-    if ('sha256' in step && step.sha256 !== digests[index] && !isStillOld(undoing)) strangers.add(undoing)
+    if ('sha256' in step && step.sha256 !== digests[index] && !isStillOld(undoing)) foreign.add(undoing)
   }
-  return strangers
+  return foreign
 }
 
-function changesFor({ step, occupant }: Undoing, isStranger: boolean, settings: Settings): Change[] {
+function changesFor({ step, found }: Undoing, isForeign: boolean, settings: Settings): Change[] {
   const { path } = step
   if (step.op === 'mkdir') return [{ kind: 'remove-empty-folder', path }]
   const changes: Change[] = []
-  if (isStranger) {
+  if (isForeign) {
     const kept = freeName(`${path}.recovered`)
     settings.log?.(`Keeping what has since been put at ${path} as ${kept}`)
     changes.push({ kind: 'move', from: path, path: kept })
   }
-  const isFree = isStranger || !occupant
+  const isFree = isForeign || !found
   if (step.op === 'add') {
     // With no file to move there, an empty folder marks the step as undone.
     changes.push(isFree ? { kind: 'make-folder', path: step.aside } : { kind: 'move', from: path, path: step.aside })
@@ -100,9 +92,9 @@ export async function undoFileSteps(steps: FileStep[], settings: Settings, after
   async function finishBatch(): Promise<void> {
     const undoings = [...batch.values()]
     batch.clear()
-    const strangers = await findStrangers(undoings, settings, afterCrash)
+    const foreign = await findForeign(undoings, settings, afterCrash)
     await change(
-      undoings.flatMap((undoing) => changesFor(undoing, strangers.has(undoing), settings)),
+      undoings.flatMap((undoing) => changesFor(undoing, foreign.has(undoing), settings)),
       settings,
     )
   }
@@ -111,7 +103,7 @@ export async function undoFileSteps(steps: FileStep[], settings: Settings, after
     if (!needsUndoing(step)) return
     // What a step finds at its target depends on the undoing of later steps with that target.
     if (batch.has(pathKey(step.path))) await finishBatch()
-    batch.set(pathKey(step.path), { step, occupant: step.op === 'mkdir' ? undefined : examine(step.path) })
+    batch.set(pathKey(step.path), { step, found: step.op === 'mkdir' ? undefined : examine(step.path) })
   })
   await finishBatch()
 }

@@ -1,27 +1,14 @@
 #include "binding/convert.h"
 #include "binding/job.h"
-#include "binding/win32/system.h"
-#include "platform/file.h"
-#include "win32/file_users.h"
-#include "win32/replace.h"
+#include "binding/subjects.h"
+#include "system/win32/file_users.h"
+#include "system/win32/replace.h"
 
 namespace inno::binding {
 namespace {
 
 Napi::Value startMoveOver(const Napi::CallbackInfo& info) {
-  return startJob(info.Env(), [source = asText(info[0]), target = asText(info[1])](Job&) -> Deferred {
-    win32::moveOver(source, target);
-    return nullptr;
-  });
-}
-
-// One job for both renames, so that not even process.exit() comes between them.
-Napi::Value startMoveAside(const Napi::CallbackInfo& info) {
-  auto work = [source = asText(info[0]), target = asText(info[1]), aside = asText(info[2])](Job&) -> Deferred {
-    platform::replaceKeepingBackup(source, target, aside);
-    return nullptr;
-  };
-  return startJob(info.Env(), std::move(work));
+  return inBackground(info.Env(), [from = asText(info[0]), to = asText(info[1])](Job&) { win32::moveOver(from, to); });
 }
 
 Napi::Value scheduleForRestart(const Napi::CallbackInfo& info) {
@@ -47,7 +34,6 @@ Napi::Value startProcessesUsing(const Napi::CallbackInfo& info) {
 
 void exportFilesInUse(Napi::Object exports) {
   exportFunction(exports, "startMoveOver", startMoveOver);
-  exportFunction(exports, "startMoveAside", startMoveAside);
   exportFunction(exports, "scheduleForRestart", scheduleForRestart);
   exportFunction(exports, "startProcessesUsing", startProcessesUsing);
 }

@@ -1,9 +1,9 @@
-#include "win32/registry.h"
+#include "system/win32/registry.h"
 
 #include "binding/convert.h"
 #include "binding/job.h"
-#include "binding/win32/system.h"
-#include "win32/registry_walk.h"
+#include "binding/subjects.h"
+#include "system/win32/registry_walk.h"
 
 // Every function takes the key as its first three arguments: the root's index, the whole name, and the view.
 namespace inno::binding {

@@ -1,10 +1,10 @@
-#include "win32/shell.h"
+#include "system/win32/shell.h"
 
 #include "binding/convert.h"
 #include "binding/job.h"
-#include "binding/win32/system.h"
-#include "win32/folders.h"
-#include "win32/shortcut.h"
+#include "binding/subjects.h"
+#include "system/win32/folders.h"
+#include "system/win32/shortcut.h"
 
 namespace inno::binding {
 namespace {

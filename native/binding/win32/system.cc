@@ -1,12 +1,12 @@
-#include "binding/win32/system.h"
+#include "binding/subjects.h"
 
 #include "binding/convert.h"
 #include "binding/job.h"
 #include "binding/subjects.h"
-#include "win32/broadcast.h"
-#include "win32/drives.h"
-#include "win32/named_lock.h"
-#include "win32/os_info.h"
+#include "system/win32/broadcast.h"
+#include "system/win32/drives.h"
+#include "system/win32/named_lock.h"
+#include "system/win32/os_info.h"
 
 namespace inno::binding {
 namespace {
@@ -24,10 +24,9 @@ Napi::Value windowsVersion(const Napi::CallbackInfo& info) {
 
 // A mutex belongs to a thread. The job's thread holds it from its one request until the answer.
 Napi::Value startNamedLock(const Napi::CallbackInfo& info) {
-  return startJob(info.Env(), [name = asText(info[0]), timeoutMs = asUint32(info[1])](Job& job) -> Deferred {
+  return inBackground(info.Env(), [name = asText(info[0]), timeoutMs = asUint32(info[1])](Job& job) {
     const win32::NamedLock lock(job, name, timeoutMs);
     job.await(job.post([](Napi::Env env) { return env.Undefined(); }));
-    return nullptr;
   });
 }
 
@@ -44,6 +43,8 @@ Napi::Value startBroadcast(const Napi::CallbackInfo& info) {
 void exportPlatformSystem(Napi::Object exports) {
   exportRegistry(exports);
   exportFilesInUse(exports);
+  exportRegistration(exports);
+  exportSecurity(exports);
   exportShell(exports);
   exportFunction(exports, "windowsVersion", windowsVersion);
   exportFunction(exports, "startNamedLock", startNamedLock);

@@ -11,7 +11,7 @@
 #pragma GCC diagnostic pop
 #endif
 
-#include "common/cpu.h"
+#include "core/cpu.h"
 
 // INNO_TARGET for all that is defined in between, templates too. Include standard headers first: the linker may keep
 // this file's copy of an inline function for the whole addon.

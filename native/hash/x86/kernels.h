@@ -1,6 +1,6 @@
 #pragma once
 
-#include "common/cpu.h"
+#include "core/cpu.h"
 #include "hash/crc.h"
 #include "hash/kernels.h"
 

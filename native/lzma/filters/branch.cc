@@ -1,6 +1,6 @@
 #include <functional>
 
-#include "lzma/filters.h"
+#include "lzma/filters/filters.h"
 #include "lzma/filters/fixed_width.h"
 #include "lzma/filters/x86.h"
 

@@ -1,4 +1,4 @@
-#include "lzma/filters.h"
+#include "lzma/filters/filters.h"
 
 namespace inno {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "common/cpu.h"
+#include "core/cpu.h"
 
 #if defined(__SSE2__) || defined(_M_X64)
 #include <emmintrin.h>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "common/bytes.h"
+#include "core/bytes.h"
 
 namespace inno {
 

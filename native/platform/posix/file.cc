@@ -12,7 +12,6 @@
 #include <memory>
 
 #include "platform/os_error.h"
-#include "platform/posix/status.h"
 
 namespace inno::platform {
 namespace {
@@ -22,6 +21,25 @@ auto uninterrupted(Call call) {
   auto result = call();
   while (result == -1 && errno == EINTR) result = call();
   return result;
+}
+
+FileStatus toStatus(const struct stat& raw) {
+#ifdef __APPLE__
+  const timespec modified = raw.st_mtimespec;
+#else
+  const timespec modified = raw.st_mtim;
+#endif
+  const FileKind kind = S_ISREG(raw.st_mode)   ? FileKind::kFile
+                        : S_ISDIR(raw.st_mode) ? FileKind::kDirectory
+                        : S_ISLNK(raw.st_mode) ? FileKind::kLink
+                                               : FileKind::kOther;
+  const uint32_t attributes = (raw.st_mode & S_IWUSR) != 0 ? 0 : kReadOnlyAttribute;
+  return {kind,
+          static_cast<uint64_t>(raw.st_size),
+          {modified.tv_sec, static_cast<uint32_t>(modified.tv_nsec)},
+          attributes,
+          static_cast<uint32_t>(raw.st_mode & 07777),
+          static_cast<uint64_t>(raw.st_dev)};
 }
 
 std::array<timespec, 2> toTimes(FileTime modified) {
@@ -92,7 +110,7 @@ std::optional<FileStatus> statusOf(const std::string& path, Links links) {
   return std::nullopt;
 }
 
-std::vector<DirectoryItem> listDirectory(const std::string& path) {
+std::vector<DirectoryItem> listDirectory(const std::string& path, Detail detail) {
   const std::unique_ptr<DIR, int (*)(DIR*)> directory(opendir(path.c_str()), closedir);
   if (!directory) throwLastError("list", path);
   std::vector<DirectoryItem> items;
@@ -101,13 +119,15 @@ std::vector<DirectoryItem> listDirectory(const std::string& path) {
     const dirent* raw = readdir(directory.get());
     if (raw == nullptr && errno != 0) throwLastError("list", path);
     if (raw == nullptr) return items;
-    DirectoryItem item{raw->d_name, FileKind::kOther};
+    DirectoryItem item{raw->d_name, {}};
     if (item.name == "." || item.name == "..") continue;
-    if (raw->d_type == DT_REG) item.kind = FileKind::kFile;
-    if (raw->d_type == DT_DIR) item.kind = FileKind::kDirectory;
-    if (raw->d_type == DT_LNK) item.kind = FileKind::kLink;
-    if (raw->d_type == DT_UNKNOWN) {
-      item.kind = statusOf(path + "/" + item.name, Links::kDoNotFollow).value_or(FileStatus()).kind;
+    if (raw->d_type == DT_REG) item.status.kind = FileKind::kFile;
+    if (raw->d_type == DT_DIR) item.status.kind = FileKind::kDirectory;
+    if (raw->d_type == DT_LNK) item.status.kind = FileKind::kLink;
+    if (raw->d_type == DT_UNKNOWN || detail == Detail::kWholeStatus) {
+      const std::optional<FileStatus> status = statusOf(path + "/" + item.name, Links::kDoNotFollow);
+      if (!status) continue;
+      item.status = *status;
     }
     items.push_back(std::move(item));
   }
@@ -143,7 +163,10 @@ std::string readLink(const std::string& path) {
   return {target.data(), static_cast<size_t>(size)};
 }
 
+bool copyWithStreams(const std::string&, const std::string&) { return false; }
+
 void renameItem(const std::string& from, const std::string& to) {
+  if (statusOf(to, Links::kDoNotFollow)) throw osError(EEXIST, "move into place", to);
   if (rename(from.c_str(), to.c_str()) == -1) throwLastError("move into place", to);
 }
 

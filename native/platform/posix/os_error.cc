@@ -3,7 +3,7 @@
 #include <cerrno>
 #include <system_error>
 
-#include "common/text.h"
+#include "core/text.h"
 
 namespace inno::platform {
 namespace {

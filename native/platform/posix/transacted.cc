@@ -8,7 +8,6 @@
 #include <cerrno>
 
 #include "platform/os_error.h"
-#include "platform/posix/status.h"
 
 namespace inno::platform {
 namespace {
@@ -27,41 +26,17 @@ int withOpenItem(const std::string& path, Call call) {
 
 }  // namespace
 
-std::optional<ItemFacts> factsOf(const std::string& path, Links links) {
-  struct stat raw {};
-  if ((links == Links::kFollow ? stat(path.c_str(), &raw) : lstat(path.c_str(), &raw)) == -1) {
-    if (errno != ENOENT && errno != ENOTDIR) throwLastError("examine", path);
-    return std::nullopt;
-  }
-  return ItemFacts{toStatus(raw), (raw.st_mode & S_IWUSR) != 0 ? 0 : kReadOnlyAttribute,
-                   static_cast<uint32_t>(raw.st_mode & 07777), static_cast<uint64_t>(raw.st_dev)};
-}
-
-std::vector<NamedFacts> listWithFacts(const std::string& directory) {
-  std::vector<NamedFacts> items;
-  for (DirectoryItem& item : listDirectory(directory)) {
-    const std::optional<ItemFacts> facts = factsOf(directory + "/" + item.name, Links::kDoNotFollow);
-    if (facts) items.push_back({std::move(item.name), *facts});
-  }
-  return items;
-}
-
 void setAttributes(const std::string& path, uint32_t attributes) {
-  const std::optional<ItemFacts> facts = factsOf(path, Links::kFollow);
-  if (!facts) throw osError(ENOENT, "set the attributes of", path);
+  const std::optional<FileStatus> status = statusOf(path, Links::kFollow);
+  if (!status) throw osError(ENOENT, "set the attributes of", path);
   // A read-only folder takes new files on Windows; here it would not.
-  if (facts->status.kind != FileKind::kFile || facts->attributes == (attributes & kReadOnlyAttribute)) return;
-  const uint32_t mode = facts->attributes == 0 ? facts->mode & ~0222U : facts->mode | S_IWUSR;
+  if (status->kind != FileKind::kFile || status->attributes == (attributes & kReadOnlyAttribute)) return;
+  const uint32_t mode = status->attributes == 0 ? status->mode & ~0222U : status->mode | S_IWUSR;
   if (chmod(path.c_str(), static_cast<mode_t>(mode)) == -1) throwLastError("set the attributes of", path);
 }
 
-void unlockDirectory(const std::string& path, const ItemFacts& facts) {
-  if ((facts.mode & S_IRWXU) != S_IRWXU) chmod(path.c_str(), static_cast<mode_t>(facts.mode | S_IRWXU));
-}
-
-void moveToFreeName(const std::string& from, const std::string& to) {
-  if (statusOf(to, Links::kDoNotFollow)) throw osError(EEXIST, "move into place", to);
-  renameItem(from, to);
+void unlockDirectory(const std::string& path, const FileStatus& status) {
+  if ((status.mode & S_IRWXU) != S_IRWXU) chmod(path.c_str(), static_cast<mode_t>(status.mode | S_IRWXU));
 }
 
 void checkWritable(const std::string& directory) {

@@ -1,12 +1,12 @@
 #include "platform/disk_space.h"
 
 #include "platform/os_error.h"
-#include "win32/system_library.h"
+#include "platform/win32/wide.h"
 
 namespace inno::platform {
 
 DiskSpace diskSpace(const std::vector<std::string>& paths) {
-  const win32::NoErrorDialogs quiet;
+  const NoErrorDialogs quiet;
   DWORD failure = ERROR_PATH_NOT_FOUND;
   for (const std::string& path : paths) {
     ULARGE_INTEGER available{};

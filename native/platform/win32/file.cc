@@ -1,10 +1,10 @@
 #include "platform/file.h"
 
 #include <algorithm>
+#include <memory>
 
-#include "common/text.h"
+#include "core/text.h"
 #include "platform/os_error.h"
-#include "platform/win32/status.h"
 #include "platform/win32/wide.h"
 
 #include <winioctl.h>
@@ -14,8 +14,27 @@ namespace {
 
 constexpr DWORD kRestoredAttributes = FILE_ATTRIBUTE_READONLY | FILE_ATTRIBUTE_HIDDEN | FILE_ATTRIBUTE_SYSTEM;
 constexpr DWORD kLargestTransfer = 1U << 30;
+constexpr int64_t kTicksPerSecond = 10'000'000;
+constexpr int64_t kSecondsFrom1601To1970 = 11'644'473'600;
 
 HANDLE asHandle(intptr_t handle) { return reinterpret_cast<HANDLE>(handle); }
+
+// Cloud placeholders and deduplicated files are reparse points too, but do not stand for another name.
+FileKind kindOf(DWORD attributes, DWORD reparseTag) {
+  if ((attributes & FILE_ATTRIBUTE_REPARSE_POINT) != 0 && IsReparseTagNameSurrogate(reparseTag)) return FileKind::kLink;
+  return (attributes & FILE_ATTRIBUTE_DIRECTORY) != 0 ? FileKind::kDirectory : FileKind::kFile;
+}
+
+FileTime toFileTime(FILETIME time) {
+  const int64_t ticks = int64_t{time.dwHighDateTime} << 32 | time.dwLowDateTime;
+  return {ticks / kTicksPerSecond - kSecondsFrom1601To1970, static_cast<uint32_t>(ticks % kTicksPerSecond) * 100};
+}
+
+template <typename Data>
+FileStatus toStatus(const Data& data, DWORD reparseTag) {
+  const uint64_t size = uint64_t{data.nFileSizeHigh} << 32 | data.nFileSizeLow;
+  return {kindOf(data.dwFileAttributes, reparseTag), size, toFileTime(data.ftLastWriteTime), data.dwFileAttributes};
+}
 
 // Not GetFileInformationByHandle, which also asks for the volume's serial number: under Wine, most of a small file's
 // cost.
@@ -35,7 +54,7 @@ FileStatus statusOfHandle(HANDLE handle, const std::string& path) {
   }
   const FILETIME modified{basic.LastWriteTime.LowPart, static_cast<DWORD>(basic.LastWriteTime.HighPart)};
   return {kindOf(basic.FileAttributes, tag.ReparseTag), static_cast<uint64_t>(standard.EndOfFile.QuadPart),
-          toFileTime(modified)};
+          toFileTime(modified), basic.FileAttributes};
 }
 
 // Some file systems keep no times, or not this one, which is no reason to lose the files.
@@ -64,21 +83,17 @@ bool created(bool succeeded, std::string_view action, const std::string& path) {
   throw osError(failure, action, path);
 }
 
-// Virus scanners and indexers open new files for a moment. Waits 1.3 s at most.
-template <typename Call>
-bool outwaitingScanners(Call call) {
+// Virus scanners and indexers open new files for a moment, so this tries for up to 1.3 s. The longer wait for a file
+// that a program is using, which the caller can set and abort, is in lib/files/in-use.ts.
+bool move(const std::string& from, const std::string& to) {
+  const std::wstring wideFrom = toLongPath(from);
+  const std::wstring wideTo = toLongPath(to);
   for (DWORD delay = 10;; delay *= 2) {
-    if (call()) return true;
+    if (MoveFileExW(wideFrom.c_str(), wideTo.c_str(), 0)) return true;
     const DWORD failure = GetLastError();
     if (delay > 1000 || (failure != ERROR_ACCESS_DENIED && failure != ERROR_SHARING_VIOLATION)) return false;
     Sleep(delay);
   }
-}
-
-bool move(const std::string& from, const std::string& to) {
-  const std::wstring wideFrom = toLongPath(from);
-  const std::wstring wideTo = toLongPath(to);
-  return outwaitingScanners([&] { return MoveFileExW(wideFrom.c_str(), wideTo.c_str(), 0) != 0; });
 }
 
 }  // namespace
@@ -131,19 +146,38 @@ void File::finish(const Metadata& metadata) {
 }
 
 std::optional<FileStatus> statusOf(const std::string& path, Links links) {
+  const auto missing = [&](DWORD failure) {
+    if (failure != ERROR_FILE_NOT_FOUND && failure != ERROR_PATH_NOT_FOUND) throw osError(failure, "examine", path);
+    return std::nullopt;
+  };
+  // This call needs no handle, so neither a lock nor a virus scanner comes into it.
+  const std::wstring wide = toLongPath(path);
+  WIN32_FILE_ATTRIBUTE_DATA data{};
+  if (!GetFileAttributesExW(wide.c_str(), GetFileExInfoStandard, &data)) return missing(GetLastError());
+  if ((data.dwFileAttributes & FILE_ATTRIBUTE_REPARSE_POINT) == 0) return toStatus(data, 0);
   const Handle item =
       openItem(path, FILE_READ_ATTRIBUTES, links == Links::kFollow ? FILE_FLAG_BACKUP_SEMANTICS : kOpenItself);
-  if (item) return statusOfHandle(item.get(), path);
-  const DWORD failure = GetLastError();
-  if (failure == ERROR_FILE_NOT_FOUND || failure == ERROR_PATH_NOT_FOUND) return std::nullopt;
-  throw osError(failure, "examine", path);
+  if (!item) return missing(GetLastError());
+  FileStatus status = statusOfHandle(item.get(), path);
+  status.attributes = data.dwFileAttributes;  // the link's own, since those are what setAttributes changes
+  return status;
 }
 
-std::vector<DirectoryItem> listDirectory(const std::string& path) {
+std::vector<DirectoryItem> listDirectory(const std::string& path, Detail) {
+  WIN32_FIND_DATAW found{};
+  HANDLE first = FindFirstFileExW(toLongPath(path + "/*").c_str(), FindExInfoBasic, &found, FindExSearchNameMatch,
+                                  nullptr, FIND_FIRST_EX_LARGE_FETCH);
+  if (first == INVALID_HANDLE_VALUE) {
+    if (GetLastError() == ERROR_FILE_NOT_FOUND) return {};  // an empty root has no "." either
+    throwLastError("list", path);
+  }
+  const std::unique_ptr<void, decltype(&FindClose)> search(first, &FindClose);
   std::vector<DirectoryItem> items;
-  forEachItem(path, [&](const WIN32_FIND_DATAW& found) {
-    items.push_back({fromWide(found.cFileName), kindOf(found.dwFileAttributes, found.dwReserved0)});
-  });
+  do {
+    const std::wstring_view name = found.cFileName;
+    if (name != L"." && name != L"..") items.push_back({fromWide(name), toStatus(found, found.dwReserved0)});
+  } while (FindNextFileW(search.get(), &found));
+  if (GetLastError() != ERROR_NO_MORE_FILES) throwLastError("list", path);
   return items;
 }
 
@@ -198,6 +232,11 @@ std::string readLink(const std::string& path) {
   std::u16string target(length / 2, u'\0');
   std::memcpy(target.data(), &data[start], target.size() * 2);
   return toUtf8(target);
+}
+
+bool copyWithStreams(const std::string& from, const std::string& to) {
+  if (!CopyFileW(toLongPath(from).c_str(), toLongPath(to).c_str(), TRUE)) throwLastError("copy", from);
+  return true;
 }
 
 void renameItem(const std::string& from, const std::string& to) {

@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "common/text.h"
+#include "core/text.h"
 #include "platform/win32/wide.h"
 
 namespace inno::platform {

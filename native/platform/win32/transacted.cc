@@ -3,8 +3,9 @@
 #include <memory>
 
 #include "platform/os_error.h"
-#include "platform/win32/status.h"
 #include "platform/win32/wide.h"
+
+#include <winioctl.h>
 
 namespace inno::platform {
 namespace {
@@ -12,39 +13,11 @@ namespace {
 constexpr DWORD kSettableAttributes =
     FILE_ATTRIBUTE_READONLY | FILE_ATTRIBUTE_HIDDEN | FILE_ATTRIBUTE_SYSTEM | FILE_ATTRIBUTE_NOT_CONTENT_INDEXED;
 
-template <typename Data>
-ItemFacts toFacts(const Data& data, DWORD reparseTag) {
-  const uint64_t size = uint64_t{data.nFileSizeHigh} << 32 | data.nFileSizeLow;
-  return {{kindOf(data.dwFileAttributes, reparseTag), size, toFileTime(data.ftLastWriteTime)}, data.dwFileAttributes};
-}
-
 bool isRefusedBySharing(const std::string& path, DWORD access) {
   return !openItem(path, access, kOpenItself) && GetLastError() == ERROR_SHARING_VIOLATION;
 }
 
 }  // namespace
-
-std::optional<ItemFacts> factsOf(const std::string& path, Links links) {
-  // This call needs no handle, so neither a lock nor a virus scanner comes into it.
-  WIN32_FILE_ATTRIBUTE_DATA data{};
-  if (!GetFileAttributesExW(toLongPath(path).c_str(), GetFileExInfoStandard, &data)) {
-    const DWORD failure = GetLastError();
-    if (failure == ERROR_FILE_NOT_FOUND || failure == ERROR_PATH_NOT_FOUND) return std::nullopt;
-    throw osError(failure, "examine", path);
-  }
-  if ((data.dwFileAttributes & FILE_ATTRIBUTE_REPARSE_POINT) == 0) return toFacts(data, 0);
-  const std::optional<FileStatus> status = statusOf(path, links);
-  if (!status) return std::nullopt;
-  return ItemFacts{*status, data.dwFileAttributes};
-}
-
-std::vector<NamedFacts> listWithFacts(const std::string& directory) {
-  std::vector<NamedFacts> items;
-  forEachItem(directory, [&](const WIN32_FIND_DATAW& found) {
-    items.push_back({fromWide(found.cFileName), toFacts(found, found.dwReserved0)});
-  });
-  return items;
-}
 
 void setAttributes(const std::string& path, uint32_t attributes) {
   const std::wstring wide = toLongPath(path);
@@ -56,9 +29,17 @@ void setAttributes(const std::string& path, uint32_t attributes) {
   }
 }
 
-void unlockDirectory(const std::string&, const ItemFacts&) {}
+void setCompressed(const std::string& path, bool compressed) {
+  const Handle item = openItem(path, GENERIC_READ | GENERIC_WRITE, FILE_FLAG_BACKUP_SEMANTICS);
+  USHORT format = compressed ? COMPRESSION_FORMAT_DEFAULT : COMPRESSION_FORMAT_NONE;
+  DWORD size = 0;
+  if (!item ||
+      !DeviceIoControl(item.get(), FSCTL_SET_COMPRESSION, &format, sizeof format, nullptr, 0, &size, nullptr)) {
+    throwLastError("set the compression of", path);
+  }
+}
 
-void moveToFreeName(const std::string& from, const std::string& to) { renameItem(from, to); }
+void unlockDirectory(const std::string&, const FileStatus&) {}
 
 void checkWritable(const std::string& directory) {
   if (openItem(directory, FILE_ADD_SUBDIRECTORY, FILE_FLAG_BACKUP_SEMANTICS)) return;

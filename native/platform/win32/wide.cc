@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "common/text.h"
+#include "core/text.h"
 
 namespace inno::platform {
 

@@ -17,7 +17,7 @@
 #define ERROR_DISK_QUOTA_EXCEEDED 1295L
 #endif
 
-// What all Win32 code needs: wide text, long paths and an owner for handles.
+// What all Win32 code needs: wide text, long paths, handles, and errors without dialogs.
 namespace inno::platform {
 
 std::wstring toWide(std::string_view text);
@@ -45,6 +45,26 @@ class Handle {
 
  private:
   HANDLE handle_;
+};
+
+inline constexpr DWORD kShareAll = FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE;
+inline constexpr DWORD kOpenItself = FILE_FLAG_BACKUP_SEMANTICS | FILE_FLAG_OPEN_REPARSE_POINT;
+
+// Opens a file or directory without getting in the way of other programs.
+inline Handle openItem(const std::string& path, DWORD access, DWORD flags) {
+  return Handle(CreateFileW(toLongPath(path).c_str(), access, kShareAll, nullptr, OPEN_EXISTING, flags, nullptr));
+}
+
+// While one exists, an empty drive is an error on this thread instead of an "insert a disk" dialog.
+class NoErrorDialogs {
+ public:
+  NoErrorDialogs() { SetThreadErrorMode(SEM_FAILCRITICALERRORS | SEM_NOOPENFILEERRORBOX, &previous_); }
+  NoErrorDialogs(const NoErrorDialogs&) = delete;
+  NoErrorDialogs& operator=(const NoErrorDialogs&) = delete;
+  ~NoErrorDialogs() { SetThreadErrorMode(previous_, nullptr); }
+
+ private:
+  DWORD previous_ = 0;
 };
 
 }  // namespace inno::platform

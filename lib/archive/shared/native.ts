@@ -1,0 +1,93 @@
+// Turns plans and entries into what the addon reads, and back.
+import type { NativeCoder, NativeWork, Output, PipelineRequest, PipelineSource } from '../../codec/pipeline'
+import { loadAddon } from '../../core/addon'
+import type { JobHandle } from '../../core/job'
+import type { Coder, ReadContext } from './container'
+import type { Entry, ExtractResult } from './types'
+
+/** In the order of `EntryType` in native/archive/entry.h. */
+const entryTypes = ['file', 'directory', 'symlink', 'hardlink'] as const
+
+export interface NativeEntry {
+  path: string
+  type: number
+  size: number
+  mtimeMs?: number | undefined
+  mode?: number | undefined
+  attributes?: number | undefined
+  linkTarget?: string | undefined
+}
+
+/** Where decoded entries go: to an absolute directory, to JS, or, with neither, nowhere. */
+export interface Target {
+  directory?: string
+  output?: Output
+}
+
+interface NativeTarget {
+  destination: { path: string; strip: number; overwrite: boolean; inPlace: boolean } | undefined
+  toJs: boolean
+}
+
+/** Which entries of a tar archive are taken: see `startUnpack` in native/binding/extract.cc. */
+export type Choose = 'all' | 'ask' | 'list' | number
+
+type Extraction = JobHandle<ExtractResult | undefined, PipelineRequest<NativeEntry>>
+
+interface ArchiveBinding {
+  startProbe(work: NativeWork & { coder: NativeCoder }): JobHandle<boolean, PipelineRequest>
+  startUnpack(
+    work: NativeWork & NativeTarget & { coder: NativeCoder; plainFile: NativeEntry; choose: Choose },
+  ): Extraction
+  startMembers(work: NativeWork & NativeTarget & { early: NativeCoder | undefined }): Extraction
+}
+
+export const archiveBinding = (): ArchiveBinding => loadAddon<ArchiveBinding>()
+
+export function toNativeTarget(
+  { directory, output }: Target,
+  { strip = 0, overwrite = true, inPlace = false }: ReadContext,
+): NativeTarget {
+  return {
+    destination: directory === undefined ? undefined : { path: directory, strip, overwrite, inPlace },
+    toJs: output !== undefined,
+  }
+}
+
+export function toNativeEntry({ path, type, size, mtime, mode, attributes, linkTarget }: Entry): NativeEntry {
+  const time = mtime?.getTime()
+  const mtimeMs = Number.isNaN(time) ? undefined : time
+  return { path, type: entryTypes.indexOf(type), size, mtimeMs, mode, attributes, linkTarget }
+}
+
+export function fromNativeEntry({ path, type, size, mtimeMs, mode, linkTarget }: NativeEntry): Entry {
+  // A tar archive's own root is listed as ".".
+  const entry: Entry = { path: path || '.', type: entryTypes[type]!, size }
+  const mtime = new Date(mtimeMs ?? NaN)
+  if (!Number.isNaN(mtime.getTime())) entry.mtime = mtime
+  if (mode !== undefined) entry.mode = mode
+  if (linkTarget !== undefined) entry.linkTarget = linkTarget
+  return entry
+}
+
+/** Numbers the files and buffers that coders read. */
+export class SourceTable {
+  private readonly numbers = new Map<string | Uint8Array, number>()
+
+  get sources(): PipelineSource[] {
+    return [...this.numbers.keys()]
+  }
+
+  toNativeCoder(coder: Coder): NativeCoder {
+    if (coder.kind !== 'ranges') {
+      const { kind, properties, size } = coder
+      return { kind, inputs: coder.inputs.map((input) => this.toNativeCoder(input)), properties, size }
+    }
+    const ranges = coder.ranges.map(({ source, offset, length }) => {
+      source.checkRange(offset, length)
+      if (!this.numbers.has(source.backing)) this.numbers.set(source.backing, this.numbers.size)
+      return { source: this.numbers.get(source.backing)!, offset: source.start + offset, length }
+    })
+    return { kind: 'ranges', ranges }
+  }
+}

@@ -1,0 +1,62 @@
+import { posix } from 'node:path'
+import type { Entry } from '../../archive'
+import type { InnoNativeError } from '../../core'
+import { pathKey } from '../../files'
+import { getDiskSpace } from '../../system'
+import type { PlanContext } from '../plan'
+import type { Selection } from './sources'
+import { noSpaceError, spaceTakenBy } from './space'
+
+/** Tells whether any selection takes an entry, without trying each of them. */
+function selector(selections: readonly Selection[]): (entry: Entry) => boolean {
+  const named = new Set<string>()
+  const searching = new Map<string, Selection[]>()
+  for (const selection of selections) {
+    const { folder, name, isWildcard, isRecursive } = selection
+    if (!isWildcard && !isRecursive) named.add(pathKey(posix.join(folder, name)))
+    else searching.set(pathKey(folder), [...(searching.get(pathKey(folder)) ?? []), selection])
+  }
+  return ({ path, type }) => {
+    const names = path.split('/').filter((name) => name !== '' && name !== '.')
+    if (named.has(pathKey(names.join('/')))) return true
+    return names.some((_, depth) =>
+      searching
+        .get(pathKey(names.slice(0, depth).join('/')))
+        ?.some((selection) => selection.takes(names.slice(depth).join('/'), type === 'directory')),
+    )
+  }
+}
+
+/** Decodes the payload, once, into `folder`. It stops before the volume is full. */
+export async function unpackPayload(
+  selections: readonly Selection[],
+  folder: string,
+  { plan, settings, meter }: PlanContext,
+): Promise<void> {
+  const { openArchive } = require('../../archive/open') as typeof import('../../archive/open')
+  const { OpenArchive } = require('../../archive/open-archive') as typeof import('../../archive/open-archive')
+  const { signal, threads } = settings
+  const { free } = await getDiskSpace(folder, { signal })
+  const isWanted = selector(selections)
+  let needed = 0
+  const filter = (entry: Entry): boolean => {
+    if (!isWanted(entry)) return false
+    needed += spaceTakenBy(entry.size)
+    if (needed > free) throw noSpaceError(folder, needed, free, settings)
+    return true
+  }
+  const archive = await openArchive(plan.payload!, { ...plan.payloadOptions, signal, threads })
+  // A tar is decoded whole anyway, and a hard link in it may need a file that no entry names. It tells no total, so
+  // the free space becomes its limit.
+  const isTar = archive.format.startsWith('tar')
+  const isLimitedByRoom = isTar && free < (plan.payloadOptions?.maxOutputSize ?? 2 ** 40)
+  const options = isTar ? { maxOutputSize: isLimitedByRoom ? free : undefined } : { filter }
+  try {
+    await OpenArchive.extractInPlace(archive, folder, { ...options, onProgress: meter?.unpacking })
+  } catch (error) {
+    if (!isLimitedByRoom || (error as InnoNativeError | undefined)?.limit !== 'maxOutputSize') throw error
+    throw noSpaceError(folder, free + 1, free, settings)
+  } finally {
+    await archive.close()
+  }
+}

@@ -1,0 +1,120 @@
+// Finding the files that an entry names. The payload is unpacked first, so that both kinds of source are folders.
+import { basename, dirname, posix, resolve } from 'node:path'
+import { failure, onWindows, quoted, type Pacer } from '../../core'
+import { attributeBits, examine, isFolder, list } from '../../files'
+import type { Facts, ListedItem } from '../../files'
+import { below, pathKey } from '../../files/paths'
+import { exclusionMatcher, hasWildcard, nameMatcher } from '../../files/wildcard'
+import type { Settings } from '../call'
+import { STATE_FOLDER } from '../journal'
+import { bitnessOf, expandLoosely, has, type Flagged, type PlanContext } from '../plan'
+
+/** The members of an entry that say which files it wants. */
+export interface SourceEntry extends Flagged {
+  source: string
+  excludes?: readonly string[] | undefined
+}
+
+export interface SourceItem {
+  path: string
+  /** From the folder that the entry names, with `/`. */
+  relative: string
+  facts: Facts
+  /** It is an unpacked copy, which may be moved away. */
+  isUnpacked: boolean
+  /** Known after deciding for an unpacked file, and after staging for any other. */
+  sha256?: string | undefined
+}
+
+/** An entry's source, split into a folder and a pattern. */
+export class Selection {
+  readonly isWildcard: boolean
+  readonly isRecursive: boolean
+  private readonly matchesName: (name: string) => boolean
+  private readonly isExcluded: (relative: string) => boolean
+
+  constructor(
+    readonly entry: SourceEntry,
+    readonly inPayload: boolean,
+    /** Absolute on disk; in the payload relative, with `/`, and empty for its top. */
+    readonly folder: string,
+    readonly name: string,
+  ) {
+    this.isWildcard = hasWildcard(name)
+    this.isRecursive = has(entry, 'recursesubdirs')
+    this.matchesName = this.isWildcard ? nameMatcher(name) : (other) => pathKey(other) === pathKey(name)
+    this.isExcluded = exclusionMatcher(entry.excludes)
+  }
+
+  takes(relative: string, isFolderItem: boolean): boolean {
+    const name = relative.slice(relative.lastIndexOf('/') + 1)
+    if (name !== relative && !this.isRecursive) return false
+    const wanted = isFolderItem ? has(this.entry, 'createallsubdirs') : this.matchesName(name)
+    // The source may itself be an installed folder, whose journal must not be taken along.
+    return wanted && !this.isExcluded(relative) && !`/${relative}/`.includes(`/${STATE_FOLDER}/`)
+  }
+}
+
+export function selectionOf(entry: SourceEntry, context: PlanContext): Selection {
+  if (context.plan.payload === undefined || has(entry, 'external')) {
+    const path = resolve(expandLoosely(entry.source, context, bitnessOf(entry)))
+    return new Selection(entry, false, dirname(path), basename(path))
+  }
+  const path = posix.normalize(`./${entry.source.replaceAll('\\', '/')}`)
+  if (path === '..' || path.startsWith('../')) {
+    throw failure(
+      context.settings,
+      'ERR_UNSAFE_PATH',
+      `The source ${quoted(entry.source)} leaves the payload`,
+      entry.source,
+    )
+  }
+  return new Selection(entry, true, posix.dirname(path).replace(/^\.$/, ''), posix.basename(path))
+}
+
+/** As in Setup, a wildcard passes over hidden files, and a search over hidden folders. */
+function withoutHidden(items: ListedItem[], selection: Selection): ListedItem[] {
+  let hiddenFolder: string | undefined
+  return items.filter(({ name, kind, attributes }) => {
+    if (hiddenFolder && name.startsWith(hiddenFolder)) return false
+    if ((attributes & attributeBits.hidden) === 0) return true
+    if (kind === 'folder') hiddenFolder = `${name}/`
+    return kind !== 'folder' && !selection.isWildcard
+  })
+}
+
+export async function listOnDisk(selection: Selection, settings: Settings): Promise<ListedItem[]> {
+  const { folder, name, isWildcard, isRecursive } = selection
+  if (!isWildcard && !isRecursive) {
+    const facts = examine(below(folder, name), 'follow')
+    return facts ? [{ ...facts, name }] : []
+  }
+  const items = isFolder(folder) ? await list(folder, settings, { recursive: isRecursive }) : []
+  if (!onWindows) return items
+  // Making a link takes a privilege on Windows, so one to a file counts as that file, and any other is left out.
+  return withoutHidden(items, selection).flatMap((item) => {
+    if (item.kind !== 'link') return item
+    const facts = examine(below(folder, item.name), 'follow')
+    return facts?.kind === 'file' ? { ...facts, name: item.name } : []
+  })
+}
+
+/** Those of the items in `folder` that the selection takes. Throws if there are none, unless the entry allows that. */
+export async function take(
+  selection: Selection,
+  folder: string,
+  items: ListedItem[],
+  settings: Settings,
+  pacer: Pacer,
+): Promise<SourceItem[]> {
+  const { entry, name, inPayload } = selection
+  const taken: SourceItem[] = []
+  await pacer.each(items, (facts) => {
+    if (facts.kind === 'other' || !selection.takes(facts.name, facts.kind === 'folder')) return
+    taken.push({ path: below(folder, facts.name), relative: facts.name, facts, isUnpacked: inPayload })
+  })
+  if (taken.length > 0 || has(entry, 'skipifsourcedoesntexist')) return taken
+  const path = inPayload ? entry.source : below(folder, name)
+  const hint = hasWildcard(name) ? '' : `. For what a folder holds, write ${quoted(`${entry.source}/*`)}`
+  throw failure(settings, 'ENOENT', `No file ${inPayload ? 'in the payload ' : ''}matches ${quoted(path)}${hint}`, path)
+}

@@ -1,0 +1,45 @@
+import { checkWorkOptions, messageOf, printable, throwIfAborted } from '../../core'
+import type { WorkOptions } from '../../core'
+import { checkBoolean, checkFunction, optional } from '../../core/validate'
+import { checkRetries, type Patience } from '../../files'
+import { runCallersCode } from './public-call'
+import type { InstallOptions, Question } from './results'
+
+/** The options that the three public calls share, checked and filled in. */
+export interface Settings extends WorkOptions, Patience {
+  threads: number
+  trustJournal: boolean
+  /** `undefined` when nobody listens, so that `log?.(…)` builds no line. */
+  log: ((line: string) => void) | undefined
+  onConfirm: ((question: Question) => Promise<unknown>) | undefined
+}
+
+export function checkSettings(operation: string, options: InstallOptions): Settings {
+  const onLog = optional(options.onLog, 'options.onLog', checkFunction)
+  const onConfirm = optional(options.onConfirm, 'options.onConfirm', checkFunction)
+  const log = (line: string): void => {
+    try {
+      onLog!(printable(line))
+    } catch {
+      // A log that cannot be written must not stop a rollback half-way.
+    }
+  }
+  return {
+    ...checkWorkOptions(options),
+    operation,
+    ...checkRetries(options),
+    trustJournal: optional(options.trustJournal, 'options.trustJournal', checkBoolean) ?? false,
+    log: onLog && log,
+    onConfirm: onConfirm && ((question) => runCallersCode(() => onConfirm(question))),
+  }
+}
+
+/** For work that must run to its end: a rollback, or the clean-up after a commit. */
+export const unabortable = (settings: Settings): Settings => ({ ...settings, signal: undefined })
+
+/** Logs a failure that the work goes on after. It is thrown instead unless it `mayIgnore`, and an abort always is. */
+export function ignore(error: unknown, settings: Settings, mayIgnore = true): void {
+  throwIfAborted(settings.signal)
+  if (!mayIgnore) throw error
+  settings.log?.(`Ignored: ${messageOf(error)}`)
+}

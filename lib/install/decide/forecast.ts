@@ -1,0 +1,170 @@
+import { dirname } from 'node:path'
+import { failure, onWindows, quoted } from '../../core'
+import { checkWritable, examine, isFolder, isReadOnly, nearestFolder } from '../../files'
+import type { Facts } from '../../files'
+import { ancestryOf, isAtOrInside, pathKey, samePath } from '../../files/paths'
+import { readAccessList } from '../../system/security'
+import type { Settings } from '../call'
+import { stateFolderOf, type UninstallLog } from '../journal'
+
+/** A file as the next entry will find it. */
+export interface ExpectedFile {
+  facts: Facts
+  /** Where its contents can be read now. */
+  contents: string
+  readOnly: boolean
+}
+
+export interface NewFolder {
+  path: string
+  /** A link that an earlier version installed has to make way, or the new files would land where it points. */
+  displacesLink: boolean
+}
+
+interface Folder {
+  /** On disk and staying, still to be made, or neither. */
+  state: 'present' | 'planned' | 'absent' | 'our-link' | 'file'
+  /** The nearest folder that is present: this one, or one above. */
+  nearest: string
+  /** Of a folder that is present: the folder whose scratch folder serves it, once that is known. */
+  scratchParent?: string
+  /** An entry asks for it. */
+  isNeeded?: true
+}
+
+/** The file system as it will be after the entries decided so far. It changes nothing. */
+export class Forecast {
+  /** The folders that need a scratch folder. */
+  readonly scratchParents = new Set<string>()
+  readonly #folders = new Map<string, Folder>()
+  readonly #files = new Map<string, ExpectedFile>()
+  readonly #removed = new Set<string>()
+  readonly #writable = new Set<string>()
+  readonly #state: string
+
+  /** `root` and `temporary` count as present, though a dry run makes neither. */
+  constructor(
+    private readonly root: string,
+    private readonly settings: Settings,
+    private readonly installed?: UninstallLog,
+    temporary?: string,
+  ) {
+    this.#state = stateFolderOf(root)
+    for (const path of temporary ? [root, temporary] : [root]) {
+      this.#folders.set(pathKey(path), { state: 'present', nearest: path, scratchParent: path })
+    }
+    for (const path of ancestryOf(root).slice(1)) this.#folders.set(pathKey(path), { state: 'present', nearest: path })
+  }
+
+  #folder(path: string): Folder {
+    let folder = this.#folders.get(pathKey(path))
+    if (!folder) this.#folders.set(pathKey(path), (folder = this.#examineFolder(path)))
+    return folder
+  }
+
+  #examineFolder(path: string): Folder {
+    this.#refuseState(path)
+    if (dirname(path) === path) {
+      if (isFolder(path)) return { state: 'present', nearest: path }
+      throw failure(this.settings, 'ENOENT', `There is no drive ${quoted(path)}`, path)
+    }
+    const { state, nearest } = this.#folder(dirname(path))
+    const facts = state === 'present' && !this.#removed.has(pathKey(path)) ? examine(path) : undefined
+    if (!facts) return { state: 'absent', nearest }
+    if (facts.kind === 'link' && this.installed?.file(path)) return { state: 'our-link', nearest }
+    const leadsOn = facts.kind === 'folder' || (facts.kind === 'link' && isFolder(path))
+    return leadsOn ? { state: 'present', nearest: path } : { state: 'file', nearest }
+  }
+
+  #refuseState(path: string): void {
+    if (!samePath(path, this.#state)) return
+    throw failure(this.settings, 'ERR_UNSAFE_PATH', `${quoted(path)} is reserved for the journal`, path)
+  }
+
+  /**
+   * Whether a file can be renamed from the main scratch folder into this one. It must be on the same volume. On Windows
+   * a file also keeps the rights that it inherited where it was made.
+   */
+  #isLikeParent(path: string): boolean {
+    const [own, parent] = [examine(path), examine(dirname(path), 'follow')]
+    if (own?.kind !== 'folder' || own.device !== parent?.device) return false
+    if (!onWindows) return true
+    return readAccessList(path) === readAccessList(examine(this.#state) ? this.#state : path)
+  }
+
+  #scratchParentAt(present: string): string {
+    const folder = this.#folder(present)
+    const followsParent = (): boolean =>
+      isAtOrInside(this.root, present) &&
+      this.#scratchParentAt(dirname(present)) === this.root &&
+      this.#isLikeParent(present)
+    return (folder.scratchParent ??= followsParent() ? this.root : present)
+  }
+
+  /** Throws unless `path` may be created or removed. Gives the folder whose scratch folder serves it. */
+  scratchParentFor(path: string): string {
+    const { nearest } = this.#folder(dirname(path))
+    if (!this.#writable.has(nearest)) {
+      checkWritable(nearestFolder(nearest))
+      this.#writable.add(nearest)
+    }
+    const scratchParent = this.#scratchParentAt(nearest)
+    this.scratchParents.add(scratchParent)
+    return scratchParent
+  }
+
+  /** Call before any question about that path. */
+  remove(path: string): void {
+    this.#removed.add(pathKey(path))
+  }
+
+  /** Whether the folder is on disk and stays. */
+  isPresent(path: string): boolean {
+    return this.#folder(path).state === 'present'
+  }
+
+  isNeeded(path: string): boolean {
+    return this.#folders.get(pathKey(path))?.isNeeded ?? false
+  }
+
+  /** The folders to make so that `path` is one, from the top down. Each is given only once. */
+  ensureFolder(path: string): NewFolder[] {
+    const folder = this.#folder(path)
+    if (folder.state === 'file' || this.#files.has(pathKey(path))) {
+      throw failure(this.settings, 'ENOTDIR', `Cannot create the folder ${quoted(path)}: a file has that name`, path)
+    }
+    folder.isNeeded = true
+    if (folder.state === 'present' || folder.state === 'planned') return []
+    const above = this.ensureFolder(dirname(path))
+    const displacesLink = folder.state === 'our-link'
+    this.scratchParentFor(path)
+    folder.state = 'planned'
+    return [...above, { path, displacesLink }]
+  }
+
+  /** What is at the place of a file. Throws if that is a folder. */
+  fileAt(path: string): ExpectedFile | undefined {
+    const key = pathKey(path)
+    const planned = this.#files.get(key)
+    if (planned) return planned
+    this.#refuseState(path)
+    const facts = this.isPresent(dirname(path)) && !this.#removed.has(key) ? examine(path) : undefined
+    if (facts?.kind === 'folder' || this.#folders.get(key)?.state === 'planned') {
+      throw failure(this.settings, 'EISDIR', `Cannot install the file ${quoted(path)}: a folder has that name`, path)
+    }
+    if (!facts) return undefined
+    // Off Windows, a file that was read-only in its source is so because of us, and not by the user's wish.
+    const readOnly = isReadOnly(facts) && !this.installed?.file(path)?.flags?.includes('readonly')
+    return { facts, contents: path, readOnly }
+  }
+
+  /** Whether a file or folder will be there. */
+  willExist(path: string): boolean {
+    if (this.#files.has(pathKey(path))) return true
+    return this.#folder(path).state !== 'absent'
+  }
+
+  addFile(path: string, file: ExpectedFile): void {
+    this.#files.set(pathKey(path), file)
+  }
+}

@@ -1,0 +1,36 @@
+import type { InstallAction, InstallResult } from '../call'
+import type { UninstallLog } from '../journal'
+import type { PlanContext } from '../plan'
+import type { Forecast, NewFolder } from './forecast'
+
+export * from './forecast'
+export * from './removal'
+
+/** What a section has at hand while it compares its entries with the machine. Deciding changes nothing. */
+export interface Deciding extends PlanContext {
+  readonly installed: UninstallLog
+  readonly forecast: Forecast
+  readonly result: InstallResult
+  /** What each section has decided so far, by its name. It is plain data. */
+  readonly decisions: Record<string, unknown>
+  /** The folders whose new files are to be compressed, or not, by their `pathKey`. */
+  readonly compression: Map<string, boolean>
+}
+
+export type Outcome = Pick<InstallAction, 'action' | 'reason'>
+
+export const skipped = (reason: string): Outcome => ({ action: 'skipped', reason })
+
+export function addAction({ result }: Deciding, action: InstallAction): InstallAction {
+  result.actions.push(action)
+  return action
+}
+
+/** Gives the folders to make so that `path` is one, and lists them among the actions. */
+export function needFolder(path: string, deciding: Deciding): NewFolder[] {
+  const folders = deciding.forecast.ensureFolder(path)
+  for (const { path: target } of folders) {
+    addAction(deciding, { kind: 'dir', target, action: 'created', reason: 'the folder does not exist' })
+  }
+  return folders
+}

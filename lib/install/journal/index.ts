@@ -1,0 +1,6 @@
+export * from './journal'
+export * from './kinds'
+export * from './places'
+export * from './records'
+export * from './uninstall-log'
+export * as shapes from './shapes'

@@ -1,0 +1,63 @@
+// How a section describes its steps and items. A name that a release has written keeps its meaning for good, so a change
+// that an older reader would misread needs a new name.
+import { isInside, pathKey } from '../../files'
+import type { Settings } from '../call'
+import type { Members, Shaped } from './shapes'
+
+/** A change to the machine, which is written down before it is made. */
+export interface Step {
+  op: string
+}
+
+/** Something that `uninstall` has to do, or to know. */
+export interface Item {
+  kind: string
+}
+
+interface StepRules<Fields> {
+  /** It must be right whether or not the step was carried out, and however often it is repeated. */
+  undo(step: Fields, settings: Settings): Promise<unknown> | unknown
+  /** The registry key that the step changes. It is flushed, and running programs are told if it concerns them. */
+  key?(step: Fields): string
+  /** Tells running programs of any other change. Steps that share this function get one call. */
+  announce?(): void
+}
+
+interface ItemRules<Fields> {
+  /** An item replaces an earlier one of the same kind and identity. */
+  identity(item: Fields): string
+  /** Whether the item still counts once the folder has been copied or moved to `root`. By default it does not. */
+  travels?(item: Fields, root: string): boolean
+}
+
+interface Kind<Fields, Tag> {
+  name: string
+  members: Members
+  of(fields: Fields): Fields & Tag
+}
+
+export type StepKind<Fields = object> = Kind<Fields, Step> & StepRules<Fields>
+export type ItemKind<Fields = object> = Kind<Fields, Item> & ItemRules<Fields>
+
+/** What a section puts into the journal. */
+export interface JournalPart {
+  steps?: readonly StepKind[]
+  items?: readonly ItemKind[]
+}
+
+type StepForm<M extends Members> = { members: M } & StepRules<Shaped<M>>
+type ItemForm<M extends Members> = { members: M } & ItemRules<Shaped<M>>
+
+export function stepKind<M extends Members>(name: string, rules: StepForm<M>): StepKind<Shaped<M>> {
+  return { name, ...rules, of: (fields) => ({ ...fields, op: name }) }
+}
+
+export function itemKind<M extends Members>(name: string, rules: ItemForm<M>): ItemKind<Shaped<M>> {
+  return { name, ...rules, of: (fields) => ({ ...fields, kind: name }) }
+}
+
+/** The rules of an item that is about one file or folder. */
+export const byPath = {
+  identity: ({ path }: { path: string }): string => pathKey(path),
+  travels: ({ path }: { path: string }, root: string): boolean => isInside(root, path),
+}

@@ -1,0 +1,46 @@
+// Records to lines and back.
+import { isAbsolute, normalize, sep } from 'node:path'
+import { onWindows } from '../../core'
+import { below, pathKey } from '../../files'
+import { hash } from '../../hash/hash'
+import type { JournalRecord, Vocabulary } from './records'
+import { expect, Malformed } from './shapes'
+
+const CHECKSUM_LENGTH = 16
+
+const checksumOf = (body: Uint8Array): string => hash('sha256', body).slice(0, CHECKSUM_LENGTH)
+
+export function encodeRecord(value: JournalRecord, root: string, { record }: Vocabulary): Buffer {
+  const prefix = pathKey(below(root, ''))
+  const convert = (absolute: string): string => {
+    if (pathKey(absolute) === pathKey(root)) return '.'
+    if (pathKey(absolute.slice(0, prefix.length)) !== prefix) return absolute
+    return onWindows ? absolute.slice(prefix.length).replaceAll(sep, '/') : absolute.slice(prefix.length)
+  }
+  const body = Buffer.from(JSON.stringify(record(value, { convert, reading: false })))
+  return Buffer.concat([Buffer.from(`${checksumOf(body)} `), body, Buffer.from('\n')])
+}
+
+/** Whether a line, without its line feed, was written whole. */
+export const isIntact = (line: Buffer): boolean =>
+  line.length > CHECKSUM_LENGTH + 1 &&
+  line.toString('latin1', 0, CHECKSUM_LENGTH + 1) === `${checksumOf(line.subarray(CHECKSUM_LENGTH + 1))} `
+
+const UNCLEAN_PART = onWindows ? /(^|\/)\.{0,2}(\/|$)|[\\:]/ : /(^|\/)\.{0,2}(\/|$)/
+
+/** For a line that is intact. Throws {@link Malformed}. */
+export function decodeRecord(line: Buffer, root: string, { record }: Vocabulary): JournalRecord {
+  const convert = (stored: string): string => {
+    if (stored === '.') return root
+    if (isAbsolute(stored)) return normalize(stored)
+    expect(!UNCLEAN_PART.test(stored))
+    return below(root, stored)
+  }
+  let parsed: unknown
+  try {
+    parsed = JSON.parse(line.toString('utf8', CHECKSUM_LENGTH + 1))
+  } catch {
+    throw new Malformed()
+  }
+  return record(parsed, { convert, reading: true })
+}

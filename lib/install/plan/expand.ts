@@ -1,0 +1,48 @@
+// From the text of a plan, with its constants, to paths and values.
+import { isAbsolute, parse, resolve, sep } from 'node:path'
+import type { ConstantContext } from '../../constants/context'
+import { expand } from '../../constants/expand'
+import { viewOf } from '../../constants/machine'
+import { failure, invalidValue, onWindows, quoted, type Call } from '../../core'
+import { isAtOrInside, whyWindowsRefuses } from '../../files'
+import { getFolderPath, systemFolder } from '../../system/folders'
+import type { Bitness } from '../../system/os-info'
+
+export interface Expanding {
+  settings: Call
+  constants: ConstantContext
+}
+
+/** Refuses a name that Windows would take for a device or a stream, or that most programs could not open. */
+export function checkTarget(path: string, { settings }: Expanding): string {
+  if (!onWindows || !path.slice(parse(path).root.length).split(sep).some(whyWindowsRefuses)) return path
+  throw failure(settings, 'ERR_UNSAFE_PATH', `${quoted(path)} is not a name that a file can have on Windows`, path)
+}
+
+/** For text that other programs will read. */
+export const expandText = (text: string, { settings, constants }: Expanding, extra?: Record<string, string>): string =>
+  expand(text, constants, { operation: settings.operation, stored: true, extra })
+
+/** A path for this process to use. It may be relative. */
+export function expandLoosely(text: string, { settings, constants }: Expanding, bitness?: Bitness): string {
+  const wanted = viewOf(bitness ?? constants.bitness)
+  const options = { operation: settings.operation }
+  if (!onWindows) return expand(text, constants, options).replaceAll('\\', '/')
+  // As under WOW64 in Setup, the bitness decides which folder System32 is, and nothing else.
+  const path = text.startsWith('{sys}')
+    ? systemFolder(wanted) + expand(text.slice('{sys}'.length), constants, options)
+    : expand(text, constants, options).replaceAll('/', '\\')
+  const system = getFolderPath('system')
+  return isAtOrInside(system, path) && !text.startsWith('{sys')
+    ? systemFolder(wanted) + path.slice(system.length)
+    : path
+}
+
+/** A constant that comes out empty must not turn a path into one below the working directory, or the drive's root. */
+export function expandPath(text: string, name: string, context: Expanding, bitness?: Bitness): string {
+  const path = expandLoosely(text, context, bitness)
+  if (onWindows ? /^([a-z]:(\\|$)|\\\\)/i.test(path) : isAbsolute(path)) return resolve(path.replace(/^.:$/, '$&\\'))
+  throw invalidValue(name, "an absolute path once its constants are expanded, such as '{app}/bin'", path)
+}
+
+export const isUrl = (text: string): boolean => /^[a-z][a-z\d+.-]+:/i.test(text)

@@ -1,0 +1,6 @@
+export * from './checks'
+export * from './context'
+export * from './entries'
+export * from './expand'
+export * from './header'
+export * from './select'

@@ -1,0 +1,205 @@
+// From the files that the entries name to what happens to each.
+import { dirname, isAbsolute, resolve } from 'node:path'
+import { chunksOf, failure, onWindows, Pacer, quoted } from '../../../core'
+import { below, examine, fileInUseError, isAtOrInside, isReadOnly, pathKey, plainFs, type Facts } from '../../../files'
+import { pendingRestartOperations } from '../../../system'
+import { getFileVersion } from '../../../system/pe/file-version'
+import { isProtectedSystemFile } from '../../../system/security'
+import type { UnpackedPayload } from '../../acquire'
+import type { SourceItem } from '../../acquire/sources'
+import type { FileResult, Question } from '../../call'
+import { needFolder, type Deciding, type ExpectedFile, type NewFolder } from '../../decide'
+import { bitnessOf, checkTarget, expandLoosely, expandPath, has, type PlanContext } from '../../plan'
+import { readableDigestsOf } from '../../transaction/digests'
+import type { FileEntry } from './entry'
+import { decideExisting, decideMissing, type Candidate, type Verdict } from './replacement'
+
+export interface DecidedFile {
+  entry: FileEntry
+  source: SourceItem
+  target: string
+  result: FileResult
+  /** Something is at the target when this file's turn comes. */
+  exists: boolean
+  /** These are set on the way to staging, for a file that is installed. */
+  scratchParent?: string
+  /** It cannot simply be renamed from where it was unpacked. */
+  isCopied?: boolean
+  staged?: string
+  /** Where it waits for the restart. */
+  pending?: string
+}
+
+export interface FileDecisions {
+  files: DecidedFile[]
+  /** Each after its parent. */
+  folders: { entry: FileEntry; newFolders: NewFolder[] }[]
+  payload?: UnpackedPayload | undefined
+}
+
+const VERSIONS_AT_ONCE = 32
+const SMALLEST_PE_FILE = 256
+
+const questions: Partial<Record<Question['kind'], string>> = {
+  overwrite: 'exists. Replace it?',
+  'overwrite-newer': 'is newer than the file being installed. Replace it?',
+  'overwrite-read-only': 'is read-only. Replace it?',
+}
+
+export const isInstalled = (file: DecidedFile): boolean => file.result.action !== 'skipped'
+
+export const willBeThere = (file: DecidedFile): boolean => file.exists || isInstalled(file)
+
+/** An entry with its `destDir` and `destName` expanded. */
+export interface Destination {
+  entry: FileEntry
+  destDir: string
+  destName: string | undefined
+}
+
+export function destinationOf(entry: FileEntry, context: PlanContext): Destination {
+  const destDir = checkTarget(expandPath(entry.destDir, 'destDir', context, bitnessOf(entry)), context)
+  const destName = entry.destName && expandLoosely(entry.destName, context).replaceAll('\\', '/')
+  if (destName?.split('/').some((name) => name === '' || name === '.' || name === '..')) {
+    throw failure(context.settings, 'ERR_UNSAFE_PATH', `The destName ${quoted(destName)} is not a name`, destName)
+  }
+  return { entry, destDir, destName }
+}
+
+function targetOf(
+  { path, relative, facts, isUnpacked }: SourceItem,
+  { destDir, destName }: Destination,
+  context: PlanContext,
+): string {
+  const renamed = destName && facts.kind !== 'folder' && relative.slice(0, relative.lastIndexOf('/') + 1) + destName
+  const target = checkTarget(below(destDir, renamed || relative), context)
+  if (facts.kind !== 'link' || !isUnpacked) return target
+  // A link that stayed inside the payload may not once it is put elsewhere.
+  const link = plainFs.readlinkSync(path)
+  const leadsTo = resolve(dirname(target), link)
+  if (!isAbsolute(link) && [context.root, destDir].some((folder) => isAtOrInside(folder, leadsTo))) return target
+  throw failure(context.settings, 'ERR_UNSAFE_PATH', `The link ${quoted(target)} would lead outside`, target)
+}
+
+class Decider {
+  readonly #versions = new Map<string, Promise<string | undefined>>()
+
+  constructor(private readonly deciding: Deciding) {}
+
+  #versionOf(path: string, { kind, size }: Facts): Promise<string | undefined> {
+    if (kind === 'other' || (kind === 'file' && size < SMALLEST_PE_FILE)) return Promise.resolve(undefined)
+    // To Setup, a file that cannot be read has no version. If it matters, replacing it fails later.
+    const read = (): Promise<string | undefined> =>
+      getFileVersion(path).then(
+        (found) => found?.fileVersion,
+        () => undefined,
+      )
+    if (!this.#versions.has(path)) this.#versions.set(path, read())
+    return this.#versions.get(path)!
+  }
+
+  #candidate(path: string, facts: Facts): Candidate {
+    const { signal, threads } = this.deciding.settings
+    return {
+      modified: facts.modified,
+      version: () => this.#versionOf(path, facts),
+      digest: async () => (await readableDigestsOf([{ path, kind: facts.kind }], { signal, threads }))[0],
+    }
+  }
+
+  async #ask(kind: Question['kind'], path: string): Promise<boolean> {
+    const { settings } = this.deciding
+    if (settings.onConfirm)
+      return Boolean(await settings.onConfirm({ kind, path, message: `${quoted(path)} ${questions[kind]}` }))
+    if (kind !== 'overwrite-read-only') return false
+    const message = `${quoted(path)} is read-only. The flag 'overwritereadonly' would replace it`
+    throw failure(settings, 'EACCES', message, path)
+  }
+
+  /** Starts reading the versions that the next decisions need, so that they do not wait for each in turn. */
+  readAhead(entry: FileEntry, pairs: { source: SourceItem; existing: ExpectedFile | undefined }[]): void {
+    this.#versions.clear()
+    if (has(entry, 'ignoreversion') || has(entry, 'onlyifdoesntexist')) return
+    for (const { source, existing } of pairs) {
+      if (!existing) continue
+      void this.#versionOf(source.path, source.facts)
+      void this.#versionOf(existing.contents, existing.facts)
+    }
+  }
+
+  decide(entry: FileEntry, source: SourceItem, target: string, existing: ExpectedFile): Promise<Verdict> {
+    return decideExisting(entry.flags ?? [], this.#candidate(source.path, source.facts), {
+      ...this.#candidate(existing.contents, existing.facts),
+      readOnly: existing.readOnly,
+      // Asking Windows is slow, and a file that we installed cannot be one that it protects.
+      isProtected: () => onWindows && !this.deciding.installed.file(target) && isProtectedSystemFile(target),
+      ask: (kind) => this.#ask(kind, target),
+    })
+  }
+}
+
+/** What an earlier installation or removal has left for the restart would undo this one. */
+async function refusePendingChanges(files: DecidedFile[], { settings, installed }: Deciding): Promise<void> {
+  const operations = pendingRestartOperations()
+  if (operations.length === 0) return
+  const targets = new Set(files.filter(isInstalled).map(({ target }) => pathKey(target)))
+  for (const { source, target: path = source } of operations) {
+    if (!targets.has(pathKey(path))) continue
+    // Installing the file takes our own waiting copy away, and then Windows has nothing to move.
+    if (path !== source && (installed.file(path)?.pending?.includes(source) || !examine(source))) continue
+    throw await fileInUseError(
+      { ...settings, path },
+      `${quoted(path)} is due to change at the next restart. Restart first`,
+    )
+  }
+}
+
+export async function decideFiles(
+  destinations: readonly Destination[],
+  sourcesOfEntries: readonly SourceItem[][],
+  deciding: Deciding,
+): Promise<FileDecisions> {
+  const { forecast, settings } = deciding
+  const decider = new Decider(deciding)
+  const decisions: FileDecisions = { files: [], folders: [] }
+
+  function addFolder(entry: FileEntry, path: string): void {
+    const newFolders = needFolder(path, deciding)
+    if (newFolders.length > 0) decisions.folders.push({ entry, newFolders })
+  }
+
+  function record(entry: FileEntry, source: SourceItem, target: string, exists: boolean, verdict: Verdict): void {
+    const action = verdict.install ? 'installed' : 'skipped'
+    const result: FileResult = { path: target, action, reason: verdict.reason }
+    if (verdict.install) addFolder(entry, dirname(target))
+    decisions.files.push({ entry, source, target, result, exists })
+    deciding.result.files.push(result)
+    if (has(entry, 'isreadme')) deciding.result.readme ??= target
+    if (!verdict.install) return
+    const readOnly = entry.attribs?.includes('readonly') ?? false
+    forecast.addFile(target, { facts: source.facts, contents: source.path, readOnly })
+  }
+
+  const chunks = destinations.flatMap((destination, index) =>
+    Array.from(chunksOf(sourcesOfEntries[index]!, VERSIONS_AT_ONCE), (sources) => ({ destination, sources })),
+  )
+  await new Pacer(settings.signal).each(chunks, async ({ destination, sources }) => {
+    const { entry } = destination
+    const pairs = sources.map((source) => {
+      const target = targetOf(source, destination, deciding)
+      return { source, target, existing: source.facts.kind === 'folder' ? undefined : forecast.fileAt(target) }
+    })
+    decider.readAhead(entry, pairs)
+    for (const { source, target, existing } of pairs) {
+      if (source.facts.kind === 'folder') addFolder(entry, target)
+      else if (!existing) record(entry, source, target, false, decideMissing(entry.flags ?? []))
+      else record(entry, source, target, true, await decider.decide(entry, source, target, existing))
+    }
+  })
+  if (onWindows) await refusePendingChanges(decisions.files, deciding)
+  return decisions
+}
+
+/** Off Windows a file's mode comes from its source, which may make it read-only without the plan saying so. */
+export const isReadOnlyBySource = ({ source, entry }: DecidedFile): boolean =>
+  !onWindows && isReadOnly(source.facts) && !entry.attribs?.includes('readonly')

@@ -1,0 +1,88 @@
+// One rename for an unpacked folder that is installed exactly as it is. The journal still has a step for each file and
+// folder in it, so undoing is the same either way, and spares what others have put there.
+import { basename, dirname } from 'node:path'
+import { hasCode, Pacer } from '../../../core'
+import { below, change, coveredBy, examine, type Facts } from '../../../files'
+import type { UnpackedPayload } from '../../acquire'
+import type { Applying } from '../../apply'
+import { stateFolderOf, type FileStep } from '../../journal'
+import { SOURCE_ATTRIBUTES } from './stage'
+
+interface FolderMove {
+  from: string
+  path: string
+  /** The steps that the move carries out. */
+  steps: FileStep[]
+}
+
+/** Another move got there first, or a virus scanner has a file inside open. */
+const REASONS_TO_GO_ONE_BY_ONE = ['EEXIST', 'ENOENT', 'EACCES', 'EPERM', 'EBUSY']
+
+async function findMoves(
+  payload: UnpackedPayload,
+  steps: readonly FileStep[],
+  { root, settings }: Applying,
+): Promise<FolderMove[]> {
+  const pacer = new Pacer(settings.signal)
+  const adding = new Map<string, FileStep>()
+  const making = new Map<string, FileStep>()
+  await pacer.each(steps, (step) => {
+    if (step.op === 'add') adding.set(step.staged, step)
+    else if (step.op === 'mkdir') making.set(step.path, step)
+  })
+  // Folders are made afresh, so one that the archive gave a mode or attributes of its own does not qualify.
+  const usualMode = examine(stateFolderOf(root))?.mode
+  const isPlain = ({ mode, attributes }: Facts): boolean => mode === usualMode && (attributes & SOURCE_ATTRIBUTES) === 0
+
+  /** For each unpacked folder, where its items so far all go; `undefined` once they disagree. */
+  const destinations = new Map<string, string | undefined>()
+  const ownSteps = new Map<string, FileStep>()
+  await pacer.each(payload.items.toReversed(), (item) => {
+    const path = below(payload.folder, item.name)
+    const step =
+      item.kind !== 'folder' ? adding.get(path) : isPlain(item) ? making.get(destinations.get(path) ?? '') : undefined
+    if (step) ownSteps.set(item.name, step)
+    const parent = dirname(path)
+    const wanted = step && basename(step.path) === basename(path) ? dirname(step.path) : undefined
+    destinations.set(parent, !destinations.has(parent) || destinations.get(parent) === wanted ? wanted : undefined)
+  })
+
+  const moves: FolderMove[] = []
+  let prefix: string | undefined
+  for (const { name, kind } of payload.items) {
+    const step = ownSteps.get(name)
+    if (prefix && name.startsWith(prefix)) {
+      moves.at(-1)!.steps.push(step!)
+    } else if (step && kind === 'folder') {
+      prefix = `${name}/`
+      moves.push({ from: below(payload.folder, name), path: step.path, steps: [step] })
+    }
+  }
+  return moves
+}
+
+/** Carries out the intended `folderSteps`, and as many `fileSteps` as go with them. Gives the steps that whole folders took. */
+export async function makeFolders(
+  folderSteps: readonly FileStep[],
+  fileSteps: readonly FileStep[],
+  payload: UnpackedPayload | undefined,
+  applying: Applying,
+): Promise<Set<FileStep>> {
+  // A folder that is renamed into place takes on no compression from there.
+  const moves =
+    payload && applying.compression.size === 0 ? await findMoves(payload, [...folderSteps, ...fileSteps], applying) : []
+  const isInMove = coveredBy(moves.map(({ path }) => path))
+  const goesFirst = (step: FileStep): boolean => step.op === 'remove' || !isInMove(step.path)
+  await applying.transaction.apply(folderSteps.filter(goesFirst))
+  const done = new Set<FileStep>()
+  for (const { from, path, steps } of moves) {
+    try {
+      await change([{ kind: 'move', from, path }], applying.settings)
+      for (const step of steps) done.add(step)
+    } catch (error) {
+      if (!hasCode(error, ...REASONS_TO_GO_ONE_BY_ONE)) throw error
+    }
+  }
+  await applying.transaction.apply(folderSteps.filter((step) => !done.has(step) && !goesFirst(step)))
+  return done
+}

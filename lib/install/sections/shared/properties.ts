@@ -1,0 +1,135 @@
+// Attributes, permissions and NTFS compression of files, folders and registry keys.
+import { checkString, invalidValue, messageOf, seam } from '../../../core'
+import { attributeBits, examine, setAttributes, setCompressed } from '../../../files'
+import { grantAccess, readAccessList, writeAccessList, type Grant, type Securable } from '../../../system/security'
+import type { Settings } from '../../call'
+import { shapes, stepKind, type Step } from '../../journal'
+import { has, listOf, oneOf, type Check, type Flagged } from '../../plan'
+
+/** An attribute to add to a file or folder. Off Windows only `readonly` is allowed. */
+export type Attribute = 'readonly' | 'hidden' | 'system' | 'notcontentindexed'
+
+/** Whom a permission is granted to. */
+export type Trustee =
+  | 'admins'
+  | 'authusers'
+  | 'creatorowner'
+  | 'everyone'
+  | 'guests'
+  | 'iisiusrs'
+  | 'networkservice'
+  | 'powerusers'
+  | 'service'
+  | 'system'
+  | 'users'
+
+/** Access to grant on a file or folder, such as `users-modify`. */
+export type FilePermission = `${Trustee}-${'full' | 'modify' | 'readexec'}`
+
+const trusteeSids: Record<Trustee, string> = {
+  admins: 'S-1-5-32-544',
+  authusers: 'S-1-5-11',
+  creatorowner: 'S-1-3-0',
+  everyone: 'S-1-1-0',
+  guests: 'S-1-5-32-546',
+  iisiusrs: 'S-1-5-32-568',
+  networkservice: 'S-1-5-20',
+  powerusers: 'S-1-5-32-547',
+  service: 'S-1-5-19',
+  system: 'S-1-5-18',
+  users: 'S-1-5-32-545',
+}
+
+const fileAccessMasks = { full: 0x1f01ff, modify: 0x1301bf, readexec: 0x1200a9 } as const
+const COMPRESSED_ATTRIBUTE = 0x800
+
+export const permissionsOf = (masks: object): Check =>
+  listOf((value, name) => {
+    const [trustee = '', access = '', ...rest] = checkString(value, name).split('-')
+    if (Object.hasOwn(trusteeSids, trustee) && Object.hasOwn(masks, access) && rest.length === 0) return value
+    const [trustees, accesses] = [trusteeSids, masks].map((choices) => Object.keys(choices).join('|'))
+    throw invalidValue(name, `<${trustees}>-<${accesses}>`, value)
+  })
+
+export const propertyMembers = {
+  attribs: listOf(oneOf(...Object.keys(attributeBits))),
+  permissions: permissionsOf(fileAccessMasks),
+}
+
+export interface Properties {
+  attribs?: readonly Attribute[] | undefined
+  permissions?: readonly string[] | undefined
+  compression?: boolean | undefined
+}
+
+export function propertiesOf(entry: Properties & Flagged): Properties {
+  const compression = has(entry, 'setntfscompression') || (has(entry, 'unsetntfscompression') ? false : undefined)
+  return { attribs: entry.attribs, permissions: entry.permissions, compression }
+}
+
+export function windowsPropertyOf(entry: Properties & Flagged): string | false {
+  const { attribs, permissions, compression } = propertiesOf(entry)
+  const attribute = attribs?.find((name) => name !== 'readonly')
+  if (attribute) return `The attribute '${attribute}'`
+  return permissions?.length ? 'An entry with permissions' : compression !== undefined && 'NTFS compression'
+}
+
+export const hasProperties = ({ attribs, permissions, compression }: Properties): boolean =>
+  Boolean(attribs?.length || permissions?.length) || compression !== undefined
+
+/** As in Setup, a failure is only logged: not every file system has permissions. */
+export async function grant(
+  on: Securable,
+  permissions: readonly string[] | undefined,
+  masks: Readonly<Record<string, number>>,
+  settings: Settings,
+): Promise<void> {
+  if (!permissions?.length) return
+  const grants = permissions.map((permission): Grant => {
+    const [trustee, access] = permission.split('-')
+    return { sid: trusteeSids[trustee as Trustee], mask: masks[access!]! }
+  })
+  seam.onStep?.('grant')
+  await grantAccess(on, grants, settings).catch((error) => settings.log?.(messageOf(error)))
+}
+
+export async function setProperties(path: string, properties: Properties, settings: Settings): Promise<void> {
+  const { attribs, permissions, compression } = properties
+  await grant(path, permissions, fileAccessMasks, settings)
+  if (compression !== undefined) {
+    await setCompressed(path, compression, settings).catch((error) => settings.log?.(messageOf(error)))
+  }
+  if (!attribs?.length) return
+  seam.onStep?.(`attributes ${path}`)
+  const added = attribs.reduce((bits, name) => bits | attributeBits[name], 0)
+  setAttributes(path, added | (examine(path, 'follow')?.attributes ?? 0))
+}
+
+export async function restoreAccess(on: Securable, before: string, settings: Settings): Promise<void> {
+  if (readAccessList(on) !== before) await writeAccessList(on, before, settings)
+}
+
+const accessStep = stepKind('access', {
+  members: { path: shapes.path, before: shapes.text },
+  undo: ({ path, before }, settings) => examine(path, 'follow') && restoreAccess(path, before, settings),
+})
+
+const attributesStep = stepKind('attributes', {
+  members: { path: shapes.path, before: shapes.count },
+  async undo({ path, before }, settings) {
+    const changed = before ^ (examine(path, 'follow')?.attributes ?? before)
+    if (changed !== 0) setAttributes(path, before)
+    if (changed & COMPRESSED_ATTRIBUTE) await setCompressed(path, (before & COMPRESSED_ATTRIBUTE) !== 0, settings)
+  },
+})
+
+export const propertyStepKinds = [accessStep, attributesStep]
+
+/** The steps that undo `setProperties` on an item that was there before, and stays. */
+export function propertySteps(path: string, { attribs, permissions, compression }: Properties): Step[] {
+  const facts = examine(path, 'follow')
+  if (!facts) return []
+  const steps: Step[] = permissions?.length ? [accessStep.of({ path, before: readAccessList(path) })] : []
+  if (attribs?.length || compression !== undefined) steps.push(attributesStep.of({ path, before: facts.attributes }))
+  return steps
+}

@@ -1,0 +1,96 @@
+import type { ChildProcess } from 'node:child_process'
+import { once } from 'node:events'
+import { dirname, isAbsolute } from 'node:path'
+import { failure, onWindows, quoted, seam, throwIfAborted, toPublicError } from '../../../core'
+import { getFolderPath, shellExecute } from '../../../system'
+import type { Settings } from '../../call'
+import { has } from '../../plan'
+
+export interface Command {
+  filename: string
+  args: string[]
+  workingDir?: string
+  verb?: string
+  flags: string[]
+  acceptExitCodes: number[] | 'any'
+}
+
+/** ERROR_SUCCESS_REBOOT_INITIATED and ERROR_SUCCESS_REBOOT_REQUIRED. */
+const RESTART_CODES = [1641, 3010]
+/** A program may hand its output pipes to another that outlives it. */
+const LAST_OUTPUT_MS = 200
+const LAST_WORDS_MS = 2000
+
+/** Windows looks for a bare name in the working directory first, which must not be the downloads folder. */
+function workingDirOf({ filename, workingDir }: Command): string | undefined {
+  if (workingDir !== undefined) return workingDir
+  return isAbsolute(filename) ? dirname(filename) : onWindows ? getFolderPath('system') : undefined
+}
+
+/** An abort ends the program, and waits for that, since it may hold files that the rollback must move. */
+async function waitFor(child: ChildProcess, { signal }: Settings): Promise<number | string> {
+  let timer: NodeJS.Timeout | undefined
+  const stop = (): void => {
+    child.kill()
+    timer = setTimeout(() => child.kill('SIGKILL'), LAST_WORDS_MS)
+  }
+  signal?.addEventListener('abort', stop)
+  const closed = new Promise((done) => child.once('close', done))
+  try {
+    const [code, killer] = await once(child, 'exit')
+    clearTimeout(timer)
+    await Promise.race([closed, new Promise((done) => (timer = setTimeout(done, LAST_OUTPUT_MS)))])
+    throwIfAborted(signal)
+    return code ?? killer
+  } finally {
+    clearTimeout(timer)
+    signal?.removeEventListener('abort', stop)
+    for (const pipe of [child.stdout, child.stderr]) pipe?.destroy()
+  }
+}
+
+/** Gives the exit code, the name of the signal that ended the program, or nothing if it is not waited for. */
+async function start(command: Command, settings: Settings): Promise<number | string | undefined> {
+  const { filename, args, verb } = command
+  const hidden = has(command, 'runhidden')
+  if (has(command, 'shellexec')) {
+    const wait = has(command, 'waituntilterminated')
+    const options = { args, verb, wait, workingDirectory: workingDirOf(command), signal: settings.signal }
+    return (await shellExecute(filename, { ...options, show: hidden ? 'hidden' : 'normal' })).exitCode
+  }
+  // Most installations run no program, and these take milliseconds to load.
+  const { spawn } = require('node:child_process') as typeof import('node:child_process')
+  const { createInterface } = require('node:readline') as typeof import('node:readline')
+  const detached = has(command, 'nowait')
+  const output = has(command, 'logoutput') && settings.log ? 'pipe' : 'ignore'
+  const child = spawn(filename, args, {
+    cwd: workingDirOf(command),
+    stdio: ['ignore', output, output],
+    windowsHide: hidden,
+    detached,
+  })
+  for (const input of [child.stdout, child.stderr]) if (input) createInterface({ input }).on('line', settings.log!)
+  if (!detached) return waitFor(child, settings)
+  await once(child, 'spawn')
+  child.unref()
+  return undefined
+}
+
+/** Gives whether the program asks for a restart. `subject` is what a failure is about. */
+export async function runCommand(command: Command, settings: Settings, subject = command.filename): Promise<boolean> {
+  const { filename, args, acceptExitCodes } = command
+  throwIfAborted(settings.signal)
+  seam.onStep?.(`run ${filename}`)
+  settings.log?.(`run ${[filename, ...(has(command, 'dontlogparameters') ? [] : args)].map(quoted).join(' ')}`)
+  const outcome = await start(command, settings).catch((error) => {
+    throw toPublicError(error, settings.operation)
+  })
+  if (outcome === undefined || outcome === 0) return false
+  const exitCode = typeof outcome === 'number' ? outcome >>> 0 : undefined
+  const ending = exitCode === undefined ? `was ended by ${outcome}` : `exited with code ${exitCode}`
+  const message = `${quoted(filename)} ${ending}${subject === filename ? '' : ` for ${quoted(subject)}`}`
+  settings.log?.(message)
+  if (exitCode !== undefined && RESTART_CODES.includes(exitCode)) return true
+  if (acceptExitCodes === 'any' || acceptExitCodes.some((code) => code >>> 0 === exitCode)) return false
+  throw Object.assign(failure(settings, 'ERR_RUN_FAILED', message, subject), { exitCode })
+}

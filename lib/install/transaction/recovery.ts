@@ -1,0 +1,101 @@
+// The two ends of a transaction: the rollback, and the clean-up after a commit. A running call and a recovery share them.
+import { messageOf, onWindows, seam } from '../../core'
+import { change, coveredBy, deepestFirst, examine, isInside } from '../../files'
+import { unabortable, type RecoveryOutcome, type Settings } from '../call'
+import { isFileStep, topFolderItem, type FileStep, type Step, type Unfinished, type Vocabulary } from '../journal'
+import { announce, flushEffects, scheduleForRestart } from './effects'
+import { removeIfEmpty, type LockedFolder } from './locked-folder'
+import { undoFileSteps } from './undo-files'
+
+async function undo(
+  steps: readonly Step[],
+  vocabulary: Vocabulary,
+  settings: Settings,
+  afterCrash: boolean,
+): Promise<void> {
+  // Where an old folder is back in place, an empty folder is the old one and not ours.
+  const isOld = coveredBy(
+    steps.filter(isFileStep).flatMap((step) => (step.op === 'remove' && !examine(step.aside) ? step.path : [])),
+  )
+  let fileSteps: FileStep[] = []
+  for (const step of steps.toReversed()) {
+    if (isFileStep(step)) {
+      if (step.op !== 'mkdir' || !isOld(step.path)) fileSteps.push(step)
+      continue
+    }
+    await undoFileSteps(fileSteps, settings, afterCrash)
+    fileSteps = []
+    seam.onStep?.(`undo ${step.op}`)
+    await vocabulary.steps.get(step.op)!.undo(step, settings)
+  }
+  await undoFileSteps(fileSteps, settings, afterCrash)
+}
+
+/** Gives the folders that would not go. */
+async function removeScratch(folders: string[], settings: Settings): Promise<string[]> {
+  const leftovers: string[] = []
+  for (const path of deepestFirst(folders)) {
+    try {
+      await change([{ kind: 'remove-tree', path }], settings)
+    } catch (error) {
+      settings.log?.(`Left for the next run to remove: ${path} (${messageOf(error)})`)
+      leftovers.push(path)
+    }
+  }
+  return leftovers
+}
+
+/**
+ * Stops at the first step that cannot be undone, with the journal and all that was set aside in place: going on could
+ * put an old file where a later attempt would take it for a new one.
+ */
+export async function rollBack(folder: LockedFolder, current: Unfinished, afterCrash: boolean): Promise<void> {
+  const { journal } = folder
+  const settings = unabortable(folder.settings)
+  const { steps } = current
+  settings.log?.(`Rolling back the ${current.begin.operation} of ${current.begin.time}`)
+  await journal.dropTail()
+  await undo(steps, journal.vocabulary, settings, afterCrash)
+  await flushEffects(steps, journal.vocabulary, settings)
+  await journal.forgetSteps(current)
+  const leftovers = await removeScratch(current.scratch, settings)
+  if (!journal.installed.app) await folder.markCreated(current.begin.created)
+  if (leftovers.length === 0) await journal.forget(current)
+  else await journal.append({ type: 'end', leftovers: [...journal.leftovers, ...leftovers] })
+  await announce(steps, journal.vocabulary, settings)
+}
+
+/** The last part of a committed transaction. */
+export async function cleanUp(folder: LockedFolder, current: Unfinished): Promise<void> {
+  const { journal } = folder
+  const settings = unabortable(folder.settings)
+  const leftovers = await removeScratch([...journal.leftovers, ...current.scratch], settings)
+  await change(deepestFirst(current.commit!.prune).map(removeIfEmpty), settings)
+  if (!journal.installed.app) await folder.markCreated(journal.installed.only(topFolderItem)?.path)
+  await journal.append({ type: 'end', leftovers })
+}
+
+async function removeLeftovers({ journal, settings }: LockedFolder): Promise<void> {
+  const leftovers = journal.leftovers.filter((path) => examine(path))
+  journal.leftovers = await removeScratch(leftovers, unabortable(settings))
+  const blocked = journal.lastPruned.filter((path) => leftovers.some((leftover) => isInside(path, leftover)))
+  await change(deepestFirst(blocked).map(removeIfEmpty), unabortable(settings))
+}
+
+/** Brings a transaction that an earlier process left to one of its ends. */
+export async function finishOrUndo(folder: LockedFolder): Promise<RecoveryOutcome> {
+  const current = folder.journal.unfinished
+  if (!current) {
+    await removeLeftovers(folder)
+    return 'clean'
+  }
+  if (!current.commit) {
+    await rollBack(folder, current, true)
+    return 'rolled-back'
+  }
+  folder.settings.log?.(`Finishing the ${current.begin.operation} of ${current.begin.time}`)
+  await scheduleForRestart(current.commit, unabortable(folder.settings))
+  await cleanUp(folder, current)
+  if (onWindows) await announce(undefined, folder.journal.vocabulary, unabortable(folder.settings))
+  return 'completed'
+}

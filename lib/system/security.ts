@@ -1,0 +1,59 @@
+// Access lists of files and registry keys, and what else guards them. These calls exist only on Windows.
+import { loadAddon } from '../core/addon'
+import { runJob, type JobHandle } from '../core/job'
+import type { Call } from '../core/options'
+import type { Bitness } from './os-info'
+import { parseKey } from './registry-key'
+
+export interface KeyInView {
+  key: string
+  view: Bitness
+}
+
+/** A path, or a registry key. */
+export type Securable = string | KeyInView
+
+export interface Grant {
+  sid: string
+  mask: number
+}
+
+interface Binding {
+  readAccessList(on: object): string
+  writeAccessList(on: object, sddl: string): JobHandle<void>
+  grantAccess(on: object, grants: Grant[]): JobHandle<void>
+  createProtected(path: string, isFolder: boolean): void
+  indexIfProtected(path: string): bigint | undefined
+  checkKeyAccess(on: object, mask: number): boolean
+  isProtectedSystemFile(path: string): boolean
+  flushKey(on: object): JobHandle<void>
+}
+
+const addon = (): Binding => loadAddon<Binding>()
+
+const address = (on: Securable): object =>
+  typeof on === 'string' ? { path: on } : { path: on.key, root: parseKey(on.key).root, view: on.view }
+
+/** As SDDL. */
+export const readAccessList = (on: Securable): string => addon().readAccessList(address(on))
+
+export const writeAccessList = (on: Securable, sddl: string, { operation }: Call): Promise<void> =>
+  runJob(operation, () => addon().writeAccessList(address(on), sddl))
+
+export const grantAccess = (on: Securable, grants: Grant[], { operation }: Call): Promise<void> =>
+  runJob(operation, () => addon().grantAccess(address(on), grants))
+
+/** Creates a file or folder that only administrators can change. */
+export const createProtected = (path: string, isFolder: boolean): void => addon().createProtected(path, isFolder)
+
+/** The file's `ino`, if only administrators can have written it. */
+export const indexIfProtected = (path: string): bigint | undefined => addon().indexIfProtected(path)
+
+/** False if the key is missing. Throws if the access is denied. */
+export const checkKeyAccess = (key: KeyInView, mask: number): boolean => addon().checkKeyAccess(address(key), mask)
+
+export const isProtectedSystemFile = (path: string): boolean => addon().isProtectedSystemFile(path)
+
+/** Writes the hive that holds the key to its drive. A missing key is passed over. */
+export const flushKey = (key: KeyInView, { operation }: Call): Promise<void> =>
+  runJob(operation, () => addon().flushKey(address(key)))

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <string>
+
+#include "core/reader.h"
+#include "platform/file.h"
+
+namespace inno {
+
+// In the order of `entryTypes` in lib/archive/native.ts.
+enum class EntryType { kFile, kDirectory, kSymlink, kHardlink };
+
+struct Entry {
+  std::string path;  // as the archive has it, and so not yet to be trusted
+  EntryType type = EntryType::kFile;
+  uint64_t size = 0;
+  platform::Metadata metadata;
+  std::string linkTarget;
+};
+
+// Where entries go: to a directory, to JS, or nowhere.
+class Sink {
+ public:
+  virtual ~Sink() = default;
+
+  // Where an entry would land, or nothing if it is left out. Throws ERR_UNSAFE_PATH.
+  virtual std::optional<std::string> placeOf(const Entry& entry) const { return entry.path; }
+
+  // Whether a later entry takes the place of an earlier one with its path.
+  virtual bool keepsPaths() const { return false; }
+
+  // Takes entries that share one content, which it need not read to the end. Several threads may call at once.
+  virtual void add(std::span<const Entry* const> entries, Reader& content) = 0;
+
+  void addOne(const Entry& entry, Reader& content) {
+    const Entry* const only = &entry;
+    add({&only, 1}, content);
+  }
+};
+
+class DiscardingSink final : public Sink {
+ public:
+  void add(std::span<const Entry* const>, Reader&) override {}
+};
+
+}  // namespace inno

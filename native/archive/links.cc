@@ -1,0 +1,45 @@
+#include "archive/links.h"
+
+#include <vector>
+
+#include "archive/path_rules.h"
+
+namespace inno {
+
+bool followLink(const std::string& link, const std::function<std::optional<LinkStep>(const std::string&)>& lookUp) {
+  constexpr int kMostHops = 64;  // no OS follows more, so a longer chain or a loop leads nowhere
+  constexpr size_t kMostParts = 1024;
+  const auto throwOutside = [&] { paths::throwUnsafe(link, "is a link that leads out of the destination"); };
+
+  std::string at(paths::parentOf(link));
+  std::vector<std::string> pending{link.substr(at.empty() ? 0 : at.size() + 1)};  // the next part is last
+  bool isDirectory = true;
+  int hops = 0;
+  for (size_t parts = 0; !pending.empty(); ++parts) {
+    if (parts > kMostParts) paths::throwUnsafe(link, "is a link whose chain is too long to check");
+    const std::string part = std::move(pending.back());
+    pending.pop_back();
+    if (part == "..") {
+      if (at.empty()) throwOutside();
+      at.resize(paths::parentOf(at).size());
+      isDirectory = true;
+      continue;
+    }
+    std::string path = at;
+    path.append(at.empty() ? "" : "/").append(part);
+    const LinkStep step = lookUp(path).value_or(LinkStep());
+    if (step.linkTarget.empty()) {
+      at = std::move(path);
+      isDirectory = step.isDirectory;
+      continue;
+    }
+    if (++hops > kMostHops) return false;
+    if (paths::isRooted(step.linkTarget)) throwOutside();
+    const std::vector<std::string_view> target = paths::split(step.linkTarget);
+    for (auto next = target.rbegin(); next != target.rend(); ++next) pending.emplace_back(*next);
+    isDirectory = true;
+  }
+  return isDirectory;
+}
+
+}  // namespace inno

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <map>
+#include <mutex>
+
+#include "archive/entry.h"
+#include "archive/staging_area.h"
+#include "core/task.h"
+
+namespace inno {
+
+struct Destination {
+  std::string path;
+  size_t strip = 0;
+  bool overwrite = true;
+  bool inPlace = false;  // see StagingArea
+};
+
+struct Written {
+  uint64_t files = 0;
+  uint64_t bytes = 0;
+};
+
+// Writes entries to a directory, all or nothing. Symbolic links are made last, so nothing is ever written through one.
+class StagedWriter final : public Sink {
+ public:
+  StagedWriter(Destination destination, const Task& task);
+
+  std::optional<std::string> placeOf(const Entry& entry) const override;
+  bool keepsPaths() const override { return true; }
+  void add(std::span<const Entry* const> entries, Reader& content) override;
+
+  // Makes and checks the links, and checks that the tree fits the destination. It can still be abandoned.
+  void prepare();
+
+  Written commit();
+
+ private:
+  struct Node {
+    EntryType type = EntryType::kDirectory;  // a hard link is kFile
+    uint64_t size = 0;
+    platform::Metadata metadata;
+    std::string linkTarget;
+  };
+
+  void write(std::span<const Entry* const> entries, Reader& content);
+  uint64_t writeFile(const std::string& path, const platform::Metadata& metadata, ByteView start, Reader& rest);
+  Node& claim(const std::string& path, EntryType type, const platform::Metadata& metadata);
+  void ensureDirectory(std::string_view path, const std::string& entryPath);
+  platform::File createFile(const std::string& path, const platform::Metadata& metadata);
+  void copyFile(const std::string& from, const std::string& to, const platform::Metadata& metadata);
+  void addSymlink(const std::string& path, const Entry& entry, Reader& content);
+  void addHardlink(const std::string& path, const Entry& entry);
+  void makeSymlinks();
+  bool leadsToDirectory(const std::string& link) const;
+
+  template <typename Step>
+  void namingFinalPaths(Step step);
+
+  const Destination destination_;
+  const Task& task_;
+  StagingArea area_;
+
+  std::mutex mutex_;                                // guards nodes_, and the creation of directories
+  std::map<std::string, Node, std::less<>> nodes_;  // a directory sorts before its content
+};
+
+}  // namespace inno

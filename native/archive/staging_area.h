@@ -1,0 +1,66 @@
+#pragma once
+
+#include <exception>
+#include <string>
+#include <vector>
+
+#include "files/operations.h"
+
+namespace inno {
+
+// A private directory inside the destination, and the move of its tree into place. Until commit() has succeeded,
+// destroying it leaves the destination as it was, or absent if it was.
+class StagingArea {
+ public:
+  // With `inPlace`, entries go straight into the destination. That is for a new directory that the caller keeps private
+  // and removes after a failure, as an installation does with its scratch folder.
+  StagingArea(std::string destination, bool inPlace);
+  StagingArea(const StagingArea&) = delete;
+  StagingArea& operator=(const StagingArea&) = delete;
+  ~StagingArea();
+
+  // `path` is relative, and "" is the root.
+  std::string stagedPath(std::string_view path) const;
+  std::string finalPath(std::string_view path) const;
+
+  // Decides every move and changes nothing. Throws EEXIST, EISDIR or ERR_UNSAFE_PATH where the trees do not merge.
+  void prepare(bool overwrite);
+
+  // Makes the moves, and takes them all back if one fails.
+  void commit();
+
+  // After prepare(): whether the directory was there before, and so keeps its own mode.
+  bool existed(std::string_view directory) const;
+
+  // The path that the caller knows for a staged one. Any other stays as it is.
+  std::string unstaged(const std::string& path) const;
+
+ private:
+  struct Move {
+    std::string path;
+    bool replaces;
+  };
+
+  struct MergedDirectory {
+    std::string path;
+    platform::FileTime modified;
+  };
+
+  void createDestination();
+  void createRoot();
+  void prepare(const std::string& directory, bool overwrite);
+  std::string backupPath(size_t move) const;
+  void makeMove(size_t index, bool backwards) const;
+  void rollBack(size_t moves, const std::exception& cause);
+  void cleanUp() noexcept;
+
+  const std::string destination_;
+  std::string root_;                             // the private directory; empty when writing in place
+  std::vector<std::string> createdDirectories_;  // the destination and its parents, outermost first
+  std::vector<MergedDirectory> merged_;          // sorted once prepared
+  std::vector<Move> moves_;
+  bool committed_ = false;
+  bool mustKeepRoot_ = false;  // a rollback has left old files there, and they exist nowhere else
+};
+
+}  // namespace inno

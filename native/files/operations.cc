@@ -1,0 +1,157 @@
+#include "files/operations.h"
+
+#include <algorithm>
+#include <atomic>
+#include <exception>
+
+#include "core/error.h"
+#include "core/text.h"
+
+namespace inno::files {
+namespace {
+
+using namespace platform;
+
+constexpr size_t kCopyBlockSize = size_t{1} << 20;
+// Flushing a whole file system also waits for other programs' data, so it pays only for many items.
+constexpr size_t kMostSingleFlushes = 64;
+// These threads only wait, and a drive serves several flushes with one of its own.
+constexpr unsigned kFlushThreads = 8;
+
+template <typename Work>
+void forEachInParallel(Task& task, size_t count, unsigned threads, Work work) {
+  if (count == 0) return;
+  std::atomic<size_t> next = 0;
+  runParallel(task, static_cast<unsigned>(std::min<size_t>(threads, count)), [&] {
+    for (size_t index = next++; index < count; index = next++) {
+      task.throwIfCancelled();
+      work(index);
+    }
+  });
+}
+
+// Goes on past what it cannot remove, such as a program that is still running.
+void removeTree(const std::string& path, FileKind kind, std::optional<uint64_t> device, std::exception_ptr& failure) {
+  try {
+    if (const auto status = kind == FileKind::kDirectory ? statusOf(path, Links::kDoNotFollow) : std::nullopt) {
+      if (status->kind != kind || status->device != device.value_or(status->device)) return;  // a mount point
+      unlockDirectory(path, *status);
+      for (const DirectoryItem& item : listDirectory(path)) {
+        removeTree(path + "/" + item.name, item.status.kind, status->device, failure);
+      }
+    }
+    removeItem(path, kind);
+  } catch (const Error&) {
+    if (!failure) failure = std::current_exception();
+  }
+}
+
+void removeTree(const std::string& path) {
+  std::exception_ptr firstFailure;
+  if (const auto status = statusOf(path, Links::kDoNotFollow)) removeTree(path, status->kind, {}, firstFailure);
+  if (firstFailure) std::rethrow_exception(firstFailure);
+}
+
+void removeDirectoryIfEmpty(const std::string& path) {
+  const std::optional<FileStatus> status = statusOf(path, Links::kDoNotFollow);
+  if (!status || status->kind != FileKind::kDirectory) return;
+  try {
+    removeItem(path, FileKind::kDirectory);
+  } catch (const Error&) {
+    // It holds something, or is some process's working directory. An empty folder that stays does no harm.
+    return;
+  }
+}
+
+void ensureDirectory(const std::string& path) {
+  if (makeDirectory(path)) return;
+  const std::optional<FileStatus> status = statusOf(path, Links::kFollow);
+  if (!status || status->kind != FileKind::kDirectory) {
+    throw Error("ENOTDIR", "Cannot create the folder " + inQuotes(path) + ": a file has that name", path);
+  }
+}
+
+[[noreturn]] void throwTaken(const std::string& path) {
+  throw Error("EEXIST", "Cannot create " + inQuotes(path) + ": it exists", path);
+}
+
+void copyFile(Task& task, const Copy& copy) {
+  if (copy.withStreams && copyWithStreams(copy.from, copy.to)) return;
+  const File source = File::openForReading(copy.from);
+  const FileStatus status = source.status();
+  if (status.kind != FileKind::kFile) throw Error("EINVAL", inQuotes(copy.from) + " is not a file", copy.from);
+  const Metadata metadata{status.modified, status.mode, {}};
+  std::optional<File> target = File::createNew(copy.to, metadata);
+  if (!target) throwTaken(copy.to);
+  task.setCurrentPath(copy.from);
+  copyContent(source, std::move(*target), metadata, [&](size_t size) {
+    task.throwIfCancelled();
+    task.addProgress(size);
+  });
+}
+
+void listInto(Task& task, const std::string& root, const std::string& prefix, ListOptions options,
+              std::vector<DirectoryItem>& found) {
+  task.throwIfCancelled();
+  std::vector<DirectoryItem> items = listDirectory(root + prefix, Detail::kWholeStatus);
+  std::sort(items.begin(), items.end(), [](const auto& left, const auto& right) { return left.name < right.name; });
+  for (const DirectoryItem& item : items) {
+    const std::string name = prefix + item.name;
+    found.push_back({name, item.status});
+    if (!options.recursive || item.status.kind != FileKind::kDirectory) continue;
+    if (options.unlock) unlockDirectory(root + name, item.status);
+    listInto(task, root, name + "/", options, found);
+  }
+}
+
+}  // namespace
+
+void apply(const Change& change) {
+  switch (change.kind) {
+    case Change::Kind::kMakeDirectory:
+      return ensureDirectory(change.path);
+    case Change::Kind::kRemoveDirectory:
+      return removeDirectoryIfEmpty(change.path);
+    case Change::Kind::kMove:
+      return renameItem(change.from, change.path);
+    case Change::Kind::kReplace:
+      return replaceKeepingBackup(change.from, change.path, change.aside);
+    case Change::Kind::kRemoveTree:
+      return removeTree(change.path);
+  }
+}
+
+void copyContent(const File& source, File target, const Metadata& metadata,
+                 const std::function<void(size_t)>& onBlock) {
+  Bytes block(atMost(source.status().size + 4096, kCopyBlockSize));
+  for (uint64_t offset = 0; const size_t size = source.readAt(offset, block); offset += size) {
+    onBlock(size);
+    target.write({block.data(), size});
+  }
+  target.finish(metadata);
+}
+
+void copyFiles(Task& task, const std::vector<Copy>& copies, unsigned threads) {
+  forEachInParallel(task, copies.size(), threads, [&](size_t index) {
+    const Copy& copy = copies[index];
+    if (!copy.isLink) return copyFile(task, copy);
+    const std::optional<FileStatus> target = statusOf(copy.from, Links::kDoNotFollow);
+    if (!makeSymbolicLink(copy.to, readLink(copy.from), false, {target.value_or(FileStatus()).modified, {}, {}})) {
+      throwTaken(copy.to);
+    }
+  });
+}
+
+std::vector<DirectoryItem> listTree(Task& task, const std::string& directory, ListOptions options) {
+  std::vector<DirectoryItem> found;
+  listInto(task, directory + "/", "", options, found);
+  return found;
+}
+
+void flushItems(Task& task, const std::string& volume, const std::vector<std::string>& paths) {
+  if (paths.size() > kMostSingleFlushes && flushFileSystem(volume)) return;
+  forEachInParallel(task, paths.size(), kFlushThreads, [&](size_t index) { flushItem(paths[index]); });
+  flushDrive(volume);
+}
+
+}  // namespace inno::files

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "core/task.h"
+#include "platform/transacted.h"
+
+// The work on files that extracting, installing and replacing share. lib/files/operations.ts is its other half.
+namespace inno::files {
+
+struct Change {
+  // In the order of `changeKinds` in lib/files/operations.ts.
+  enum class Kind {
+    kMakeDirectory,    // unless it exists
+    kRemoveDirectory,  // if it is empty
+    kMove,             // from `from`, to a name that is free
+    kReplace,          // from `from`, keeping the old item as `aside`
+    kRemoveTree,       // as much as possible; it follows no link and enters no other file system
+  };
+
+  Kind kind;
+  std::string path;
+  std::string from;
+  std::string aside;
+};
+
+void apply(const Change& change);
+
+struct Copy {
+  std::string from;
+  std::string to;
+  bool isLink;
+  bool withStreams;  // on Windows, the attributes and the other data streams too
+};
+
+// Writes all of `source` to `target`, and closes that. `onBlock` gets the size of each block, and may throw.
+void copyContent(const platform::File& source, platform::File target, const platform::Metadata& metadata,
+                 const std::function<void(size_t)>& onBlock);
+
+// Keeps times and Unix modes.
+void copyFiles(Task& task, const std::vector<Copy>& copies, unsigned threads);
+
+struct ListOptions {
+  bool recursive;
+  bool unlock;  // the tree is ours, and its items are about to be moved out
+};
+
+// Names are relative to `directory`, with "/", sorted, and a directory comes before its items.
+std::vector<platform::DirectoryItem> listTree(Task& task, const std::string& directory, ListOptions options);
+
+// Makes items that lie on one file system, the one of `volume`, survive a power cut.
+void flushItems(Task& task, const std::string& volume, const std::vector<std::string>& paths);
+
+}  // namespace inno::files

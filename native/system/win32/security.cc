@@ -1,0 +1,207 @@
+#include "system/win32/security.h"
+
+#include <algorithm>
+#include <memory>
+
+#include "platform/file.h"
+#include "platform/os_error.h"
+#include "platform/win32/wide.h"
+#include "system/win32/os_info.h"
+#include "system/win32/system_library.h"
+
+#include <aclapi.h>
+#include <sddl.h>
+
+namespace inno::win32 {
+namespace {
+
+using namespace platform;
+
+struct FreeLocal {
+  void operator()(void* memory) const { LocalFree(memory); }
+};
+using LocalMemory = std::unique_ptr<void, FreeLocal>;
+
+constexpr const char* kProtectedFile = "O:BAD:P(A;;FA;;;BA)(A;;FA;;;SY)(A;;FR;;;AU)";
+constexpr const char* kProtectedDirectory = "O:BAD:P(A;OICI;FA;;;BA)(A;OICI;FA;;;SY)(A;OICI;0x1200a9;;;AU)";
+constexpr const char* kTrustedInstaller = "S-1-5-80-956008885-3418522649-1831038044-1853292631-2271478464";
+constexpr ACCESS_MASK kWriteAccess =
+    FILE_WRITE_DATA | FILE_APPEND_DATA | WRITE_DAC | WRITE_OWNER | GENERIC_WRITE | GENERIC_ALL;
+
+// The calls for access lists load this library themselves, and might look for it beside the executable.
+void preloadProvider() {
+  [[maybe_unused]] static const auto once = findSystemFunction(L"ntmarta.dll", "GetMartaExtensionInterface");
+}
+
+void check(DWORD status, std::string_view action, const std::string& path) {
+  if (status != ERROR_SUCCESS) throw osError(status, action, path);
+}
+
+Key openKey(const Securable& object, REGSAM access) {
+  std::optional<Key> key = Key::open(*object.key, access);
+  if (!key) throw osError(ERROR_FILE_NOT_FOUND, "open the key", object.path);
+  return std::move(*key);
+}
+
+LocalMemory readDescriptor(const Securable& object, PACL& list) {
+  preloadProvider();
+  constexpr SECURITY_INFORMATION kWanted = DACL_SECURITY_INFORMATION;
+  PSECURITY_DESCRIPTOR descriptor = nullptr;
+  const DWORD status = object.key ? GetSecurityInfo(openKey(object, READ_CONTROL).handle(), SE_REGISTRY_KEY, kWanted,
+                                                    nullptr, nullptr, &list, nullptr, &descriptor)
+                                  : GetNamedSecurityInfoW(toLongPath(object.path).data(), SE_FILE_OBJECT, kWanted,
+                                                          nullptr, nullptr, &list, nullptr, &descriptor);
+  check(status, "read the permissions of", object.path);
+  return LocalMemory(descriptor);
+}
+
+void writeList(const Securable& object, PACL list, SECURITY_INFORMATION protection) {
+  preloadProvider();
+  const SECURITY_INFORMATION given = DACL_SECURITY_INFORMATION | protection;
+  // Passing the change on to subkeys needs the right to list them.
+  const DWORD status = object.key ? SetSecurityInfo(openKey(object, KEY_READ | WRITE_DAC).handle(), SE_REGISTRY_KEY,
+                                                    given, nullptr, nullptr, list, nullptr)
+                                  : SetNamedSecurityInfoW(toLongPath(object.path).data(), SE_FILE_OBJECT, given,
+                                                          nullptr, nullptr, list, nullptr);
+  check(status, "set the permissions of", object.path);
+}
+
+LocalMemory parseDescriptor(const std::string& sddl) {
+  PSECURITY_DESCRIPTOR descriptor = nullptr;
+  if (!ConvertStringSecurityDescriptorToSecurityDescriptorW(toWide(sddl).c_str(), SDDL_REVISION_1, &descriptor,
+                                                            nullptr)) {
+    throwLastError("parse", sddl);
+  }
+  return LocalMemory(descriptor);
+}
+
+LocalMemory parseSid(const std::string& text) {
+  PSID sid = nullptr;
+  if (!ConvertStringSidToSidW(toWide(text).c_str(), &sid)) throwLastError("parse", text);
+  return LocalMemory(sid);
+}
+
+// With UAC, the user's own SID also stands for their unelevated programs. Without it there are none, as under Wine,
+// which moreover reports that SID as the owner of every file.
+bool userIsAlwaysElevated() {
+  if (GetProcAddress(GetModuleHandleW(L"ntdll.dll"), "wine_get_version") != nullptr) return true;
+  HANDLE opened = nullptr;
+  if (!OpenProcessToken(GetCurrentProcess(), TOKEN_QUERY, &opened)) return false;
+  const Handle token(opened);
+  TOKEN_ELEVATION_TYPE type{};
+  DWORD size = 0;
+  return GetTokenInformation(token.get(), TokenElevationType, &type, sizeof type, &size) &&
+         type == TokenElevationTypeDefault;
+}
+
+bool isAdministrator(PSID sid) {
+  if (sid == nullptr) return false;
+  if (IsWellKnownSid(sid, WinBuiltinAdministratorsSid) || IsWellKnownSid(sid, WinLocalSystemSid)) return true;
+  if (EqualSid(sid, parseSid(kTrustedInstaller).get())) return true;
+  return EqualSid(sid, parseSid(userSid()).get()) && userIsAlwaysElevated();
+}
+
+bool letsOthersWrite(PACL list) {
+  if (list == nullptr) return true;
+  for (DWORD index = 0; index < list->AceCount; ++index) {
+    void* found = nullptr;
+    if (!GetAce(list, index, &found)) return true;
+    auto* entry = static_cast<ACCESS_ALLOWED_ACE*>(found);
+    if (entry->Header.AceType == ACCESS_DENIED_ACE_TYPE || (entry->Mask & kWriteAccess) == 0) continue;
+    if (entry->Header.AceType != ACCESS_ALLOWED_ACE_TYPE || !isAdministrator(&entry->SidStart)) return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+std::string readAccessList(const Securable& object) {
+  PACL list = nullptr;
+  const LocalMemory descriptor = readDescriptor(object, list);
+  LPWSTR text = nullptr;
+  if (!ConvertSecurityDescriptorToStringSecurityDescriptorW(descriptor.get(), SDDL_REVISION_1,
+                                                            DACL_SECURITY_INFORMATION, &text, nullptr)) {
+    throwLastError("read the permissions of", object.path);
+  }
+  const LocalMemory owner(text);
+  return fromWide(text);
+}
+
+void writeAccessList(const Securable& object, const std::string& sddl) {
+  const LocalMemory descriptor = parseDescriptor(sddl);
+  BOOL present = FALSE;
+  BOOL defaulted = FALSE;
+  PACL list = nullptr;
+  SECURITY_DESCRIPTOR_CONTROL control = 0;
+  DWORD revision = 0;
+  if (!GetSecurityDescriptorDacl(descriptor.get(), &present, &list, &defaulted) ||
+      !GetSecurityDescriptorControl(descriptor.get(), &control, &revision)) {
+    throwLastError("parse", sddl);
+  }
+  // Writing no list would open the object to everyone.
+  if (!present || list == nullptr) return;
+  const bool isProtected = (control & SE_DACL_PROTECTED) != 0;
+  writeList(object, list, isProtected ? PROTECTED_DACL_SECURITY_INFORMATION : UNPROTECTED_DACL_SECURITY_INFORMATION);
+}
+
+void grantAccess(const Securable& object, const std::vector<Grant>& grants) {
+  const auto status = object.key ? std::nullopt : statusOf(object.path, Links::kFollow);
+  const DWORD inheritance = object.key                                       ? SUB_CONTAINERS_ONLY_INHERIT
+                            : status && status->kind == FileKind::kDirectory ? SUB_CONTAINERS_AND_OBJECTS_INHERIT
+                                                                             : NO_INHERITANCE;
+  std::vector<LocalMemory> sids;
+  std::vector<EXPLICIT_ACCESS_W> entries;
+  for (const Grant& grant : grants) {
+    sids.push_back(parseSid(grant.sid));
+    EXPLICIT_ACCESS_W entry{};
+    entry.grfAccessPermissions = grant.mask;
+    entry.grfAccessMode = GRANT_ACCESS;
+    entry.grfInheritance = inheritance;
+    BuildTrusteeWithSidW(&entry.Trustee, sids.back().get());
+    entries.push_back(entry);
+  }
+  PACL current = nullptr;
+  const LocalMemory descriptor = readDescriptor(object, current);
+  // Without a list everyone has full access, and one that held only the grants would take that away.
+  if (current == nullptr) return;
+  PACL merged = nullptr;
+  check(SetEntriesInAclW(static_cast<ULONG>(entries.size()), entries.data(), current, &merged),
+        "set the permissions of", object.path);
+  const LocalMemory owner(merged);
+  writeList(object, merged, 0);
+}
+
+void createProtected(const std::string& path, bool isDirectory) {
+  const LocalMemory descriptor = parseDescriptor(isDirectory ? kProtectedDirectory : kProtectedFile);
+  SECURITY_ATTRIBUTES attributes{sizeof attributes, descriptor.get(), FALSE};
+  const std::wstring wide = toLongPath(path);
+  if (isDirectory ? !CreateDirectoryW(wide.c_str(), &attributes)
+                  : !Handle(CreateFileW(wide.c_str(), GENERIC_WRITE, 0, &attributes, CREATE_NEW,
+                                        FILE_FLAG_OPEN_REPARSE_POINT, nullptr))) {
+    throwLastError("create", path);
+  }
+}
+
+std::optional<uint64_t> indexIfProtected(const std::string& path) {
+  preloadProvider();
+  const Handle file = openItem(path, READ_CONTROL | FILE_READ_ATTRIBUTES, kOpenItself);
+  BY_HANDLE_FILE_INFORMATION info{};
+  if (!file || !GetFileInformationByHandle(file.get(), &info)) throwLastError("examine", path);
+  PSID owner = nullptr;
+  PACL list = nullptr;
+  PSECURITY_DESCRIPTOR descriptor = nullptr;
+  check(GetSecurityInfo(file.get(), SE_FILE_OBJECT, OWNER_SECURITY_INFORMATION | DACL_SECURITY_INFORMATION, &owner,
+                        nullptr, &list, nullptr, &descriptor),
+        "read the permissions of", path);
+  const LocalMemory memory(descriptor);
+  if (!isAdministrator(owner) || letsOthersWrite(list)) return std::nullopt;
+  return uint64_t{info.nFileIndexHigh} << 32 | info.nFileIndexLow;
+}
+
+bool isProtectedSystemFile(const std::string& path) {
+  // sfc.dll only forwards to this library, which Windows would then look for in the usual places.
+  static const auto isProtected = systemFunction<BOOL WINAPI(HANDLE, LPCWSTR)>(L"sfc_os.dll", "SfcIsFileProtected");
+  return isProtected != nullptr && isProtected(nullptr, toWide(path).c_str()) != FALSE;
+}
+
+}  // namespace inno::win32

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "core/task.h"
+#include "platform/os_error.h"
+#include "platform/win32/wide.h"
+
+namespace inno::win32 {
+
+// Waits for a process or a mutex, in slices so that cancelling works. False if the time ran out.
+inline bool waitFor(const Task& task, HANDLE object, DWORD timeoutMs = INFINITE) {
+  constexpr DWORD kSliceMs = 25;
+  const ULONGLONG start = GetTickCount64();
+  for (;;) {
+    task.throwIfCancelled();
+    const DWORD result = WaitForSingleObject(object, kSliceMs);
+    if (result == WAIT_FAILED) platform::throwLastError("wait", {});
+    if (result != WAIT_TIMEOUT) return true;
+    if (timeoutMs != INFINITE && GetTickCount64() - start >= timeoutMs) return false;
+  }
+}
+
+}  // namespace inno::win32
