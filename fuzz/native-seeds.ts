@@ -1,4 +1,4 @@
-// Valid inputs for each native target, in the layouts of native/targets.cc.
+// Valid inputs for each native target, in the layouts of fuzz/native/targets.cc.
 import { constants, deflateRawSync, deflateSync } from 'node:zlib'
 import { codeBytes, mixedBytes, outputOf, pack7z, randomBytes, sevenZip, withSampleTree } from './samples'
 

@@ -8,7 +8,7 @@
 
 namespace inno {
 
-// A tree of steps that yields one stream of bytes: `Coder` of lib/archive/container.ts.
+// A tree of steps that yields one stream of bytes: `Coder` of lib/archive/shared/container.ts.
 struct Coder {
   std::string kind;
   std::vector<Extent> ranges;

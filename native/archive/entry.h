@@ -7,7 +7,7 @@
 
 namespace inno {
 
-// In the order of `entryTypes` in lib/archive/native.ts.
+// In the order of `entryTypes` in lib/archive/shared/native.ts.
 enum class EntryType { kFile, kDirectory, kSymlink, kHardlink };
 
 struct Entry {

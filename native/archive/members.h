@@ -4,7 +4,7 @@
 #include "archive/entry.h"
 #include "hash/hasher.h"
 
-// Runs what a container reader described. The structures mirror lib/archive/container.ts.
+// Runs what a container reader described. The structures mirror lib/archive/shared/container.ts.
 namespace inno {
 
 struct Member {

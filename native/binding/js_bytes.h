@@ -3,7 +3,7 @@
 #include "binding/job.h"
 #include "core/input.h"
 
-// Bytes on their way between JS and a job, always as copies. lib/lzma/pipeline.ts answers the requests.
+// Bytes on their way between JS and a job, always as copies. lib/codec/pipeline.ts answers the requests.
 namespace inno::binding {
 
 // Bytes that JS holds, as its source number `source`. They are fetched a piece at a time.

@@ -4,7 +4,7 @@
 #include "archive/staged_writer.h"
 #include "binding/job.h"
 
-// The description of an extraction, from its JS form in lib/lzma/pipeline.ts and lib/archive/native.ts.
+// The description of an extraction, from its JS form in lib/codec/pipeline.ts and lib/archive/shared/native.ts.
 namespace inno::binding {
 
 // The inputs that a description's ranges point to. Those that JS holds work only once the job is attached.

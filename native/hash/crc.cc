@@ -1,9 +1,9 @@
 #include "hash/crc.h"
 
 #include "core/cpu.h"
-#include "hash/arm/kernels.h"
+#include "hash/arm_kernels.h"
 #include "hash/hasher.h"
-#include "hash/x86/kernels.h"
+#include "hash/x86_kernels.h"
 
 namespace inno::hash {
 namespace {

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "core/cpu.h"
-#include "hash/arm/kernels.h"
-#include "hash/x86/kernels.h"
+#include "hash/arm_kernels.h"
+#include "hash/x86_kernels.h"
 
 namespace inno::hash {
 

@@ -1,8 +1,8 @@
 #include "lzma/decoder.h"
 
-#include "lzma/arm/steps.h"
+#include "lzma/arm_steps.h"
 #include "lzma/symbol_loop.h"
-#include "lzma/x86/steps.h"
+#include "lzma/x86_steps.h"
 
 namespace inno::lzma {
 namespace {

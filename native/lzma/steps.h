@@ -3,7 +3,7 @@
 #include "core/cpu.h"
 #include "lzma/model.h"
 
-// The few steps of range decoding that a CPU's variant replaces (x86/steps.h, arm/steps.h), and their portable twin.
+// The few steps of range decoding that a CPU's variant replaces (x86_steps.h, arm_steps.h), and their portable twin.
 //
 // Decoding is one long dependency chain: multiply, compare, select, normalise. The bits are close to random, so a
 // branch on one is often mispredicted, which costs as much as three more bits. The steps select instead.

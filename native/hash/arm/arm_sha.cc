@@ -1,4 +1,4 @@
-#include "hash/arm/kernels.h"
+#include "hash/arm_kernels.h"
 
 #if defined(INNO_ARM_KERNELS)
 

@@ -1,4 +1,4 @@
-#include "hash/x86/kernels.h"
+#include "hash/x86_kernels.h"
 
 #if defined(INNO_X86)
 
