@@ -166,7 +166,11 @@ describe('extraction is all or nothing', () => {
   it('when the last file is locked', async function () {
     if (!isWindows) skip(this, 'only Windows locks files')
     const unlock = require('../support/win32').lockFile(scratch('out/z.txt'))
-    await assertUndone(packed, {}, { code: 'ERR_FILE_IN_USE', path: scratch('out', 'z.txt') }).finally(unlock)
+    const isInUse = ({ code, path, processes }) => {
+      assert.deepEqual([code, path, Array.isArray(processes)], ['ERR_FILE_IN_USE', scratch('out', 'z.txt'), true])
+      return true
+    }
+    await assertUndone(packed, {}, isInUse).finally(unlock)
   })
 
   it('removes the folders that it made', async () => {

@@ -61,7 +61,7 @@ describe('the paths of an archive', () => {
       'a\x01',
     ]
     if (isWindows) for (const path of names) await assertRefused([{ path }])
-    const allowed = [...(isWindows ? [] : names), 'console', 'com10', 'nul-a']
+    const allowed = [...(isWindows ? [] : names), 'console', 'com10', 'COM0', 'lpt0.txt', 'nul-a']
     assert.equal((await run(allowed.map((path) => ({ path })))).files, allowed.length)
   })
 

@@ -100,7 +100,8 @@ describe('command line: archives', function () {
     ]) {
       const { status, json, stderr } = run(['extract', '-d', 'out', '--json', ...args])
       assert.deepEqual([status, json.error.code], [1, code])
-      assert.match(stderr, new RegExp(`^inno-native: .*${code}.*\n(Here that option is --max-entries.\n)?$`))
+      const advice = code === 'ERR_LIMIT_EXCEEDED' ? 'Here that option is --max-entries.\n' : ''
+      assert.match(stderr, new RegExp(`^inno-native: .*${code}.*\n${advice}$`))
     }
     assert.deepEqual(tree('out'), ['top', 'top/b.txt'])
     assert.equal(text('out/top/b.txt'), 'old')

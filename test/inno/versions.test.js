@@ -198,4 +198,16 @@ describe('Inno Setup: ANSI code pages', () => {
     )
     assert.deepEqual([setup.languages[1].license, setup.languages[1].displayName], ['Да', 'Ру'])
   })
+
+  it('reads a licence in whichever encoding its author saved it', async () => {
+    const text = 'I agree: Да'
+    const wide = (string) => Buffer.from(string, 'utf16le')
+    const saved = [text, `\ufeff${text}`].flatMap((each) => [Buffer.from(each), wide(each), wide(each).swap16()])
+    const languages = saved.map((license, index) => ({ name: `l${index}`, codePage: 1251, license }))
+    const setup = await setupOf(buildSetup({ version: '5.1.13', codePage: 1252, languages }).exe)
+    assert.deepEqual(
+      setup.languages.map(({ license }) => license),
+      saved.map(() => text),
+    )
+  })
 })

@@ -1,8 +1,9 @@
 const assert = require('node:assert/strict')
 const fs = require('node:fs')
 const { homedir } = require('node:os')
-const { getDiskSpace, install, recover, uninstall } = require('../..')
+const { extract, getDiskSpace, install, recover, uninstall } = require('../..')
 const { useScratch } = require('../support/scratch')
+const { toTarXz } = require('../support/tar')
 const { isWindows, skip } = require('../support/tools')
 const { assertRefused, pack, planFor, writeTree } = require('./support')
 
@@ -54,6 +55,28 @@ describe('install: what is refused before any change', () => {
     )
     for (const destName of isWindows ? ['nul.txt', 'a:stream', 'dot.'] : []) {
       await refuses(file({ destName }), { code: 'ERR_UNSAFE_PATH' })
+    }
+  })
+
+  it('the names that extract refuses, and no others', async function () {
+    if (!isWindows) skip(this, 'only Windows has such names')
+    const codeOf = (promise) => promise.then(() => 'accepted').catch(({ code }) => code)
+    for (const name of [
+      'COM0',
+      'lpt0.txt',
+      'com10',
+      'COM1',
+      'com²',
+      'CONIN$',
+      'aux .c',
+      'a?',
+      'a\x01',
+      'a\x7f',
+      'a ',
+    ]) {
+      const installed = await codeOf(install(planFor(at('app'), file({ destName: name })), { dryRun: true }))
+      const extracted = await codeOf(extract(toTarXz([{ path: name }]), at('out')))
+      assert.deepEqual({ name, code: installed }, { name, code: extracted })
     }
   })
 

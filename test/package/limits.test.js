@@ -36,9 +36,10 @@ describe('limits, under a cap on memory and time', () => {
     return runCapped(CAPS, extract, scratch('source'), scratch('out'))
   }
 
-  function assertRefused({ code, message }, reason, expected = 'ERR_LIMIT_EXCEEDED') {
+  function assertRefused({ code, message, limit }, reason, expected = 'ERR_LIMIT_EXCEEDED') {
     assert.equal(code, expected, message)
     assert.match(message, reason)
+    assert.equal(limit, /memoryLimit|max[A-Z]\w+/.exec(message)?.[0], message)
     assert.equal(existsSync(scratch('out')), false)
   }
 

@@ -12,12 +12,12 @@ function needCaps(context) {
 
 /**
  * Calls `work(inno, ...args)` in a process that the kernel denies more memory than `mebibytes`, and kills after
- * `seconds` of processor time. Gives its `result`, or its error's `code` and `message`. Values travel as JSON.
+ * `seconds` of processor time. Gives its `result`, or its error's `code`, `message` and `limit`, all as JSON.
  */
 function runCapped({ mebibytes, seconds }, work, ...args) {
   const script = `
     Promise.resolve().then(() => (${work})(require(${LIBRARY}), ...JSON.parse(process.argv[1])))
-      .then((result) => ({ result }), ({ code, message }) => ({ code, message }))
+      .then((result) => ({ result }), ({ code, message, limit }) => ({ code, message, limit }))
       .then((outcome) => console.log(JSON.stringify(outcome)))`
   // Threads' stacks count as data, so their size cannot be left to the machine.
   const caps = `ulimit -s 8192 && ulimit -d ${mebibytes * 1024} && ulimit -t ${seconds} && exec "$@"`
