@@ -27,6 +27,7 @@ jobs:
       - uses: actions/setup-node@v4
         with:
           node-version: ${{ matrix.node }}
+      - run: npm run build:releases
       - run: npm test
       - run: npm run demo
       - if: runner.os == 'Windows'

@@ -10,12 +10,12 @@ const fail = (step) => {
   throw Object.assign(new Error(`Injected before ${step}`), { code: 'EIO' })
 }
 
-function useScenario() {
+function useScenario(Kind = Scenario) {
   const at = useScratch()
   const hive = `HKCU\\Software\\inno-native-test-${process.pid}`
   let scenario
   beforeEach(() => {
-    scenario = new Scenario(at(), hive)
+    scenario = new Kind(at(), hive)
     scenario.prepare()
   })
   afterEach(() => {
