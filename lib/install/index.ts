@@ -1,18 +1,14 @@
 import { publicCall } from './call/public-call'
-import type {
-  InstallOptions,
-  InstallResult,
-  RecoverOptions,
-  RecoveryOutcome,
-  UninstallOptions,
-  UninstallResult,
-} from './call/results'
+import type { InstallOptions, InstallResult, UninstallOptions, UninstallResult } from './call/results'
+import type { RecoverOptions, RecoveryOutcome } from './call/results'
 import type { InstallPlan } from './sections/table'
 
 export type * from './call/results'
 export type { EntryHooks } from './plan/entries'
 export type { UninstallInfo } from './plan/header'
 export type * from './sections/table'
+
+const engine = (): typeof import('./engine') => require('./engine')
 
 /**
  * Installs or upgrades a program by Inno Setup's rules, as one transaction. After an error or an abort everything is
@@ -26,7 +22,7 @@ export type * from './sections/table'
  * `recover` goes on from there.
  */
 export function install(plan: InstallPlan, options?: InstallOptions): Promise<InstallResult> {
-  return publicCall('install', () => (require('./install') as typeof import('./install')).install(plan, options))
+  return publicCall('install', () => engine().install(plan, options))
 }
 
 /**
@@ -36,7 +32,7 @@ export function install(plan: InstallPlan, options?: InstallOptions): Promise<In
  * process lacks, `ERR_RUN_FAILED`, `ERR_ROLLBACK_FAILED`, the OS's code, and what `recover` throws.
  */
 export function uninstall(dir: string, options?: UninstallOptions): Promise<UninstallResult> {
-  return publicCall('uninstall', () => (require('./uninstall') as typeof import('./uninstall')).uninstall(dir, options))
+  return publicCall('uninstall', () => engine().uninstall(dir, options))
 }
 
 /**
@@ -48,5 +44,5 @@ export function uninstall(dir: string, options?: UninstallOptions): Promise<Unin
  * journal, and the OS's code if something cannot be put back; it can then be called again.
  */
 export function recover(dir: string, options?: RecoverOptions): Promise<RecoveryOutcome> {
-  return publicCall('recover', () => (require('./recover') as typeof import('./recover')).recover(dir, options))
+  return publicCall('recover', () => engine().recover(dir, options))
 }

@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { availableParallelism } from 'node:os'
 import { dirname, join } from 'node:path'
 import { installPackages, type Job } from './debian'
@@ -36,6 +36,31 @@ export function buildLibrary({ clean = false } = {}): void {
   if (clean) rmSync(join(root, 'dist'), { recursive: true, force: true })
   const incremental = ['--incremental', '--tsBuildInfoFile', 'dist/.tsbuildinfo']
   run(process.execPath, [binOf('typescript', 'tsc'), '-p', '.', ...incremental], toStderr)
+  bundleInstallEngine()
+}
+
+/**
+ * Replaces dist/install/engine.js with one file that holds all of lib/install. Loading its modules one by one would
+ * block the event loop of the first call for twice as long.
+ */
+function bundleInstallEngine(): void {
+  const { buildSync } = require('esbuild') as typeof import('esbuild')
+  const otherFolders = readdirSync(join(root, 'lib')).filter((name) => name !== 'install')
+  const { outputFiles } = buildSync({
+    absWorkingDir: root,
+    entryPoints: ['lib/install/engine.ts'],
+    outdir: 'lib/install',
+    write: false,
+    bundle: true,
+    platform: 'node',
+    target: 'node20',
+    // What dist/install/index.js loads too must exist only once.
+    external: [...otherFolders.map((name) => `./lib/${name}/*`), './lib/install/call/public-call.ts'],
+  })
+  // esbuild names the modules that it leaves out by their sources.
+  const text = outputFiles[0]!.text.replaceAll(/(require\("\.[^"]*)\.ts"\)/g, '$1.js")')
+  const path = join(root, 'dist/install/engine.js')
+  if (readFileSync(path, 'utf8') !== text) writeFileSync(path, text)
 }
 
 /** Builds the addon for this machine with node-gyp, as an install from source does. */
