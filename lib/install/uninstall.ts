@@ -19,7 +19,7 @@ function foldersHolding(files: readonly FileItem[], folders: readonly string[]):
 }
 
 /** Leaves to the commit what waits for it: the folders, the restart, and what the uninstall log still holds. */
-function conclude({ root, installed, folders, inUse, transaction }: Removing): void {
+function conclude({ root, installed, folders, inUse, transaction, result }: Removing): void {
   const top = installed.only(topFolderItem)?.path ?? folders.find((path) => samePath(path, root))
   const madeForRoot = top ? ancestryOf(root).filter((path) => isAtOrInside(top, path)) : []
   transaction.clearsLog = true
@@ -28,6 +28,7 @@ function conclude({ root, installed, folders, inUse, transaction }: Removing): v
   const emptiedByRestart = deepestFirst(foldersHolding(inUse.onRestart, [...folders, ...madeForRoot]))
   for (const { path } of inUse.onRestart) transaction.onRestart.push({ path })
   for (const path of emptiedByRestart) transaction.onRestart.push({ path })
+  result.restartRequired ||= inUse.onRestart.length > 0
   if (inUse.waiting.length === 0) return
   // The journal stays for the files in use, so that another call can finish the job.
   const theirFolders = foldersHolding(inUse.waiting, folders).map((path) => dirItem.of({ path }))

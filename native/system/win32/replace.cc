@@ -2,6 +2,7 @@
 
 #include "core/text.h"
 #include "platform/os_error.h"
+#include "platform/win32/wide.h"
 #include "system/win32/os_info.h"
 
 namespace inno::win32 {
