@@ -53,12 +53,11 @@ void removeTree(const std::string& path) {
 }
 
 void removeDirectoryIfEmpty(const std::string& path) {
-  const std::optional<FileStatus> status = statusOf(path, Links::kDoNotFollow);
-  if (!status || status->kind != FileKind::kDirectory) return;
   try {
-    removeItem(path, FileKind::kDirectory);
+    const std::optional<FileStatus> status = statusOf(path, Links::kDoNotFollow);
+    if (status && status->kind == FileKind::kDirectory) removeItem(path, FileKind::kDirectory);
   } catch (const Error&) {
-    // It holds something, or is some process's working directory. An empty folder that stays does no harm.
+    // It holds something, cannot be examined, or is some process's working directory. The other folders still go.
     return;
   }
 }

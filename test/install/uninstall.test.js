@@ -23,6 +23,12 @@ describe('uninstall', () => {
     assert.ok(fs.readdirSync(at()).every((name) => name.startsWith('src')))
   })
 
+  it('removes the other folders although one has a name that the OS refuses', async () => {
+    const uninstallDelete = ['*', 'x'.repeat(300)].map((name) => ({ type: 'dirifempty', name: `{app}/deep/${name}` }))
+    await installTree({ 'deep/a': '1' }, { uninstallDelete })
+    assert.deepEqual([await remove(), fs.existsSync(at('app'))], [{ removed: ['deep/a'], kept: [] }, false])
+  })
+
   it('keeps and reports what the user added or changed, even at the same size and time', async () => {
     await installTree({ same: 's', 'sub/edited': 'abc', gone: 'g', 'now-folder': 'f' })
     const { mtime } = fs.statSync(at('app', 'sub', 'edited'))
