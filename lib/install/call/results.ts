@@ -69,6 +69,14 @@ export interface InstallAction {
   reason: string
 }
 
+/** Something that a call has passed over. */
+export interface Skipped {
+  /** A path, a registry key, a program, or an entry of the plan such as `files[2]`. */
+  target: string
+  /** In English, for a log. */
+  reason: string
+}
+
 /** What `install` did, or in a dry run would do. */
 export interface InstallResult {
   /** `{app}`. */

@@ -3,13 +3,14 @@ import { dirname, join } from 'node:path'
 import { chunksOf, failure, hasCode, onWindows, printable, quoted, seam, type Call, type ErrorCode } from '../../core'
 import { flush, plainFs } from '../../files'
 import { isElevated } from '../../system'
-import { createProtected, indexIfProtected } from '../../system/security'
+import { createProtected } from '../../system/security'
 import type { Settings } from '../call'
 import type { JournalPart, Step } from './kinds'
 import { decodeRecord, encodeRecord, isIntact } from './lines'
 import { stateFolderOf } from './places'
 import { vocabularyOf, type JournalRecord, type RecordOf, type Vocabulary } from './records'
 import { Malformed } from './shapes'
+import { isTrusted, UNTRUSTED } from './trust'
 import { UninstallLog } from './uninstall-log'
 
 /** A transaction without its `end` record. */
@@ -44,11 +45,6 @@ async function createFile(path: string): Promise<FileHandle> {
   if (!onWindows || !isElevated()) return open(path, 'wx+', 0o644)
   createProtected(path, false)
   return open(path, 'r+')
-}
-
-async function isProtected(file: FileHandle, path: string): Promise<boolean> {
-  const { uid, mode, ino } = await file.stat({ bigint: true })
-  return onWindows ? indexIfProtected(path) === ino : uid === 0n && (mode & 0o022n) === 0n
 }
 
 async function writeAt(file: FileHandle, bytes: Buffer, position: number): Promise<void> {
@@ -109,11 +105,8 @@ export class Journal {
     return journal
   }
 
-  async #load(file: FileHandle, trusted: boolean): Promise<void> {
-    if (!trusted && isElevated() && !(await isProtected(file, this.path))) {
-      const remedy = 'Run without elevation, as the user who installed it, or pass trustJournal'
-      throw this.#failure('EACCES', `could have been edited by an ordinary user. ${remedy}`)
-    }
+  async #load(file: FileHandle, trustJournal: boolean): Promise<void> {
+    if (!(await isTrusted(file, this.path, { trustJournal }))) throw this.#failure('EACCES', UNTRUSTED)
     const stats = await file.stat()
     if (!stats.isFile()) throw this.#failure('ERR_CORRUPT_DATA', 'is not a file')
     if (stats.size > LARGEST_JOURNAL) throw this.#failure('ERR_LIMIT_EXCEEDED', 'is over the fixed limit of 2 GiB')

@@ -19,10 +19,31 @@ export const isFileStep = (step: Step): step is FileStep => Object.hasOwn(fileSt
 
 const onlyOne = { identity: () => '', travels: () => true }
 
-export const appItem = itemKind('app', {
-  members: { appId: text, appName: text, appVersion: text, mode: oneOf('admin', 'user') },
-  ...onlyOne,
+const names = optional(listOf(text))
+const appMembers = {
+  appId: text,
+  appName: text,
+  appVersion: text,
+  mode: oneOf('admin', 'user'),
+  language: optional(text),
+  type: optional(text),
+  components: names,
+  tasks: names,
+  /** What was on offer and not chosen. It tells a refused component from one that a later version adds. */
+  deselectedComponents: names,
+  deselectedTasks: names,
+  /** The installation's record outside its folder. */
+  record: optional(path),
+}
+export const appItem = itemKind('app', { members: appMembers, ...onlyOne })
+export type App = Shaped<typeof appMembers>
+
+/** Something that `uninstall` cannot do, and has to report. */
+export const noteItem = itemKind('note', {
+  members: { target: text, reason: text },
+  identity: ({ target, reason }) => `${target}\0${reason}`,
 })
+
 /** The topmost folder that was made on the way to `{app}`. */
 export const topFolderItem = itemKind('home', { members: { path }, ...onlyOne })
 export const dirItem = itemKind('dir', { members: { path }, ...byPath })
@@ -31,7 +52,7 @@ const fileMembers = {
   path,
   /** The contents that count as unchanged. Without it, any do. */
   sha256: optional(listOf(text)),
-  /** The `unins…` flags, and `readonly` if the source was. */
+  /** The `unins…` flags, `readonly` if we made it so, and `setup` for the files of Setup's own uninstaller. */
   flags: optional(listOf(text)),
   /** Files that replace this one at the next restart. */
   pending: optional(listOf(path)),
@@ -68,7 +89,8 @@ export interface Vocabulary {
 
 export function vocabularyOf(sections: readonly JournalPart[]): Vocabulary {
   const steps = sections.flatMap((section) => section.steps ?? [])
-  const items = [appItem, topFolderItem, dirItem, fileItem, ...sections.flatMap((section) => section.items ?? [])]
+  const common = [appItem, noteItem, topFolderItem, dirItem, fileItem]
+  const items = [...common, ...sections.flatMap((section) => section.items ?? [])]
   const variant = ({ name, members }: StepKind | ItemKind): [string, Members] => [name, members]
   const step = union<Step>('step', 'op', [...Object.entries(fileSteps), ...steps.map(variant)])
   const item = union<Item>('item', 'kind', items.map(variant))

@@ -28,6 +28,10 @@ export const oneOf =
 
 export const int32: Check = (value, name) => checkInteger(value, name, -(2 ** 31), 2 ** 32 - 1)
 
+/** A list of arguments, or a Windows command line that is passed on as it is. */
+export const commandArguments: Check = (value, name) =>
+  typeof value === 'string' ? checkText(value, name) : checkArray(value, name, checkText)
+
 export const texts = (...names: string[]): Members => Object.fromEntries(names.map((name) => [name, checkText]))
 
 /** Gives a Buffer back from the form that `JSON.stringify` gave it, and anything else as it is. */

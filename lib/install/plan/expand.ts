@@ -23,6 +23,9 @@ export function checkTarget(path: string, { settings }: Expanding): string {
 export const expandText = (text: string, { settings, constants }: Expanding, extra?: Record<string, string>): string =>
   expand(text, constants, { operation: settings.operation, stored: true, extra })
 
+export const expandArguments = (args: string | readonly string[], context: Expanding): string | string[] =>
+  typeof args === 'string' ? expandText(args, context) : args.map((argument) => expandText(argument, context))
+
 /** A path for this process to use. It may be relative. */
 export function expandLoosely(text: string, { settings, constants }: Expanding, bitness?: Bitness): string {
   const wanted = viewOf(bitness ?? constants.bitness)

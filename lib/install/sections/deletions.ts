@@ -22,7 +22,7 @@ type DeleteType = DeleteEntry['type']
 const deleteEntry = entryOf({ type: oneOf(...types), name: checkPath })
 
 const deleteMembers = { type: shapes.oneOf(...types), path: shapes.path }
-const deleteItem = itemKind('delete', {
+export const deleteItem = itemKind('delete', {
   members: deleteMembers,
   ...byPath,
   identity: ({ type, path }) => `${type} ${pathKey(path)}`,

@@ -26,7 +26,7 @@ const announce = (): void => loadAddon<Binding>().announceFontChange()
 
 const loadStep = stepKind('load-font', { members: { path }, undo: (step) => setLoaded(step.path, false), announce })
 const unloadStep = stepKind('unload-font', { members: { path }, undo: (step) => setLoaded(step.path, true), announce })
-const fontItem = itemKind('font', {
+export const fontItem = itemKind('font', {
   members: { path, name: text, ...keyMembers },
   identity: (item) => pathKey(item.path),
 })

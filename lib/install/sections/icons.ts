@@ -1,5 +1,5 @@
 import { dirname, isAbsolute, win32 } from 'node:path'
-import { checkPath, checkText } from '../../core'
+import { checkPath } from '../../core'
 import { pathKey } from '../../files'
 import type { ShortcutOptions } from '../../system'
 import { parseIniFile } from '../../system/ini-file'
@@ -9,8 +9,8 @@ import { applyInBatches, folderSteps } from '../apply'
 import { putFiles, type MadeFile } from '../apply/put-files'
 import { addAction, needFolder, skipped, type Deciding, type NewFolder } from '../decide'
 import { fileItem, type FileStep } from '../journal'
-import { checkTarget, entryOf, expandPath, expandText, flagsOf, has, int32, isUrl, listOf, texts } from '../plan'
-import type { EntryHooks } from '../plan'
+import { checkTarget, expandArguments, expandPath, expandText, has, isUrl, type EntryHooks } from '../plan'
+import { commandArguments, entryOf, flagsOf, int32, texts } from '../plan/checks'
 import type { Section } from './shared/section'
 
 // prettier-ignore
@@ -28,7 +28,8 @@ export interface IconEntry extends EntryHooks {
   name: string
   /** What it opens. A URL makes an Internet shortcut. */
   filename: string
-  args?: readonly string[] | undefined
+  /** A list is quoted so that the program gets each item as it is. A string is the command line itself. */
+  args?: readonly string[] | string | undefined
   /** The default is the folder of `filename`. */
   workingDir?: string | undefined
   iconFilename?: string | undefined
@@ -71,7 +72,7 @@ function contentsOf(entry: IconEntry, opens: string, path: string, deciding: Dec
   }
   return {
     target: opens,
-    args: entry.args?.map((argument) => expandText(argument, deciding)),
+    args: entry.args && expandArguments(entry.args, deciding),
     workingDirectory: text(entry.workingDir)?.replaceAll('/', '\\') ?? (isAbsolute(opens) ? dirname(opens) : undefined),
     icon,
     iconIndex: entry.iconIndex,
@@ -94,7 +95,7 @@ export const icons: Section<IconEntry, Icon[]> = {
   entry: entryOf(
     { name: checkPath, filename: checkPath },
     {
-      args: listOf(checkText),
+      args: commandArguments,
       iconIndex: int32,
       flags: flagsOf(iconFlags, ['runmaximized', 'runminimized']),
       ...texts('workingDir', 'iconFilename', 'comment', 'appUserModelId', 'hotkey'),

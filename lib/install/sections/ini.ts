@@ -38,7 +38,7 @@ const iniMembers = {
   section: shapes.text,
   name: shapes.text,
 }
-const iniItem = itemKind('ini', {
+export const iniItem = itemKind('ini', {
   members: iniMembers,
   ...byPath,
   identity: ({ action, path, section, name }) =>

@@ -1,30 +1,19 @@
-// The key that lists a program under Installed apps. It has Setup's name, so that one can take over from the other.
+// The key that lists a program under Installed apps.
 import { userInfo } from 'node:os'
-import { invalidValue } from '../../core'
 import { below } from '../../files'
-import { crc32 } from '../../hash/crc32'
 import type { KeyInView } from '../../system/security'
 import { addAction, type Deciding } from '../decide'
 import { expandText, has } from '../plan'
 import { files } from './files'
 import { registryItem } from './registry'
 import { RegistryEditor, storedValue } from './registry/editor'
+import { listingKeyOf } from './shared/listing-key'
 import { decisionOf, type Section } from './shared/section'
 
-const LONGEST_KEY_STEM = 57
-const LONGEST_APP_ID = 127
 const LONGEST_DISPLAY_NAME = 259
 
 interface Listing extends KeyInView {
   values: Record<string, string | number | undefined>
-}
-
-function keyNameOf(appId: string): string {
-  if (appId.includes('\\') || appId.length > LONGEST_APP_ID) {
-    throw invalidValue('plan.appId', `at most ${LONGEST_APP_ID} characters, without a backslash`, appId)
-  }
-  if (appId.length <= LONGEST_KEY_STEM || /[^ -~]/.test(appId)) return `${appId}_is1`
-  return `${appId.slice(0, 48)}~${crc32(Buffer.from(appId)).toString(16).toUpperCase().padStart(8, '0')}_is1`
 }
 
 function valuesOf(deciding: Deciding): Listing['values'] {
@@ -83,8 +72,7 @@ export const installedApps: Section<never, Listing | undefined> = {
   async decide(_, deciding) {
     const { plan, mode, bitness, settings } = deciding
     if (plan.uninstallCommand === undefined) return undefined
-    const root = mode === 'admin' ? 'HKLM' : 'HKCU'
-    const key = `${root}\\Software\\Microsoft\\Windows\\CurrentVersion\\Uninstall\\${keyNameOf(plan.appId)}`
+    const key = listingKeyOf(plan.appId, mode)
     const listing = { key, view: bitness, values: valuesOf(deciding) }
     const preview = await rewrite(listing)
     preview.checkAccess(settings)

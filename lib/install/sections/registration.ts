@@ -60,7 +60,10 @@ const stepUndoneBy = (name: string, registered: boolean): StepKind<Registration>
 
 const registerStep = stepUndoneBy('register', false)
 const unregisterStep = stepUndoneBy('unregister', true)
-const registrationItem = itemKind('registration', { members, identity: ({ as, path }) => `${as} ${pathKey(path)}` })
+export const registrationItem = itemKind('registration', {
+  members,
+  identity: ({ as, path }) => `${as} ${pathKey(path)}`,
+})
 
 export const registration: Section<never, { file: DecidedFile; wanted: Registration }[]> = {
   name: 'registration',

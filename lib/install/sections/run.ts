@@ -1,13 +1,13 @@
 import { isAbsolute, resolve } from 'node:path'
-import { checkArray, checkPath, checkText, invalidValue, messageOf, onWindows } from '../../core'
+import { checkArray, checkPath, invalidValue, messageOf, onWindows } from '../../core'
 import { examine } from '../../files'
 import { applyInBatches } from '../apply'
 import { ignore, unabortable, type InstallAction } from '../call'
 import { addAction, skipped, type Deciding, type Outcome } from '../decide'
 import { itemKind, shapes } from '../journal'
-import { bitnessOf, expandLoosely, expandPath, expandText, has, isUrl } from '../plan'
+import { bitnessOf, expandArguments, expandLoosely, expandPath, expandText, has, isUrl } from '../plan'
 import type { EntryHooks } from '../plan'
-import { entryOf, flagsOf, int32, listOf, texts, type Check } from '../plan/checks'
+import { commandArguments, entryOf, flagsOf, int32, texts, type Check } from '../plan/checks'
 import { runCommand, type Command } from './shared/run-command'
 import type { Section } from './shared/section'
 
@@ -23,7 +23,8 @@ export type RunFlag = (typeof runFlags)[number]
 /** A program to run, without a shell. */
 export interface RunEntry extends EntryHooks {
   filename: string
-  args?: readonly string[] | undefined
+  /** A list is quoted so that the program gets each item as it is. On Windows, a string is the command line itself. */
+  args?: readonly string[] | string | undefined
   /** The default is the program's folder. */
   workingDir?: string | undefined
   /** For `shellexec`. */
@@ -39,7 +40,7 @@ function runEntry(flags: readonly RunFlag[]): Check {
   const check = entryOf(
     { filename: checkPath },
     {
-      args: listOf(checkText),
+      args: commandArguments,
       acceptExitCodes: (value, name) => (value === 'any' ? value : checkArray(value, name, int32)),
       flags: flagsOf(
         flags,
@@ -59,21 +60,27 @@ function runEntry(flags: readonly RunFlag[]): Check {
 }
 
 const windowsFeature = (entries: readonly RunEntry[]): string | false =>
-  entries.some((entry) => has(entry, 'shellexec')) && "The flag 'shellexec'"
+  entries.some((entry) => has(entry, 'shellexec'))
+    ? "The flag 'shellexec'"
+    : entries.some(({ args }) => typeof args === 'string') && 'A string as args'
 
 const { text, optional } = shapes
 const exitCodes: shapes.Shape<Command['acceptExitCodes']> = (value, paths) =>
   value === 'any' ? value : shapes.listOf(shapes.plain<number>(Number.isInteger))(value, paths)
 const words = shapes.listOf(text)
+const args: shapes.Shape<Command['args']> = (value, paths) => (typeof value === 'string' ? text : words)(value, paths)
 const members = {
   id: text,
   filename: text,
-  args: words,
+  args,
   workingDir: optional(text),
   verb: optional(text),
   flags: words,
 }
-const runItem = itemKind('run', { members: { ...members, acceptExitCodes: exitCodes }, identity: ({ id }) => id })
+export const runItem = itemKind('run', {
+  members: { ...members, acceptExitCodes: exitCodes },
+  identity: ({ id }) => id,
+})
 
 interface Run {
   entry: RunEntry
@@ -94,7 +101,7 @@ function runOf(entry: RunEntry, deciding: Deciding): Run {
   }
   const command: Command = {
     filename: isAbsolute(named) ? resolve(named) : named,
-    args: (entry.args ?? []).map((argument) => expandText(argument, deciding)),
+    args: expandArguments(entry.args ?? [], deciding),
     workingDir: entry.workingDir ? expandPath(entry.workingDir, 'workingDir', deciding, bitness) : undefined,
     verb: entry.verb,
     flags: [...(entry.flags ?? [])],
@@ -161,7 +168,7 @@ export const uninstallRun: Section<RunEntry, Run[]> = {
     await applyInBatches(runs, applying, () => {}) // only calls the hooks
     // `uninstall` goes from the newest item to the oldest.
     for (const { entry, command } of runs.toReversed()) {
-      const id = entry.runOnceId ?? JSON.stringify([command.filename, ...command.args])
+      const id = entry.runOnceId ?? JSON.stringify([command.filename, command.args].flat())
       applying.transaction.remember(runItem.of({ id, ...command }))
     }
   },

@@ -12,7 +12,7 @@ import { willBeThere, type DecidedFile } from './files/decide'
 import { bytesOf, RegistryEditor, storedValue, type StoredValue } from './registry/editor'
 import { decisionOf, type Section } from './shared/section'
 
-const sharedItem = itemKind('shared', {
+export const sharedItem = itemKind('shared', {
   members: { path: shapes.path, name: shapes.text, view: shapes.bitness, count: shapes.count },
   identity: ({ view, path }) => `${view} ${pathKey(path)}`,
 })

@@ -8,7 +8,8 @@ import { has } from '../../plan'
 
 export interface Command {
   filename: string
-  args: string[]
+  /** A string is a Windows command line. */
+  args: string[] | string
   workingDir?: string
   verb?: string
   flags: string[]
@@ -63,7 +64,9 @@ async function start(command: Command, settings: Settings): Promise<number | str
   const { createInterface } = require('node:readline') as typeof import('node:readline')
   const detached = has(command, 'nowait')
   const output = has(command, 'logoutput') && settings.log ? 'pipe' : 'ignore'
-  const child = spawn(filename, args, {
+  const child = spawn(filename, [args].flat(), {
+    // Node then quotes nothing, not even the program's own name.
+    ...(typeof args === 'string' && { windowsVerbatimArguments: true, argv0: `"${filename}"` }),
     cwd: workingDirOf(command),
     stdio: ['ignore', output, output],
     windowsHide: hidden,
@@ -81,7 +84,7 @@ export async function runCommand(command: Command, settings: Settings, subject =
   const { filename, args, acceptExitCodes } = command
   throwIfAborted(settings.signal)
   seam.onStep?.(`run ${filename}`)
-  settings.log?.(`run ${[filename, ...(has(command, 'dontlogparameters') ? [] : args)].map(quoted).join(' ')}`)
+  settings.log?.(`run ${[filename, ...(has(command, 'dontlogparameters') ? [] : [args].flat())].map(quoted).join(' ')}`)
   const outcome = await start(command, settings).catch((error) => {
     throw toPublicError(error, settings.operation)
   })
