@@ -15,6 +15,7 @@ export const errorCodes = [
   'ERR_BAD_CONSTANT',
   'ERR_RUN_FAILED',
   'ERR_ROLLBACK_FAILED',
+  'ERR_DOWNGRADE',
 ] as const
 
 /** One of our codes, or the name of an OS error. */

@@ -1,4 +1,8 @@
 // Where tests inject faults and kills. It is not part of the public API.
 
-/** While `onStep` is set, it is called before each single change to the machine, and batches are taken apart. */
-export const seam: { onStep?: ((step: string) => void) | undefined } = {}
+export const seam: {
+  /** While it is set, it is called before each single change to the machine, and batches are taken apart. */
+  onStep?: ((step: string) => void) | undefined
+  /** Holds the folders of receipts, so that tests leave the machine's own alone. */
+  receiptsFolder?: string | undefined
+} = {}

@@ -1,4 +1,5 @@
 // The build joins this module and all that it imports from lib/install into one file, which loads in half the time.
+export { findInstallation, readInstallation, verifyInstallation } from './inspect'
 export { install } from './install'
 export { recover } from './recover'
 /** @internal */

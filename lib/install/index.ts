@@ -1,9 +1,12 @@
 import { publicCall } from './call/public-call'
 import type { InstallOptions, InstallResult, UninstallOptions, UninstallResult } from './call/results'
-import type { RecoverOptions, RecoveryOutcome } from './call/results'
+import type { FindOptions, Installation, InstallationCheck, InstallationId, ReadOptions } from './call/results'
+import type { RecoverOptions, RecoveryOutcome, VerifyInstallationOptions } from './call/results'
 import type { InstallPlan } from './sections/table'
 
 export type * from './call/results'
+export type { PlanComponent, PlanTask, PlanType } from './plan/choice'
+export type { EntryConditions } from './plan/conditions'
 export type { EntryHooks } from './plan/entries'
 export type { UninstallInfo } from './plan/header'
 export type * from './sections/table'
@@ -16,7 +19,7 @@ const engine = (): typeof import('./engine') => require('./engine')
  *
  * Before any change it throws a `TypeError` for a malformed plan or an unknown flag, `ERR_UNSUPPORTED` for a flag that
  * is not implemented, `ERR_UNSUPPORTED_PLATFORM`, `ERR_BAD_CONSTANT`, `ERR_UNSAFE_PATH`, `ERR_ELEVATION_REQUIRED`,
- * `ENOENT` for a missing source, `ENOSPC`, `EACCES`, `EEXIST` if the folder holds another program, what `extract`
+ * `ENOENT` for a missing source, `ENOSPC`, `EACCES`, `EEXIST` if the folder holds another program, `ERR_DOWNGRADE`, what `extract`
  * throws for the payload, and what `recover` throws. Later it may throw `ERR_FILE_IN_USE`, `ERR_RUN_FAILED`, the OS's
  * code, or what a hook threw. If the rollback fails too, the code is `ERR_ROLLBACK_FAILED`: nothing is lost, and
  * `recover` goes on from there.
@@ -26,18 +29,18 @@ export function install(plan: InstallPlan, options?: InstallOptions): Promise<In
 }
 
 /**
- * Removes what `install` put into and around `dir`, as one transaction. Files that the user added or changed stay.
+ * Removes what `install` put into and around a folder, as one transaction. Files that the user added or changed stay.
  *
  * Throws `ENOENT` if nothing is installed there, `ERR_ELEVATION_REQUIRED` if it was installed with rights that this
  * process lacks, `ERR_RUN_FAILED`, `ERR_ROLLBACK_FAILED`, the OS's code, and what `recover` throws.
  */
-export function uninstall(dir: string, options?: UninstallOptions): Promise<UninstallResult> {
+export function uninstall(dir: string | InstallationId, options?: UninstallOptions): Promise<UninstallResult> {
   return publicCall('uninstall', () => engine().uninstall(dir, options))
 }
 
 /**
  * Settles an installation or removal in `dir` that a kill or a power cut interrupted, leaving exactly the old version
- * or the new one. It may itself be interrupted.
+ * or the new one. It may itself be interrupted. If nothing was, it needs no right to write.
  *
  * Throws `EBUSY` while another process works in the folder, `ERR_CORRUPT_DATA` for a damaged journal,
  * `ERR_UNSUPPORTED` for a newer one, `EACCES` if this process is elevated and an ordinary user could have edited the
@@ -45,4 +48,29 @@ export function uninstall(dir: string, options?: UninstallOptions): Promise<Unin
  */
 export function recover(dir: string, options?: RecoverOptions): Promise<RecoveryOutcome> {
   return publicCall('recover', () => engine().recover(dir, options))
+}
+
+/**
+ * Finds a program whose plan had `defaultDir` or `uninstallCommand`, even if its folder has been deleted. On Windows it
+ * also finds what Inno Setup's own installers have installed. Of several copies it gives the newest.
+ *
+ * Throws `EACCES` if this process is elevated and an ordinary user could have edited what it found.
+ */
+export function findInstallation(appId: string, options?: FindOptions): Promise<Installation | undefined> {
+  return publicCall('findInstallation', () => engine().findInstallation(appId, options))
+}
+
+/** Tells what is installed in `dir`. It throws what `recover` throws for a journal that cannot be read or trusted. */
+export function readInstallation(dir: string, options?: ReadOptions): Promise<Installation | undefined> {
+  return publicCall('readInstallation', () => engine().readInstallation(dir, options))
+}
+
+/**
+ * Compares the files that `install` put into and around `dir` with their SHA-256. Installing again restores them.
+ *
+ * Throws `ENOENT` if nothing is installed there, `EBUSY` if an installation is unfinished, and what `readInstallation`
+ * throws.
+ */
+export function verifyInstallation(dir: string, options?: VerifyInstallationOptions): Promise<InstallationCheck> {
+  return publicCall('verifyInstallation', () => engine().verifyInstallation(dir, options))
 }

@@ -1,2 +1,3 @@
+export * from './names'
 export * from './results'
 export * from './settings'

@@ -2,6 +2,9 @@ import { InnoNativeError, toPublicError } from '../../core/errors'
 
 const thrownByCaller = new WeakSet<object>()
 
+/** What follows a user's folder in the path of one of our scratch files. */
+const SCRATCH_PART = /[\\/]\.inno-native[-\\/][0-9a-f]{12}[^]*/
+
 /** Runs a function of the caller's. What that throws reaches the caller as it is. */
 export async function runCallersCode(code: () => unknown): Promise<unknown> {
   try {
@@ -12,6 +15,15 @@ export async function runCallersCode(code: () => unknown): Promise<unknown> {
   }
 }
 
+/** A scratch file is gone by the time anyone reads of it, so the folder that it was for is named instead. */
+function withoutScratchNames(error: InnoNativeError): InnoNativeError {
+  const message = error.message.replace(/(?<=^|\s)(['"])(.+?)\1(?=$|[\s:,.])/g, (whole, quote: string, path: string) =>
+    SCRATCH_PART.test(path) ? `a temporary file in ${quote}${path.replace(SCRATCH_PART, '').replace(/\\$/, '')}${quote}` : whole,
+  )
+  const stack = error.stack?.replace(error.message, () => message)
+  return Object.assign(error, { message, stack }, error.path && { path: error.path.replace(SCRATCH_PART, '') })
+}
+
 /** An installation is built on other public calls, and their failures are its own. */
 export async function publicCall<T>(operation: string, work: () => Promise<T>): Promise<T> {
   try {
@@ -19,6 +31,6 @@ export async function publicCall<T>(operation: string, work: () => Promise<T>): 
   } catch (thrown) {
     if (thrownByCaller.has(thrown as object)) throw thrown
     const error = toPublicError(thrown, operation)
-    throw error instanceof InnoNativeError ? Object.assign(error, { operation }) : error
+    throw error instanceof InnoNativeError ? Object.assign(withoutScratchNames(error), { operation }) : error
   }
 }

@@ -15,38 +15,114 @@ export interface Question {
   message: string
 }
 
+/** A program that is installed. */
+export interface Installation {
+  appId: string
+  appName: string
+  appVersion: string
+  /** `{app}`. */
+  dir: string
+  mode: 'admin' | 'user'
+  language?: string
+  /** The setup type that was chosen, if the plan had components. */
+  type?: string
+  components: string[]
+  tasks: string[]
+  /** `inno` is Inno Setup's own installer. */
+  installer: 'inno-native' | 'inno'
+}
+
+/** The last argument of hooks and of the functions in `code`. */
+export interface HookContext {
+  /** Expands constants as the plan's own are, `{app}` and `{tmp}` included. */
+  expandConstant(text: string): string
+  /** The installation that is being upgraded. */
+  readonly previous: Installation | undefined
+  /** Those that are chosen. */
+  readonly components: readonly string[]
+  readonly tasks: readonly string[]
+}
+
+/** Options of every call that reads a journal. */
+export interface TrustOptions extends AbortOptions {
+  /** Lets an elevated process act on a journal that an ordinary user could have edited, and so run their commands. */
+  trustJournal?: boolean | undefined
+}
+
+/** Options of `findInstallation`. */
+export interface FindOptions extends TrustOptions {
+  /** Looks only for an installation in this mode. */
+  mode?: 'admin' | 'user' | undefined
+}
+
+/** Options of `readInstallation`. */
+export interface ReadOptions extends TrustOptions {
+  /** Which of the folder's programs is meant. One that was installed with `sharedDir` needs it. */
+  appId?: string | undefined
+}
+
+/** Options of `verifyInstallation`. */
+export interface VerifyInstallationOptions extends ReadOptions, WorkOptions {}
+
+/** What `verifyInstallation` found. The paths are relative to the folder, with `/`, and sorted. */
+export interface InstallationCheck {
+  ok: boolean
+  missing: string[]
+  changed: string[]
+}
+
 /** Options of `recover`, which `install` and `uninstall` take too. */
-export interface RecoverOptions extends AbortOptions {
+export interface RecoverOptions extends TrustOptions {
   /** Gets a line for each thing done. What it throws is ignored. */
   onLog?: ((line: string) => void) | undefined
   /** How often to try again when a file is in use, or the folder is locked by another installation. The default is 4. */
   retries?: number | undefined
   /** Milliseconds between those tries. The default is 1,000. */
   retryDelay?: number | undefined
-  /** Lets an elevated process act on a journal that an ordinary user could have edited, and so run their commands. */
-  trustJournal?: boolean | undefined
+}
+
+/** Options of both `install` and `uninstall`. */
+export interface ChangeOptions extends RecoverOptions, WorkOptions {
+  /** Decide and return what would be done, and change nothing. `check` and `onConfirm` are called, other hooks are not. */
+  dryRun?: boolean | undefined
+  onConfirm?: ((question: Question) => boolean | Promise<boolean>) | undefined
+  /** With `rename-aside`, a program that is running on Windows is moved out of the way. The default is `fail`. */
+  whenInUse?: 'fail' | 'rename-aside' | undefined
+  /** Keeps a damaged journal aside, and goes on with what is intact in it. */
+  repair?: boolean | undefined
 }
 
 /** Options of `install`. */
 export interface InstallOptions
   extends
-    RecoverOptions,
-    WorkOptions,
+    ChangeOptions,
     Pick<ConstantContext, 'argv' | 'messages' | 'src' | 'srcexe' | 'uninstallexe' | 'log' | 'userInfo'> {
-  /** Functions by name, in any case: those of `{code:}`, which must return a string, and hooks that the plan names. */
-  code?: Readonly<Record<string, (parameter: string) => unknown>> | undefined
-  /** Decide and return every action, and change nothing. `check` and `onConfirm` are called, the other hooks are not. */
-  dryRun?: boolean | undefined
-  onConfirm?: ((question: Question) => boolean | Promise<boolean>) | undefined
+  /**
+   * Functions by name, in any case: those of `{code:}`, which must return a string, and hooks that the plan names.
+   * A `check` gets the context as its only argument.
+   */
+  code?: Readonly<Record<string, (parameter: string & HookContext, context: HookContext) => unknown>> | undefined
+  /** The setup type, as Setup's `/TYPE`. For this and the next two, the default is the previous choice. */
+  type?: string | undefined
+  /** As Setup's `/COMPONENTS`. */
+  components?: readonly string[] | undefined
+  /** As Setup's `/TASKS`. */
+  tasks?: readonly string[] | undefined
 }
 
 /** Options of `uninstall`. */
-export interface UninstallOptions extends RecoverOptions, WorkOptions {
+export interface UninstallOptions extends ChangeOptions {
   /** Also remove installed files that have changed since. Files that the user added always stay. */
   removeChanged?: boolean | undefined
   /** Go on although an `uninstallRun` program fails, which would otherwise make the program impossible to remove. */
   ignoreRunFailures?: boolean | undefined
-  onConfirm?: ((question: Question) => boolean | Promise<boolean>) | undefined
+}
+
+/** Names a program to `uninstall`. Without `dir`, it is the one that `findInstallation` finds. */
+export interface InstallationId {
+  appId: string
+  mode?: 'admin' | 'user' | undefined
+  dir?: string | undefined
 }
 
 /** What became of one file. */
@@ -55,6 +131,8 @@ export interface FileResult {
   action: 'installed' | 'skipped' | 'on-restart'
   /** In English, for a log. */
   reason: string
+  /** The file was right already, and is left in place. */
+  unchanged?: true
   /** Only in a dry run: the file is in use now, and the installation fails unless it is free by then. */
   inUse?: true
 }
@@ -71,7 +149,7 @@ export interface InstallAction {
 
 /** Something that a call has passed over. */
 export interface Skipped {
-  /** A path, a registry key, a program, or an entry of the plan such as `files[2]`. */
+  /** A path, a registry key, a program, or an entry of the plan such as `plan.files[2]`. */
   target: string
   /** In English, for a log. */
   reason: string
@@ -83,17 +161,25 @@ export interface InstallResult {
   dir: string
   files: FileResult[]
   actions: InstallAction[]
+  /** The files of earlier versions that are gone now, sorted. */
+  removed: string[]
+  /** The plan's entries that were left out, and what could not be removed or taken over. */
+  skipped: Skipped[]
+  /** The installation that was upgraded. */
+  previous?: Installation
   restartRequired: boolean
   /** The file with the flag `isreadme`, for the caller to offer. */
   readme?: string
 }
 
-/** What `uninstall` did. Both lists hold the absolute paths of files, sorted. */
+/** What `uninstall` did, or in a dry run would do. `removed` and `kept` hold the absolute paths of files, sorted. */
 export interface UninstallResult {
   /** With those that will go at the restart. */
   removed: string[]
   /** Files that the user added or changed, and ours that are read-only, in use, shared or meant to stay. */
   kept: string[]
+  /** All that was ours to remove or run and was passed over, our files in `kept` included. */
+  skipped: Skipped[]
   restartRequired: boolean
 }
 

@@ -1,14 +1,16 @@
-import { checkWorkOptions, messageOf, printable, throwIfAborted } from '../../core'
+import { checkWorkOptions, hasCode, messageOf, printable, throwIfAborted } from '../../core'
 import type { WorkOptions } from '../../core'
-import { checkBoolean, checkFunction, optional } from '../../core/validate'
+import { checkBoolean, checkFunction, checkOneOf, optional } from '../../core/validate'
 import { checkRetries, type Patience } from '../../files'
 import { runCallersCode } from './public-call'
 import type { InstallOptions, Question } from './results'
 
-/** The options that the three public calls share, checked and filled in. */
+/** The options that the public calls share, checked and filled in. */
 export interface Settings extends WorkOptions, Patience {
   threads: number
   trustJournal: boolean
+  repair: boolean
+  dryRun: boolean
   /** `undefined` when nobody listens, so that `log?.(…)` builds no line. */
   log: ((line: string) => void) | undefined
   onConfirm: ((question: Question) => Promise<unknown>) | undefined
@@ -29,6 +31,9 @@ export function checkSettings(operation: string, options: InstallOptions): Setti
     operation,
     ...checkRetries(options),
     trustJournal: optional(options.trustJournal, 'options.trustJournal', checkBoolean) ?? false,
+    dryRun: optional(options.dryRun, 'options.dryRun', checkBoolean) ?? false,
+    repair: optional(options.repair, 'options.repair', checkBoolean) ?? false,
+    whenInUse: checkOneOf(options.whenInUse ?? 'fail', 'options.whenInUse', ['fail', 'rename-aside']),
     log: onLog && log,
     onConfirm: onConfirm && ((question) => runCallersCode(() => onConfirm(question))),
   }
@@ -36,6 +41,8 @@ export function checkSettings(operation: string, options: InstallOptions): Setti
 
 /** For work that must run to its end: a rollback, or the clean-up after a commit. */
 export const unabortable = (settings: Settings): Settings => ({ ...settings, signal: undefined })
+
+export const isOutOfSpace = (error: unknown): boolean => hasCode(error, 'ENOSPC', 'EDQUOT')
 
 /** Logs a failure that the work goes on after. It is thrown instead unless it `mayIgnore`, and an abort always is. */
 export function ignore(error: unknown, settings: Settings, mayIgnore = true): void {

@@ -1,5 +1,8 @@
+export * from './file'
+export * from './history'
 export * from './journal'
 export * from './kinds'
+export { encodeJournal, JOURNAL_VERSION } from './lines'
 export * from './places'
 export * from './records'
 export * from './trust'

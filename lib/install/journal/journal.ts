@@ -1,69 +1,35 @@
 import type { FileHandle } from 'node:fs/promises'
-import { dirname, join } from 'node:path'
-import { chunksOf, failure, hasCode, onWindows, printable, quoted, seam, type Call, type ErrorCode } from '../../core'
-import { flush, plainFs } from '../../files'
-import { isElevated } from '../../system'
-import { createProtected } from '../../system/security'
+import { dirname } from 'node:path'
+import { failure, hasCode, printable, quoted, seam, type ErrorCode } from '../../core'
+import { flush, plainFs, samePath } from '../../files'
 import type { Settings } from '../call'
-import type { JournalPart, Step } from './kinds'
-import { decodeRecord, encodeRecord, isIntact } from './lines'
-import { stateFolderOf } from './places'
+import { createJournalFile, writeAt, writeJournalFile } from './file'
+import { History, transactionOf, type Unfinished } from './history'
+import type { Item, JournalPart } from './kinds'
+import { decodeRecord, encodeJournal, encodeRecord, headerOf, isIntact, JOURNAL_VERSION, linesIn } from './lines'
+import { DAMAGED_SUFFIX, mainJournalOf, newId, realPathOf } from './places'
 import { vocabularyOf, type JournalRecord, type RecordOf, type Vocabulary } from './records'
+import { salvage, type Salvage } from './salvage'
 import { Malformed } from './shapes'
 import { isTrusted, UNTRUSTED } from './trust'
-import { UninstallLog } from './uninstall-log'
 
-/** A transaction without its `end` record. */
-export interface Unfinished {
-  begin: RecordOf<'begin'>
-  /** Where its `begin` starts, and where its first `steps` or `items` does. */
-  start: number
-  stepsStart?: number | undefined
-  scratch: string[]
-  steps: Step[]
-  items: RecordOf<'items'>[]
-  commit?: RecordOf<'commit'>
-}
-
-export const JOURNAL_VERSION = 2
-const headerOf = (version: number): string => `inno-native journal ${version}\n`
 const JOURNAL_HEADER = headerOf(JOURNAL_VERSION)
-
-/** A record is encoded in one turn of the event loop, and costs one flush. */
-export const ENTRIES_PER_RECORD = 2048
 const LARGEST_JOURNAL = 2 ** 31 - 1
 /** Below this a journal is not worth rewriting. */
 const SMALLEST_COMPACTED = 1 << 20
 /** An installed file takes about 400 bytes in its transaction, and 130 as an item alone. */
 const MOST_BYTES_PER_ITEM = 2000
 const LINE_FEED = 10
+const REMEDY = 'Call install or uninstall with the option repair, which keeps it aside and salvages what is intact'
 
 const { open, rename, rm } = plainFs.promises
 
-/** An elevated process makes a file that ordinary users cannot edit, whatever its folder allows. */
-async function createFile(path: string): Promise<FileHandle> {
-  if (!onWindows || !isElevated()) return open(path, 'wx+', 0o644)
-  createProtected(path, false)
-  return open(path, 'r+')
-}
-
-async function writeAt(file: FileHandle, bytes: Buffer, position: number): Promise<void> {
-  for (let done = 0; done < bytes.length;) {
-    done += (await file.write(bytes, done, bytes.length - done, position + done)).bytesWritten
-  }
-}
-
-/** The journal of one installation folder, and the state that its records add up to. Hold the folder's lock. */
-export class Journal {
-  readonly path: string
-  readonly installed: UninstallLog
-  unfinished: Unfinished | undefined
-  /** Where the folder was at the last commit. */
-  committedDir: string | undefined
-  /** Scratch folders that an earlier clean-up could not remove. */
-  leftovers: string[] = []
-  /** What the last commit was to prune, which a leftover may have been in the way of. */
-  lastPruned: string[] = []
+/** The journal of one installation. Hold its folder's lock to write. */
+export class Journal extends History {
+  /** Set if the file was damaged and the option `repair` was given. */
+  salvaged: (Salvage & { copy: string }) | undefined
+  /** While set, records count but are not written. It is the last resort of a removal from a full volume. */
+  isOnlyInMemory = false
   #file: FileHandle | undefined
   /** Where the last intact record ends. */
   #size = 0
@@ -73,62 +39,76 @@ export class Journal {
   #version = JOURNAL_VERSION
 
   private constructor(
-    private readonly root: string,
-    private readonly call: Call,
-    readonly vocabulary: Vocabulary,
+    readonly root: string,
+    readonly path: string,
+    private readonly settings: Settings,
+    vocabulary: Vocabulary,
   ) {
-    this.path = join(stateFolderOf(root), 'journal')
-    this.installed = new UninstallLog(vocabulary)
+    super(vocabulary)
   }
 
-  /** A journal that does not exist is empty, and is created by the first record. */
+  /** A journal that does not exist is empty, and is created by the first record. One that is only read is closed. */
   static async open(
     root: string,
     settings: Settings,
     sections: readonly JournalPart[],
     access: 'read' | 'write',
+    path = mainJournalOf(root),
   ): Promise<Journal> {
-    const journal = new Journal(root, { operation: settings.operation }, vocabularyOf(sections))
+    const journal = new Journal(root, path, settings, vocabularyOf(sections))
     const { O_RDONLY, O_RDWR, O_NOFOLLOW = 0, O_NONBLOCK = 0 } = plainFs.constants
     try {
-      journal.#file = await open(journal.path, (access === 'read' ? O_RDONLY : O_RDWR) | O_NOFOLLOW | O_NONBLOCK)
+      journal.#file = await open(path, (access === 'read' ? O_RDONLY : O_RDWR) | O_NOFOLLOW | O_NONBLOCK)
     } catch (error) {
       if (hasCode(error, 'ENOENT', 'ENOTDIR')) return journal
       throw error
     }
+    let bytes: Buffer | undefined
     try {
-      await journal.#load(journal.#file, settings.trustJournal)
+      journal.#load((bytes = await journal.#read(journal.#file)))
+      if (access === 'read') await journal.close()
+      return journal
     } catch (error) {
       await journal.close()
-      throw error
+      if (!bytes || !settings.repair || !hasCode(error, 'ERR_CORRUPT_DATA')) throw error
     }
-    return journal
+    const mended = new Journal(root, path, settings, journal.vocabulary)
+    await mended.#mend(bytes, access)
+    return mended
   }
 
-  async #load(file: FileHandle, trustJournal: boolean): Promise<void> {
-    if (!(await isTrusted(file, this.path, { trustJournal }))) throw this.#failure('EACCES', UNTRUSTED)
+  async #read(file: FileHandle): Promise<Buffer> {
+    if (!(await isTrusted(file, this.path, this.settings))) throw this.#failure('EACCES', UNTRUSTED)
     const stats = await file.stat()
-    if (!stats.isFile()) throw this.#failure('ERR_CORRUPT_DATA', 'is not a file')
+    if (!stats.isFile()) throw this.#failure('ERR_CORRUPT_DATA', 'is not a file. Move it away')
     if (stats.size > LARGEST_JOURNAL) throw this.#failure('ERR_LIMIT_EXCEEDED', 'is over the fixed limit of 2 GiB')
-    const bytes = await file.readFile()
+    return file.readFile()
+  }
+
+  #load(bytes: Buffer): void {
     this.#hasTail = true
     if (!this.#readHeader(bytes)) return
-    for (let start = this.#size, end: number; (end = bytes.indexOf(LINE_FEED, start)) >= 0; start = end + 1) {
-      const line = bytes.subarray(start, end)
-      if (!isIntact(line)) continue
-      try {
-        // Each record is flushed before the next is written, so only the last can be torn.
-        if (start !== this.#size) throw new Malformed()
+    try {
+      for (let end: number; (end = bytes.indexOf(LINE_FEED, this.#size)) >= 0;) {
+        const line = bytes.subarray(this.#size, end)
+        if (!isIntact(line)) break
         this.#take(decodeRecord(line, this.root, this.vocabulary), end + 1)
-      } catch (error) {
-        if (!(error instanceof Malformed)) throw error
-        // Version 1 could not grow, so there an unknown name is damage.
-        throw error.unknown && this.#version > 1
-          ? this.#failure('ERR_UNSUPPORTED', `has ${printable(error.unknown)}, which only a later release knows`)
-          : this.#failure('ERR_CORRUPT_DATA', `is damaged at byte ${this.#size}`)
       }
+      // Each record is flushed before the next is written, so only the last can be torn.
+      const whole = bytes.subarray(this.#size, bytes.lastIndexOf(LINE_FEED) + 1)
+      for (const line of linesIn(whole)) if (isIntact(line)) throw new Malformed()
+    } catch (error) {
+      throw this.#explain(error)
     }
     this.#hasTail = bytes.length > this.#size
+  }
+
+  #explain(error: unknown): unknown {
+    if (!(error instanceof Malformed)) return error
+    // Version 1 could not grow, so there an unknown name is damage.
+    return error.unknown && this.#version > 1
+      ? this.#failure('ERR_UNSUPPORTED', `has ${printable(error.unknown)}, which only a later release knows`)
+      : this.#failure('ERR_CORRUPT_DATA', `is damaged at byte ${this.#size}. ${REMEDY}`)
   }
 
   /** False if the header itself is torn, so that nothing was ever done. */
@@ -145,7 +125,26 @@ export class Journal {
       (whole) => bytes.length <= whole.length && whole.startsWith(written),
     )
     if (isTorn) return false
-    throw this.#failure('ERR_CORRUPT_DATA', 'has no header')
+    throw this.#failure('ERR_CORRUPT_DATA', `has no header. ${REMEDY}`)
+  }
+
+  async #mend(damaged: Buffer, access: 'read' | 'write'): Promise<void> {
+    try {
+      this.salvaged = { ...salvage(damaged, this.root, this.vocabulary), copy: this.path + DAMAGED_SUFFIX + newId() }
+    } catch (error) {
+      throw this.#explain(error)
+    }
+    const bytes = encodeJournal(this.salvaged.records, this.root, this.vocabulary)
+    this.#load(bytes)
+    if (access === 'read') return
+    seam.onStep?.('keep damaged journal')
+    await writeJournalFile(this.salvaged.copy, damaged)
+    await this.#rewrite(bytes)
+    await flush([], [dirname(this.path)], this.settings)
+    this.#file = await open(this.path, plainFs.constants.O_RDWR | (plainFs.constants.O_NOFOLLOW ?? 0))
+    if (await isTrusted(this.#file, this.path, this.settings)) return
+    await this.close()
+    throw this.#failure('EACCES', UNTRUSTED)
   }
 
   #takeVersion(version: number): void {
@@ -155,45 +154,29 @@ export class Journal {
   }
 
   #failure(code: ErrorCode, complaint: string): Error {
-    return failure(this.call, code, `The journal ${quoted(this.path)} ${complaint}`, this.path)
+    return failure(this.settings, code, `The journal ${quoted(this.path)} ${complaint}`, this.path)
   }
 
   #take(record: JournalRecord, end: number): void {
-    const current = this.unfinished
-    if (record.type === 'begin') {
-      if (current) throw new Malformed()
-      if (record.version !== undefined) this.#takeVersion(record.version)
-      this.unfinished = { begin: record, start: this.#size, scratch: [], steps: [], items: [] }
-    } else if (!current || (current.commit && record.type !== 'end')) {
-      throw new Malformed()
-    } else if (record.type === 'scratch') {
-      // A rollback cuts off the steps, and must still know every scratch folder.
-      if (current.stepsStart !== undefined) throw new Malformed()
-      current.scratch = current.scratch.concat(record.folders)
-    } else if (record.type === 'steps' || record.type === 'items') {
-      current.stepsStart ??= this.#size
-      if (record.type === 'items') current.items.push(record)
-      else for (const step of record.steps) current.steps.push(step)
-    } else if (record.type === 'commit') {
-      this.#commit(current, record)
-    } else {
-      this.leftovers = record.leftovers
-      this.unfinished = undefined
-    }
+    this.take(record, this.#size)
+    if (record.type === 'begin' && record.version !== undefined) this.#takeVersion(record.version)
     this.#size = end
   }
 
-  #commit(current: Unfinished, record: RecordOf<'commit'>): void {
-    if (record.clear) this.installed.clear()
-    for (const { drop } of current.items) for (const item of drop) this.installed.drop(item)
-    for (const { add } of current.items) for (const item of add) this.installed.add(item)
-    this.committedDir = current.begin.dir
-    this.lastPruned = record.prune
-    Object.assign(current, { commit: record, steps: [], items: [] })
+  /**
+   * The items that are not this folder's to act on. In a folder that was copied or moved, all that lies outside it, such
+   * as registry keys and shortcuts, belongs to the original. A link from the old place makes this one the original.
+   */
+  itemsOfOriginal(): Item[] {
+    const here = realPathOf(this.root)
+    const then = this.committed?.dir ?? here
+    if (samePath(then, here) || samePath(realPathOf(then), here)) return []
+    return this.installed.items().filter((item) => !this.vocabulary.items.get(item.kind)!.travels?.(item, this.root))
   }
 
   /** Once this resolves, the record survives a power cut. If it rejects, the record may or may not be there. */
   async append(record: JournalRecord): Promise<void> {
+    if (this.isOnlyInMemory) return this.#take(record, this.#size)
     const line = encodeRecord(record, this.root, this.vocabulary)
     if (this.#hasTail) await this.#cutAt(this.#size)
     if (this.#size === 0) await this.#start()
@@ -208,14 +191,15 @@ export class Journal {
 
   async #start(): Promise<void> {
     seam.onStep?.('create journal')
-    this.#file ??= await createFile(this.path)
+    this.#file ??= await createJournalFile(this.path)
     await writeAt(this.#file, Buffer.from(JOURNAL_HEADER), 0)
     await this.#file.sync()
-    await flush([], [dirname(this.path), this.root, dirname(this.root)], this.call)
+    await flush([], [dirname(this.path), this.root, dirname(this.root)], { operation: this.settings.operation })
     this.#size = JOURNAL_HEADER.length
   }
 
   async #cutAt(size: number): Promise<void> {
+    if (this.isOnlyInMemory) return
     seam.onStep?.('cut journal')
     await this.#file!.truncate(size)
     await this.#file!.sync()
@@ -240,31 +224,19 @@ export class Journal {
     this.unfinished = undefined
   }
 
-  get isBloated(): boolean {
-    return this.#size > Math.max(SMALLEST_COMPACTED, this.installed.size * MOST_BYTES_PER_ITEM)
+  get needsRewriting(): boolean {
+    return this.isOnlyInMemory || this.#size > Math.max(SMALLEST_COMPACTED, this.installed.size * MOST_BYTES_PER_ITEM)
   }
 
-  /** Rewrites the journal as one transaction, by one rename, and closes it. */
-  async compact(begin: RecordOf<'begin'>): Promise<void> {
-    const records: JournalRecord[] = [
-      begin,
-      ...Array.from(chunksOf(this.installed.items(), ENTRIES_PER_RECORD), (add) => ({
-        type: 'items' as const,
-        drop: [],
-        add,
-      })),
-      { type: 'commit', clear: true, prune: [], onRestart: [] },
-      { type: 'end', leftovers: this.leftovers },
-    ]
+  /** Rewrites the journal as one transaction, and closes it. */
+  compact(begin: RecordOf<'begin'>): Promise<void> {
+    const records = transactionOf(begin, this.installed.items(), this.leftovers)
+    return this.#rewrite(encodeJournal(records, this.root, this.vocabulary))
+  }
+
+  async #rewrite(bytes: Buffer): Promise<void> {
     await rm(`${this.path}.new`, { force: true })
-    const file = await createFile(`${this.path}.new`)
-    try {
-      const lines = records.map((record) => encodeRecord(record, this.root, this.vocabulary))
-      await writeAt(file, Buffer.concat([Buffer.from(JOURNAL_HEADER), ...lines]), 0)
-      await file.sync()
-    } finally {
-      await file.close()
-    }
+    await writeJournalFile(`${this.path}.new`, bytes)
     await this.close()
     seam.onStep?.('swap journal')
     await rename(`${this.path}.new`, this.path)

@@ -19,6 +19,8 @@ interface StepRules<Fields> {
   undo(step: Fields, settings: Settings): Promise<unknown> | unknown
   /** The registry key that the step changes. It is flushed, and running programs are told if it concerns them. */
   key?(step: Fields): string
+  /** The file or folder that the step changes. It is flushed. */
+  path?(step: Fields): string
   /** Tells running programs of any other change. Steps that share this function get one call. */
   announce?(): void
 }
@@ -28,6 +30,10 @@ interface ItemRules<Fields> {
   identity(item: Fields): string
   /** Whether the item still counts once the folder has been copied or moved to `root`. By default it does not. */
   travels?(item: Fields, root: string): boolean
+  /** The path, key or program that a report names the item by. */
+  target?(item: Fields): string
+  /** Two installations that both have this item mean one and the same thing, so only one of them may remove it. */
+  isContested?: true
 }
 
 interface Kind<Fields, Tag> {
@@ -63,4 +69,6 @@ export function itemKind<M extends Members>(name: string, rules: ItemForm<M>): I
 export const byPath = {
   identity: ({ path }: { path: string }): string => pathKey(path),
   travels: ({ path }: { path: string }, root: string): boolean => isInside(root, path),
+  target: ({ path }: { path: string }): string => path,
+  isContested: true as const,
 }

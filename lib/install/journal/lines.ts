@@ -7,6 +7,12 @@ import type { JournalRecord, Vocabulary } from './records'
 import { expect, Malformed } from './shapes'
 
 const CHECKSUM_LENGTH = 16
+const LINE_FEED = 10
+/** It cannot occur inside a record, where JSON would escape the quotes. */
+const BODY_START = ' {"type":"'
+
+export const JOURNAL_VERSION = 2
+export const headerOf = (version: number): string => `inno-native journal ${version}\n`
 
 const checksumOf = (body: Uint8Array): string => hash('sha256', body).slice(0, CHECKSUM_LENGTH)
 
@@ -21,6 +27,23 @@ export function encodeRecord(value: JournalRecord, root: string, { record }: Voc
   return Buffer.concat([Buffer.from(`${checksumOf(body)} `), body, Buffer.from('\n')])
 }
 
+export const encodeJournal = (records: readonly JournalRecord[], root: string, vocabulary: Vocabulary): Buffer =>
+  Buffer.concat([Buffer.from(headerOf(JOURNAL_VERSION)), ...records.map((each) => encodeRecord(each, root, vocabulary))])
+
+/** Each without its line feed. Two lines are told apart even if the line feed between them is damaged. */
+export function* linesIn(bytes: Buffer): Generator<Buffer> {
+  for (let start = 0, end: number; start < bytes.length; start = end + 1) {
+    end = bytes.indexOf(LINE_FEED, start)
+    if (end < 0) end = bytes.length
+    let line = bytes.subarray(start, end)
+    for (let next: number; (next = line.indexOf(BODY_START, CHECKSUM_LENGTH + 1) - CHECKSUM_LENGTH) > 0;) {
+      yield line.subarray(0, next - 1)
+      line = line.subarray(next)
+    }
+    yield line
+  }
+}
+
 /** Whether a line, without its line feed, was written whole. */
 export const isIntact = (line: Buffer): boolean =>
   line.length > CHECKSUM_LENGTH + 1 &&
@@ -29,7 +52,10 @@ export const isIntact = (line: Buffer): boolean =>
 const UNCLEAN_PART = onWindows ? /(^|\/)\.{0,2}(\/|$)|[\\:]/ : /(^|\/)\.{0,2}(\/|$)/
 
 /** For a line that is intact. Throws {@link Malformed}. */
-export function decodeRecord(line: Buffer, root: string, { record }: Vocabulary): JournalRecord {
+export const decodeRecord = (line: Buffer, root: string, vocabulary: Vocabulary): JournalRecord =>
+  decodeBody(line.toString('utf8', CHECKSUM_LENGTH + 1), root, vocabulary)
+
+export function decodeBody(json: string, root: string, { record }: Vocabulary): JournalRecord {
   const convert = (stored: string): string => {
     if (stored === '.') return root
     if (isAbsolute(stored)) return normalize(stored)
@@ -38,7 +64,7 @@ export function decodeRecord(line: Buffer, root: string, { record }: Vocabulary)
   }
   let parsed: unknown
   try {
-    parsed = JSON.parse(line.toString('utf8', CHECKSUM_LENGTH + 1))
+    parsed = JSON.parse(json)
   } catch {
     throw new Malformed()
   }

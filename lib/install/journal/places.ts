@@ -1,11 +1,52 @@
 // Where an installation keeps its own files. docs/journal.md lists them.
 import { join } from 'node:path'
-import { plainFs } from '../../files'
+import { hasCode, onWindows, seam } from '../../core'
+import { pathKey, plainFs } from '../../files'
+import { hash } from '../../hash/hash'
+import { getFolderPath } from '../../system'
 
 /** The folder inside `{app}` that holds the journal. Scratch folders elsewhere start with this name too. */
 export const STATE_FOLDER = '.inno-native'
+/** With an id, it follows the name of a journal that `repair` has kept aside. */
+export const DAMAGED_SUFFIX = '.damaged-'
 
 export const stateFolderOf = (root: string): string => join(root, STATE_FOLDER)
+
+const shortHash = (text: string): string => hash('sha256', text).slice(0, 16)
+
+/** The appId, in a form that fits into a file name. */
+export const tagOf = (appId: string): string => shortHash(appId.toLowerCase())
+
+export const mainJournalOf = (root: string): string => join(stateFolderOf(root), 'journal')
+
+/** That of a program which was installed with `sharedDir`. */
+export const guestJournalOf = (root: string, appId: string): string => `${mainJournalOf(root)}-${tagOf(appId)}`
+
+/** A missing folder has none. */
+export function namesIn(folder: string): string[] {
+  try {
+    return plainFs.readdirSync(folder).toSorted()
+  } catch (error) {
+    if (hasCode(error, 'ENOENT', 'ENOTDIR')) return []
+    throw error
+  }
+}
+
+export const journalsIn = (root: string): string[] =>
+  namesIn(stateFolderOf(root)).flatMap((name) =>
+    /^journal(-[0-9a-f]{16})?$/.test(name) ? join(stateFolderOf(root), name) : [],
+  )
+
+/** Not ProgramData for the machine: any user may make a folder of our name there first. */
+export function receiptsFolderOf(mode: 'admin' | 'user'): string {
+  if (seam.receiptsFolder) return join(seam.receiptsFolder, `inno-native-${mode}`)
+  const parent = mode === 'user' ? 'localAppData' : onWindows ? 'commonProgramFiles' : 'commonAppData'
+  return join(getFolderPath(parent), 'inno-native')
+}
+
+export const receiptNameOf = (appId: string, root: string): string => `${tagOf(appId)}-${tagOfFolder(root)}`
+
+export const tagOfFolder = (root: string): string => shortHash(pathKey(root))
 
 /** It only has to differ from the other ids in one folder: a scratch folder is never taken over if it exists. */
 export const newId = (): string =>
@@ -17,7 +58,10 @@ export function realPathOf(folder: string): string {
   try {
     return plainFs.realpathSync.native(folder)
   } catch {
-    // Some virtual drives cannot tell.
+    // It may be missing, and some virtual drives cannot tell.
     return folder
   }
 }
+
+export const sameFolder = (a: string, b: string): boolean =>
+  pathKey(a) === pathKey(b) || pathKey(realPathOf(a)) === pathKey(realPathOf(b))

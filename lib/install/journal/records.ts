@@ -12,7 +12,7 @@ type Tagged<Tag extends string, Variants extends Record<string, Members>> = {
 
 /** `staged` holds the new file, and `aside` takes the old. Both are names in a scratch folder that only this step uses. */
 const placement = { path, staged: path, aside: path, sha256: optional(text) }
-const fileSteps = { mkdir: { path }, add: placement, replace: placement, remove: { path, aside: path } }
+const fileSteps = { mkdir: { path, mode: optional(count) }, add: placement, replace: placement, remove: { path, aside: path } }
 
 export type FileStep = Tagged<'op', typeof fileSteps>
 export const isFileStep = (step: Step): step is FileStep => Object.hasOwn(fileSteps, step.op)
@@ -32,21 +32,29 @@ const appMembers = {
   /** What was on offer and not chosen. It tells a refused component from one that a later version adds. */
   deselectedComponents: names,
   deselectedTasks: names,
-  /** The installation's record outside its folder. */
-  record: optional(path),
 }
 export const appItem = itemKind('app', { members: appMembers, ...onlyOne })
 export type App = Shaped<typeof appMembers>
+
+export const isApp = (app: App | undefined, appId: string): app is App => app?.appId.toLowerCase() === appId.toLowerCase()
 
 /** Something that `uninstall` cannot do, and has to report. */
 export const noteItem = itemKind('note', {
   members: { target: text, reason: text },
   identity: ({ target, reason }) => `${target}\0${reason}`,
+  travels: () => true,
 })
 
 /** The topmost folder that was made on the way to `{app}`. */
 export const topFolderItem = itemKind('home', { members: { path }, ...onlyOne })
 export const dirItem = itemKind('dir', { members: { path }, ...byPath })
+
+/** The copy of the items outside `{app}` that is kept outside it too. `top` is the topmost folder made for that file. */
+export const receiptItem = itemKind('receipt', {
+  members: { path, dir: text, top: optional(path) },
+  identity: byPath.identity,
+  target: byPath.target,
+})
 
 const fileMembers = {
   path,
@@ -56,6 +64,8 @@ const fileMembers = {
   flags: optional(listOf(text)),
   /** Files that replace this one at the next restart. */
   pending: optional(listOf(path)),
+  /** For a shortcut, which has no digest: what it opened when it was made. */
+  opens: optional(text),
 }
 export const fileItem = itemKind('file', { members: fileMembers, ...byPath })
 export type FileItem = Shaped<typeof fileMembers> & Item
@@ -89,7 +99,7 @@ export interface Vocabulary {
 
 export function vocabularyOf(sections: readonly JournalPart[]): Vocabulary {
   const steps = sections.flatMap((section) => section.steps ?? [])
-  const common = [appItem, noteItem, topFolderItem, dirItem, fileItem]
+  const common = [appItem, noteItem, topFolderItem, dirItem, fileItem, receiptItem]
   const items = [...common, ...sections.flatMap((section) => section.items ?? [])]
   const variant = ({ name, members }: StepKind | ItemKind): [string, Members] => [name, members]
   const step = union<Step>('step', 'op', [...Object.entries(fileSteps), ...steps.map(variant)])

@@ -5,10 +5,24 @@ import { appItem, fileItem, type FileItem, type Vocabulary } from './records'
 export class UninstallLog {
   readonly #items = new Map<string, Item>()
 
-  constructor(private readonly vocabulary: Vocabulary) {}
+  constructor(
+    readonly vocabulary: Vocabulary,
+    items: Iterable<Item> = [],
+  ) {
+    for (const item of items) this.add(item)
+  }
+
+  kindOf(item: Item): ItemKind {
+    return this.vocabulary.items.get(item.kind)!
+  }
+
+  /** What a report names the item by. */
+  targetOf(item: Item): string {
+    return this.kindOf(item).target?.(item) ?? item.kind
+  }
 
   #identityOf(item: Item): string {
-    return `${item.kind} ${this.vocabulary.items.get(item.kind)!.identity(item)}`
+    return `${item.kind} ${this.kindOf(item).identity(item)}`
   }
 
   get size(): number {
@@ -40,6 +54,14 @@ export class UninstallLog {
 
   all<Fields>(kind: ItemKind<Fields>): (Fields & Item)[] {
     return this.items().filter((item): item is Fields & Item => item.kind === kind.name)
+  }
+
+  /** A copy, unless nothing is left out. */
+  without(items: readonly Item[]): UninstallLog {
+    if (items.length === 0) return this
+    const copy = new UninstallLog(this.vocabulary, this.#items.values())
+    for (const item of items) copy.drop(item)
+    return copy
   }
 
   add(item: Item): void {

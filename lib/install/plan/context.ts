@@ -1,15 +1,31 @@
 import { tmpdir } from 'node:os'
 import { join, resolve } from 'node:path'
 import { checkConstantContext, type ConstantContext } from '../../constants/context'
-import { checkBoolean, failure, invalidValue, onWindows, optional } from '../../core'
+import { expand } from '../../constants/expand'
+import { checkString, failure, invalidValue, onWindows } from '../../core'
 import { isElevated, osBitness, type Bitness } from '../../system/os-info'
-import { checkSettings, type InstallOptions, type Settings } from '../call'
+import type { HookContext, InstallOptions, Installation, Settings, Skipped } from '../call'
 import { Meter } from '../call/meter'
 import { newId, realPathOf, STATE_FOLDER } from '../journal'
-import { checkTarget, expandLoosely } from './expand'
+import type { Choice } from './choice'
+import { checkTarget, expandLoosely, trimFolder } from './expand'
 import type { PlanHeader } from './header'
 
-/** A checked plan, with all that follows from it and from the options before the folder is looked at. */
+/** `{tmp}`. The folder is made only once a constant has named it. */
+export class TemporaryFolder {
+  readonly path = join(realPathOf(tmpdir()), `${STATE_FOLDER}-${newId()}`)
+  isUsed = false
+  /** Makes the folder, if the first to name it is a hook in the middle of the installation. */
+  onFirstUse: (() => void) | undefined
+
+  use(): string {
+    if (!this.isUsed) this.onFirstUse?.()
+    this.isUsed = true
+    return this.path
+  }
+}
+
+/** A checked plan, with all that follows from it and from the options before the folder is changed. */
 export interface PlanContext {
   readonly plan: PlanHeader
   readonly settings: Settings
@@ -20,37 +36,62 @@ export interface PlanContext {
   readonly bitness: Bitness
   readonly dryRun: boolean
   readonly constants: ConstantContext
-  /** `{tmp}`. It is made only if a constant has named it, which `usesTemporary` tells. */
-  readonly temporary: string
-  usesTemporary(): boolean
+  readonly temporary: TemporaryFolder
+  readonly code: InstallOptions['code']
+  /** What hooks get. It is filled in as the previous installation and the choice become known. */
+  readonly hookContext: { -readonly [Name in keyof HookContext]: HookContext[Name] }
+  /** Whether any entry has `beforeInstall` or `afterInstall`, which may change what was decided on. */
+  readonly hasHooks: boolean
+  readonly choice: Partial<Choice> & { restart?: boolean }
+  /** It becomes the result's. */
+  readonly skipped: Skipped[]
 }
 
-export function contextOf(plan: PlanHeader, options: InstallOptions): PlanContext {
-  const settings = checkSettings('install', options)
-  const dryRun = optional(options.dryRun, 'options.dryRun', checkBoolean) ?? false
-  const given = checkConstantContext(options as ConstantContext, 'options')
-  const { argv, messages, code, src, srcexe, uninstallexe, log, userInfo } = given
-  const mode = plan.mode ?? (isElevated() ? 'admin' : 'user')
+/** Unless the plan has a `dir`, `found` is the installation that `defaultDir` gives way to. */
+export function contextOf(
+  plan: PlanHeader,
+  options: InstallOptions,
+  settings: Settings,
+  found: Installation | undefined,
+): PlanContext {
+  const { argv, messages, src, srcexe, uninstallexe, log, userInfo } = checkConstantContext(options as ConstantContext, 'options')
+  const mode = plan.mode ?? found?.mode ?? (isElevated() ? 'admin' : 'user')
   const bitness = plan.bitness ?? osBitness()
   if (onWindows && bitness > osBitness())
     throw failure(settings, 'ERR_UNSUPPORTED_PLATFORM', 'The plan needs 64-bit Windows')
   if (onWindows && mode === 'admin' && !isElevated()) {
     throw failure(settings, 'ERR_ELEVATION_REQUIRED', "Installing in the mode 'admin' needs administrator rights")
   }
-  const temporary = join(realPathOf(tmpdir()), `${STATE_FOLDER}-${newId()}`)
-  let isUsed = false
+  const temporary = new TemporaryFolder()
+  const hookContext: PlanContext['hookContext'] = {
+    expandConstant: (text) => expand(checkString(text, 'text'), constants, { operation: settings.operation }),
+    previous: found,
+    components: [],
+    tasks: [],
+  }
+  const { code } = options
+  const withContext = Object.entries(code ?? {}).flatMap(([name, call]) =>
+    call ? [[name, (parameter: string) => call(parameter as never, hookContext)]] : [],
+  )
   const constants: ConstantContext = {
-    ...{ argv, messages, code, src, srcexe, uninstallexe, log, userInfo, mode, bitness },
+    ...{ argv, messages, src, srcexe, uninstallexe, log, userInfo, mode, bitness },
+    code: Object.fromEntries(withContext),
     groupName: plan.groupName ?? plan.appName,
-    language: plan.language,
+    get language() {
+      return plan.language ?? hookContext.previous?.language
+    },
     get tmp() {
-      isUsed = true
-      return temporary
+      return temporary.use()
     },
   }
-  const dir = expandLoosely(plan.dir, { settings, constants })
-  if (dir === '' || isUsed) throw invalidValue('plan.dir', 'a folder that outlasts the installation', plan.dir)
+  const member = plan.dir === undefined ? 'defaultDir' : 'dir'
+  const dir = found?.dir ?? trimFolder(expandLoosely(plan[member]!, { settings, constants }))
+  if (dir === '' || temporary.isUsed)
+    throw invalidValue(`plan.${member}`, 'a folder that outlasts the installation', plan[member])
   const root = (constants.app = checkTarget(resolve(dir), { settings, constants }))
   const meter = settings.onProgress && new Meter(settings.onProgress)
-  return { plan, settings, meter, root, mode, bitness, dryRun, constants, temporary, usesTemporary: () => isUsed }
+  return {
+    ...{ plan, settings, meter, root, mode, bitness, constants, temporary, code, hookContext },
+    ...{ dryRun: settings.dryRun, hasHooks: false, choice: {}, skipped: [] },
+  }
 }

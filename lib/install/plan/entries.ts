@@ -1,20 +1,21 @@
-// What the entries of all sections have in common: hooks and flags.
+// What the entries of all sections have in common: conditions, hooks and flags.
 import { findInAnyCase } from '../../constants/arguments'
-import type { ConstantContext } from '../../constants/context'
 import type { Bitness } from '../../system/os-info'
+import type { HookContext, InstallOptions } from '../call'
 import { runCallersCode } from '../call/public-call'
+import type { EntryConditions } from './conditions'
 
 /**
- * Taken by every entry. Each is a function, or the name of one in `options.code`. If a hook throws, the installation is
+ * Taken by every entry. Each hook is a function, or the name of one in `options.code`. If a hook throws, the installation is
  * rolled back and fails with that error.
  */
-export interface EntryHooks {
+export interface EntryHooks extends EntryConditions {
   /** Called once, while planning. Return false to leave the entry out. */
-  check?: (() => boolean | Promise<boolean>) | string | undefined
+  check?: ((context: HookContext) => boolean | Promise<boolean>) | string | undefined
   /** Called just before the entry is applied, for each file of a wildcard, with the path, key or program concerned. */
-  beforeInstall?: ((target: string) => unknown) | string | undefined
+  beforeInstall?: ((target: string, context: HookContext) => unknown) | string | undefined
   /** Called just after, likewise. */
-  afterInstall?: ((target: string) => unknown) | string | undefined
+  afterInstall?: ((target: string, context: HookContext) => unknown) | string | undefined
 }
 
 export const hookNames = ['check', 'beforeInstall', 'afterInstall'] as const
@@ -22,12 +23,12 @@ export const hookNames = ['check', 'beforeInstall', 'afterInstall'] as const
 export const hasHooks = (entry: EntryHooks): boolean => Boolean(entry.beforeInstall ?? entry.afterInstall)
 
 export function callHook(
-  hook: EntryHooks['afterInstall'],
-  { code }: ConstantContext,
+  hook: EntryHooks[(typeof hookNames)[number]],
+  { code, hookContext }: { code: InstallOptions['code']; hookContext: HookContext },
   ...args: [string?]
 ): Promise<unknown> {
   const call = typeof hook === 'string' ? findInAnyCase(code, hook) : hook
-  return runCallersCode(() => call?.(...(args as [string])))
+  return runCallersCode(() => call && Reflect.apply(call, undefined, [...args, hookContext]))
 }
 
 export interface Flagged<Flag = string> {

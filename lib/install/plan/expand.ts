@@ -3,7 +3,7 @@ import { isAbsolute, parse, resolve, sep } from 'node:path'
 import type { ConstantContext } from '../../constants/context'
 import { expand } from '../../constants/expand'
 import { viewOf } from '../../constants/machine'
-import { failure, invalidValue, onWindows, quoted, type Call } from '../../core'
+import { checkPath, failure, invalidValue, onWindows, quoted, type Call } from '../../core'
 import { isAtOrInside, whyWindowsRefuses } from '../../files'
 import { getFolderPath, systemFolder } from '../../system/folders'
 import type { Bitness } from '../../system/os-info'
@@ -18,6 +18,13 @@ export function checkTarget(path: string, { settings }: Expanding): string {
   if (!onWindows || !path.slice(parse(path).root.length).split(sep).some(whyWindowsRefuses)) return path
   throw failure(settings, 'ERR_UNSAFE_PATH', `${quoted(path)} is not a name that a file can have on Windows`, path)
 }
+
+/** As Setup does. Elsewhere a name may well end in a space. */
+export const trimFolder = (path: string): string => (onWindows ? path.trim().replace(/(?<! ) +(?=[\\/]*$)/, '') : path)
+
+/** The argument that names an installation's folder. */
+export const checkFolder = (dir: unknown, name = 'dir'): string =>
+  resolve(checkPath(trimFolder(checkPath(dir, name)), name).replaceAll('\\', '/'))
 
 /** For text that other programs will read. */
 export const expandText = (text: string, { settings, constants }: Expanding, extra?: Record<string, string>): string =>

@@ -1,7 +1,9 @@
 // The members of a plan that describe the program as a whole, as the [Setup] section of an Inno Setup script does.
 import type { ArchiveOptions, Source } from '../../archive'
-import { checkPath, checkText, type WorkOptions } from '../../core'
+import { checkBoolean, checkPath, checkText, invalidType, invalidValue, type WorkOptions } from '../../core'
 import { oneOf, record, reviveBuffer, texts, type Check } from './checks'
+import { choiceMembers, type Choices } from './choice'
+import { isComparable } from './versions'
 
 /** More values for the program's entry under Installed apps. Each may hold constants. */
 export interface UninstallInfo {
@@ -19,21 +21,31 @@ export interface UninstallInfo {
   comments?: string | undefined
 }
 
-export interface PlanHeader {
+export interface PlanHeader extends Choices {
   /** Identifies the program across versions. It is taken as it is, so a GUID needs no doubled brace. */
   appId: string
   appName: string
   appVersion: string
   publisher?: string | undefined
-  /** Becomes `{app}`. */
-  dir: string
-  /** The default is `admin` in an elevated process. */
+  /** Becomes `{app}`. A plan needs this or `defaultDir`. */
+  dir?: string | undefined
+  /** Becomes `{app}` if there is no `dir`, and this `appId` is not installed yet. */
+  defaultDir?: string | undefined
+  /** Lets the program go into the folder of another, as a plug-in does. Each has a journal of its own. */
+  sharedDir?: boolean | undefined
+  /** Removes what earlier versions installed and this one does not, unless the user has changed it. */
+  removeObsolete?: boolean | undefined
+  /** With false, an `appVersion` below the installed one is `ERR_DOWNGRADE`. */
+  allowDowngrade?: boolean | undefined
+  /** With false, no journal, receipt or entry under Installed apps stays. */
+  uninstallable?: boolean | undefined
+  /** The default is that of the installation which `defaultDir` finds, or else `admin` in an elevated process. */
   mode?: 'admin' | 'user' | undefined
   /** The default is the OS's. */
   bitness?: 32 | 64 | undefined
   /** The last part of `{group}`. The default is `appName`. */
   groupName?: string | undefined
-  /** `{language}`. */
+  /** `{language}`. The default is that of the previous installation. */
   language?: string | undefined
   /** An archive that holds the files' sources. Without it, or with the flag `external`, they are on disk. */
   payload?: Source | undefined
@@ -65,10 +77,17 @@ const passedOn: Check = (value) => value
 const payload: Check = (value) =>
   typeof value === 'string' && value.startsWith('file://') ? new URL(value) : reviveBuffer(value)
 
-export const requiredMembers = { appId: checkPath, appName: checkPath, appVersion: checkText, dir: checkPath }
+export const requiredMembers = { appId: checkPath, appName: checkPath, appVersion: checkText }
 
 export const optionalMembers = {
   ...texts('publisher', 'groupName', 'language'),
+  dir: checkPath,
+  defaultDir: checkPath,
+  sharedDir: checkBoolean,
+  removeObsolete: checkBoolean,
+  allowDowngrade: checkBoolean,
+  uninstallable: checkBoolean,
+  ...choiceMembers,
   mode: oneOf('admin', 'user'),
   bitness: oneOf(32, 64),
   payload,
@@ -82,3 +101,15 @@ export const optionalMembers = {
     },
   ),
 }
+
+/** The rules that concern several members. */
+export function checkHeader(plan: PlanHeader): PlanHeader {
+  if (plan.dir === undefined && plan.defaultDir === undefined)
+    throw invalidType('plan.dir', 'a string, unless the plan has a defaultDir', plan.dir)
+  if (plan.allowDowngrade === false && !isComparable(plan.appVersion))
+    throw invalidValue('plan.appVersion', 'a version that starts with a number, for allowDowngrade', plan.appVersion)
+  return plan.uninstallable === false ? { ...plan, uninstallCommand: undefined } : plan
+}
+
+export const keepsReceipt = (plan: PlanHeader): boolean =>
+  plan.uninstallable !== false && (plan.defaultDir ?? plan.uninstallCommand) !== undefined

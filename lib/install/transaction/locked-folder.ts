@@ -1,13 +1,14 @@
 // The installation's folder: making it, locking it, and taking it away again, each safe against a kill.
-import { dirname, join } from 'node:path'
-import { failure, hasCode, messageOf, onWindows, quoted, sleep } from '../../core'
+import { basename, dirname, join } from 'node:path'
+import { failure, hasCode, messageOf, onWindows, quoted, sleep, toPublicError } from '../../core'
 import { attributeBits, change, examine, isFolder, setAttributes, tryLock } from '../../files'
 import type { Change } from '../../files'
-import { ancestryOf, isAtOrInside, pathKey, samePath } from '../../files/paths'
+import { ancestryOf, isAtOrInside, pathKey } from '../../files/paths'
 import { hash } from '../../hash/hash'
 import { isElevated } from '../../system'
-import { unabortable, type Settings } from '../call'
-import { Journal, realPathOf, STATE_FOLDER, stateFolderOf, type Item, type JournalPart } from '../journal'
+import { isOutOfSpace, unabortable, type Settings } from '../call'
+import { DAMAGED_SUFFIX, Journal, journalsIn, mainJournalOf, namesIn, STATE_FOLDER, stateFolderOf } from '../journal'
+import type { JournalPart } from '../journal'
 
 const LOCK_POLL_MS = 50
 const MOST_RACES_LOST = 20
@@ -19,9 +20,14 @@ const MOST_RACES_LOST = 20
 const markerFor = (root: string, top: string): string =>
   join(dirname(top), `${STATE_FOLDER}-made-${hash('sha256', pathKey(root)).slice(0, 12)}`)
 
+export const lockOf = (root: string): string => join(stateFolderOf(root), 'lock')
+
+/** A second lock, which is held while an installation waits for its own programs. */
+export const programsLockOf = (root: string): string => join(stateFolderOf(root), 'running')
+
 const upwardsFrom = (root: string): string[] => ancestryOf(root).slice(0, -1)
 
-function markedFolders(root: string): string[] {
+export function markedFolders(root: string): string[] {
   return upwardsFrom(root).filter((top) => {
     try {
       return examine(markerFor(root, top))
@@ -31,12 +37,23 @@ function markedFolders(root: string): string[] {
   })
 }
 
-const makeFolder = (path: string): Change => ({ kind: 'make-folder', path })
+/** What root installs is for all users, whatever its umask. */
+export const makeFolder = (path: string, mode = isElevated() ? 0o777 : undefined): Change =>
+  mode === undefined ? { kind: 'make-folder', path } : { kind: 'make-folder', path, mode }
+
 export const removeIfEmpty = (path: string): Change => ({ kind: 'remove-empty-folder', path })
 
 /** Whether an installation, or an attempt at one, has left anything. */
 export const hasTraces = (root: string): boolean =>
   examine(stateFolderOf(root)) !== undefined || markedFolders(root).length > 0
+
+/** Throws unless the folder exists, or only folders are missing on the way to it. */
+export function checkReachable(root: string, settings: Settings): void {
+  const drive = ancestryOf(root).at(-1)!
+  if (!isFolder(drive)) throw failure(settings, 'ENOENT', `There is no drive ${quoted(drive)}`, drive)
+  const nearest = ancestryOf(root).find((path) => examine(path))!
+  if (!isFolder(nearest)) throw failure(settings, 'ENOTDIR', `${quoted(nearest)} is not a folder`, nearest)
+}
 
 async function makeFolders(root: string, settings: Settings): Promise<void> {
   const state = stateFolderOf(root)
@@ -44,16 +61,24 @@ async function makeFolders(root: string, settings: Settings): Promise<void> {
     .filter((folder) => !isFolder(folder))
     .toReversed()
   const top = missing[0]
-  if (top && examine(top) && !isFolder(top)) throw failure(settings, 'ENOTDIR', `${quoted(top)} is not a folder`, top)
-  await change([...(top ? [markerFor(root, top)] : []), ...missing, state].map(makeFolder), settings)
+  if (top) {
+    await change([makeFolder(markerFor(root, top))], settings).catch((thrown) => {
+      // The caller has asked for the folder, and knows of no marker.
+      const error = toPublicError(thrown, settings.operation) as Error & { path?: string }
+      if (error.path) Object.assign(error, { path: top, message: error.message.replace(error.path, () => top) })
+      throw error
+    })
+  }
+  await change([...missing, state].map((path) => makeFolder(path)), settings)
   if (examine(state)?.kind === 'link') throw failure(settings, 'ERR_UNSAFE_PATH', `${quoted(state)} is a link`, state)
 }
 
-async function removeFolders(root: string, settings: Settings): Promise<void> {
+/** `unmarked` is a top folder that got no marker, for want of room. */
+async function removeFolders(root: string, settings: Settings, unmarked?: string): Promise<void> {
   // Whoever next holds the lock needs the markers to finish this.
-  if (['journal', 'lock'].some((name) => examine(join(root, STATE_FOLDER, name)))) return
+  if (journalsIn(root).length > 0 || examine(lockOf(root))) return
   const marked = markedFolders(root)
-  const top = marked.at(-1)
+  const top = marked.at(-1) ?? unmarked
   const ours = upwardsFrom(root).filter((folder) => top !== undefined && isAtOrInside(top, folder))
   const folders = ours.flatMap((folder) => (marked.includes(folder) ? [folder, markerFor(root, folder)] : folder))
   await change([stateFolderOf(root), ...folders].map(removeIfEmpty), unabortable(settings))
@@ -61,14 +86,17 @@ async function removeFolders(root: string, settings: Settings): Promise<void> {
 
 async function lock(root: string, settings: Settings): Promise<() => void> {
   const deadline = performance.now() + settings.retries * settings.retryDelay
+  checkReachable(root, settings)
   for (let racesLost = 0; ;) {
     try {
       await makeFolders(root, settings)
-      const unlock = tryLock(join(root, STATE_FOLDER, 'lock'))
+      const unlock = tryLock(lockOf(root))
       if (unlock) return unlock
     } catch (error) {
       // Another process was just taking the folders away.
       if (hasCode(error, 'ENOENT') && ++racesLost < MOST_RACES_LOST) continue
+      // With no room for the lock's file, nobody holds the lock, and no installation can start.
+      if (settings.operation === 'uninstall' && isOutOfSpace(error) && journalsIn(root).length > 0) return () => {}
       await removeFolders(root, settings).catch(() => {})
       throw error
     }
@@ -79,7 +107,7 @@ async function lock(root: string, settings: Settings): Promise<() => void> {
   }
 }
 
-/** An installation's folder while this process holds its lock. */
+/** An installation's folder and journal, while this process holds the folder's lock. */
 export class LockedFolder {
   /** The topmost folder to take away, if it is empty, once nothing is installed. */
   created: string | undefined
@@ -92,16 +120,6 @@ export class LockedFolder {
     this.created = markedFolders(root).at(-1)
   }
 
-  /**
-   * The items that are not this folder's to act on. In a folder that was copied or moved, all that lies outside it, such
-   * as registry keys and shortcuts, belongs to the original.
-   */
-  itemsOfOriginal(): Item[] {
-    const { committedDir, installed, vocabulary } = this.journal
-    if (committedDir === undefined || samePath(committedDir, realPathOf(this.root))) return []
-    return installed.items().filter((item) => !vocabulary.items.get(item.kind)!.travels?.(item, this.root))
-  }
-
   /** Call once the journal records `created`. */
   async dropMarkers(): Promise<void> {
     if (onWindows) setAttributes(stateFolderOf(this.root), attributeBits.hidden)
@@ -111,47 +129,70 @@ export class LockedFolder {
 
   /** Call before the journal forgets that `top` was made for the installation. */
   async markCreated(top: string | undefined): Promise<void> {
-    if (top === undefined) return
+    // The journal of another program in the folder knows it too.
+    if (top === undefined || journalsIn(this.root).some((path) => path !== this.journal.path)) return
     // The folder has been moved if the one on record is no longer above it.
     this.created = isAtOrInside(top, this.root) && dirname(top) !== top ? top : this.root
     try {
       await change([makeFolder(markerFor(this.root, this.created))], unabortable(this.settings))
     } catch (error) {
       // Without the right to add to the folder above, there is none to remove from it either.
-      if (!hasCode(error, 'EACCES', 'EROFS')) throw error
+      if (!hasCode(error, 'EACCES', 'EROFS') && !isOutOfSpace(error)) throw error
     }
   }
 }
 
 function explainRefusal(error: unknown, root: string, settings: Settings): unknown {
-  if (!hasCode(error, 'EACCES', 'EPERM') || isElevated() || !examine(join(root, STATE_FOLDER, 'journal'))) return error
+  if (!hasCode(error, 'EACCES', 'EPERM') || isElevated() || !examine(stateFolderOf(root))) return error
   const message = `${quoted(root)} was installed with rights that this process lacks`
   return failure(settings, 'ERR_ELEVATION_REQUIRED', message, root)
 }
 
-/** Makes the folder if need be, and runs `work` under its lock. If nothing is installed afterwards, no trace stays. */
-export async function withLockedFolder<T>(
-  root: string,
-  settings: Settings,
-  sections: readonly JournalPart[],
+/** Runs `work` with one of the folder's journals open. If that then holds no installation, it is deleted. */
+export type JournalOpener = <T>(
+  path: string,
   work: (folder: LockedFolder) => Promise<T>,
+  settings?: Settings,
+) => Promise<T>
+
+/** Makes the folder if need be, and runs `work` under its lock. If nothing is installed afterwards, no trace stays. */
+export async function withLock<T>(
+  root: string,
+  shared: Settings,
+  sections: readonly JournalPart[],
+  work: (withJournal: JournalOpener) => Promise<T>,
 ): Promise<T> {
   const refuse = (error: unknown): never => {
-    throw explainRefusal(error, root, settings)
+    throw explainRefusal(error, root, shared)
   }
-  const note = (error: unknown): void => settings.log?.(`Could not tidy up: ${messageOf(error)}`)
-  const unlock = await lock(root, settings).catch(refuse)
-  let journal: Journal | undefined
+  const note = (error: unknown): void => shared.log?.(`Could not tidy up: ${messageOf(error)}`)
+  const discard = (paths: string[]): Promise<void> =>
+    change(paths.map((path) => ({ kind: 'remove-tree', path })), unabortable(shared)).catch(note)
+  let created: string | undefined
+
+  const withJournal: JournalOpener = async (path, workWithJournal, settings = shared) => {
+    const journal = await Journal.open(root, settings, sections, 'write', path).catch(refuse)
+    const folder = new LockedFolder(root, journal, settings)
+    try {
+      return await workWithJournal(folder)
+    } finally {
+      await journal.close().catch(note)
+      created = folder.created
+      const isVacant = !journal.unfinished && !journal.installed.app && journal.leftovers.length === 0
+      const damaged = namesIn(dirname(path)).filter((name) => name.startsWith(basename(path) + DAMAGED_SUFFIX))
+      await discard([`${path}.new`, ...(isVacant ? [...damaged.map((name) => join(dirname(path), name)), path] : [])])
+    }
+  }
+
+  const unlock = await lock(root, shared).catch(refuse)
   try {
-    journal = await Journal.open(root, settings, sections, 'write').catch(refuse)
-    return await work(new LockedFolder(root, journal, settings))
+    if (examine(programsLockOf(root))) await discard([programsLockOf(root)])
+    return await work(withJournal)
   } finally {
-    await journal?.close().catch(note)
-    const isVacant = journal && !journal.unfinished && !journal.installed.app && journal.leftovers.length === 0
-    const files = journal ? [`${journal.path}.new`, ...(isVacant ? [journal.path] : [])] : []
-    const removals = files.map((path): Change => ({ kind: 'remove-tree', path }))
-    await change(removals, unabortable(settings)).catch(note)
     unlock()
-    if (isVacant) await removeFolders(root, settings).catch(note)
+    await removeFolders(root, shared, created).catch(note)
   }
 }
+
+/** The journals to recover: there may be none yet, and still markers to clear away. */
+export const journalsToSettle = (root: string): string[] => [...new Set([mainJournalOf(root), ...journalsIn(root)])]

@@ -2,9 +2,10 @@
 import { messageOf, onWindows, seam } from '../../core'
 import { change, coveredBy, deepestFirst, examine, isInside } from '../../files'
 import { unabortable, type RecoveryOutcome, type Settings } from '../call'
-import { isFileStep, topFolderItem, type FileStep, type Step, type Unfinished, type Vocabulary } from '../journal'
+import { isFileStep, journalsIn, topFolderItem, type FileStep, type Step, type Unfinished, type Vocabulary } from '../journal'
 import { announce, flushEffects, scheduleForRestart } from './effects'
-import { removeIfEmpty, type LockedFolder } from './locked-folder'
+import { deleteAtRestart, evict } from './leftovers'
+import { journalsToSettle, removeIfEmpty, type JournalOpener, type LockedFolder } from './locked-folder'
 import { undoFileSteps } from './undo-files'
 
 async function undo(
@@ -65,11 +66,25 @@ export async function rollBack(folder: LockedFolder, current: Unfinished, afterC
   await announce(steps, journal.vocabulary, settings)
 }
 
+/** Gives those of the leftovers that the journal must go on listing. */
+async function dealWith(leftovers: string[], { root, journal }: LockedFolder, settings: Settings): Promise<string[]> {
+  if (!onWindows) return leftovers
+  const top = journal.installed.only(topFolderItem)?.path ?? root
+  const staying: string[] = []
+  for (const path of leftovers) {
+    if (!journal.installed.app && (await evict(path, top, settings))) continue
+    if (settings.whenInUse === 'rename-aside' && !journal.leftovers.includes(path)) await deleteAtRestart(path, settings)
+    staying.push(path)
+  }
+  return staying
+}
+
 /** The last part of a committed transaction. */
 export async function cleanUp(folder: LockedFolder, current: Unfinished): Promise<void> {
   const { journal } = folder
   const settings = unabortable(folder.settings)
-  const leftovers = await removeScratch([...journal.leftovers, ...current.scratch], settings)
+  const stuck = await removeScratch([...journal.leftovers, ...current.scratch], settings)
+  const leftovers = await dealWith(stuck, folder, settings)
   await change(deepestFirst(current.commit!.prune).map(removeIfEmpty), settings)
   if (!journal.installed.app) await folder.markCreated(journal.installed.only(topFolderItem)?.path)
   await journal.append({ type: 'end', leftovers })
@@ -98,4 +113,18 @@ export async function finishOrUndo(folder: LockedFolder): Promise<RecoveryOutcom
   await cleanUp(folder, current)
   if (onWindows) await announce(undefined, folder.journal.vocabulary, unabortable(folder.settings))
   return 'completed'
+}
+
+/** Does so for every journal in the folder. */
+export async function settleAll(root: string, withJournal: JournalOpener): Promise<RecoveryOutcome> {
+  const outcomes: RecoveryOutcome[] = []
+  for (const path of journalsToSettle(root)) outcomes.push(await withJournal(path, finishOrUndo))
+  return outcomes.find((outcome) => outcome !== 'clean') ?? 'clean'
+}
+
+/** Does so for the other programs in the folder. What is wrong with their journals must not stop this one. */
+export async function settleOthers(root: string, own: string, withJournal: JournalOpener, settings: Settings): Promise<void> {
+  for (const path of journalsIn(root).filter((each) => each !== own)) {
+    await withJournal(path, finishOrUndo, { ...settings, repair: false }).catch((error) => settings.log?.(messageOf(error)))
+  }
 }

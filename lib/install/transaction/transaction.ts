@@ -1,7 +1,7 @@
 import { join } from 'node:path'
 import { chunksOf, onWindows, seam } from '../../core'
 import { InnoNativeError, messageOf, quoted, throwIfAborted, toPublicError } from '../../core/errors'
-import { attributeBits, below, change, flush, plainFs, samePath, setAttributes, type Change } from '../../files'
+import { attributeBits, below, change, flush, plainFs, samePath, setAttributes, tryLock, type Change } from '../../files'
 import { isElevated } from '../../system'
 import { createProtected } from '../../system/security'
 import { unabortable, type Settings } from '../call'
@@ -9,7 +9,7 @@ import { ENTRIES_PER_RECORD, JOURNAL_VERSION, UninstallLog } from '../journal'
 import type { FileStep, Item, Journal, RecordOf, Step } from '../journal'
 import { newId, realPathOf, STATE_FOLDER, stateFolderOf } from '../journal/places'
 import { announce, flushEffects, scheduleForRestart } from './effects'
-import type { LockedFolder } from './locked-folder'
+import { makeFolder, programsLockOf, type LockedFolder } from './locked-folder'
 import { cleanUp, rollBack } from './recovery'
 
 /** Where a transaction keeps new and old files on their way into and out of the folder `parent`. */
@@ -17,7 +17,7 @@ const scratchFolder = (root: string, parent: string, id: string): string =>
   samePath(parent, root) ? join(stateFolderOf(root), id) : join(parent, `${STATE_FOLDER}-${id}`)
 
 function changeFor(step: FileStep): Change {
-  if (step.op === 'mkdir') return { kind: 'make-folder', path: step.path }
+  if (step.op === 'mkdir') return makeFolder(step.path, step.mode)
   if (step.op === 'remove') return { kind: 'move', from: step.path, path: step.aside }
   if (step.op === 'add') return { kind: 'move', from: step.staged, path: step.path }
   return { kind: 'replace', from: step.staged, path: step.path, aside: step.aside }
@@ -62,11 +62,23 @@ export class Transaction {
     await flush([], [...fresh, stateFolderOf(this.root)], this.settings)
   }
 
-  /** Makes a folder that goes with the scratch folders, and that ordinary users cannot write. Call before `intend`. */
-  async openTemporary(folder: string): Promise<void> {
+  /**
+   * Gives the function that makes a folder which goes with the scratch folders, and which ordinary users cannot write.
+   * Call before `intend`.
+   */
+  async reserveTemporary(folder: string): Promise<() => void> {
     await this.journal.append({ type: 'scratch', folders: [folder] })
-    if (onWindows && isElevated()) createProtected(folder, true)
-    else plainFs.mkdirSync(folder, 0o700)
+    return () => (onWindows && isElevated() ? createProtected(folder, true) : void plainFs.mkdirSync(folder, 0o700))
+  }
+
+  /** All files are in place by now, so a program that `work` starts is told by `recover` that all is well. */
+  async whileProgramsRun(work: () => Promise<void>): Promise<void> {
+    const unlock = tryLock(programsLockOf(this.root))
+    try {
+      await work()
+    } finally {
+      unlock?.()
+    }
   }
 
   scratchOf(parent: string): string {
@@ -108,6 +120,19 @@ export class Transaction {
   forget(item: Item): void {
     this.#added.drop(item)
     if (this.journal.installed.find(item)) this.#dropped.add(item)
+  }
+
+  /** Those items of the uninstall log that pass the test, as it would be after a commit. */
+  recallAll(test: (item: Item) => boolean): Item[] {
+    const isUntouched = (item: Item): boolean => !this.#added.find(item) && !this.#dropped.find(item)
+    const old = this.clearsLog ? [] : this.journal.installed.items().filter(test).filter(isUntouched)
+    return old.concat(this.#added.items().filter(test))
+  }
+
+  /** The commit then leaves an empty log. */
+  forgetAll(): void {
+    this.#added.clear()
+    this.clearsLog = true
   }
 
   async commit(): Promise<void> {
@@ -161,7 +186,7 @@ export async function transact<T>(folder: LockedFolder, work: (transaction: Tran
   await scheduleForRestart(current.commit!, unabortable(settings))
   try {
     await cleanUp(folder, current)
-    if (journal.installed.app && journal.isBloated) await journal.compact(begin)
+    if (journal.installed.app && journal.needsRewriting) await journal.compact(begin)
   } catch (error) {
     // The change stands, and the next call in this folder tidies up.
     settings.log?.(`Could not tidy up: ${messageOf(error)}`)
