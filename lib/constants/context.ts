@@ -1,13 +1,4 @@
-import {
-  checkArray,
-  checkFunction,
-  checkObject,
-  checkOneOf,
-  checkOptions,
-  checkString,
-  checkText,
-  optional,
-} from '../core/validate'
+import { checkArray, checkFunction, checkObject, checkOneOf, checkString, checkText, optional } from '../core/validate'
 
 /** What constants need to know about the installation. A value is used as it is, and never expanded. */
 export interface ConstantContext {
@@ -42,7 +33,8 @@ export interface ConstantContext {
 }
 
 function checkValues(record: object | undefined, name: string, check: (value: unknown, name: string) => unknown): void {
-  for (const [key, value] of Object.entries(checkOptions(record, name))) optional(value, `${name}.${key}`, check)
+  if (record === undefined) return
+  for (const [key, value] of Object.entries(checkObject(record, name))) optional(value, `${name}.${key}`, check)
 }
 
 /** Checks the members of {@link ConstantContext} in `value`, which may have others. */

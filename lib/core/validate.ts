@@ -82,9 +82,32 @@ export function checkObject<T extends object>(value: T, name: string): T {
   return value
 }
 
-/** An options argument, which may be left out. */
-export function checkOptions<T extends object>(value: T | undefined, name = 'options'): Partial<T> {
-  return value === undefined ? {} : checkObject(value, name)
+/** The names of an options type. They are given as keys, so that the compiler refuses a missing or a surplus one. */
+export const optionNames = <T>(members: Record<keyof T, true>): readonly string[] => Object.keys(members)
+
+const looseSpelling = (key: string): string => key.replace(/[-_]/g, '').toLowerCase()
+
+/** Refuses a key that differs from one of `names` only in case, `-` or `_`. Other unknown keys are ignored. */
+export function checkSpelling(options: object, names: readonly string[], name = 'options'): void {
+  for (const key in options) {
+    if (names.includes(key)) continue
+    const loose = looseSpelling(key)
+    const meant = names.find((known) => looseSpelling(known) === loose)
+    if (meant === undefined || (options as Record<string, unknown>)[key] === undefined) continue
+    throw Object.assign(new TypeError(`"${name}.${key}" must be spelt "${meant}"`), { code: 'ERR_INVALID_ARG_VALUE' })
+  }
+}
+
+/** An options argument, which may be left out. A public call gives its `names`, to have the spelling checked. */
+export function checkOptions<T extends object>(
+  value: T | undefined,
+  names?: readonly string[],
+  name = 'options',
+): Partial<T> {
+  if (value === undefined) return {}
+  checkObject(value, name)
+  if (names) checkSpelling(value, names, name)
+  return value
 }
 
 /** Applies `check` unless the value was left out. */
