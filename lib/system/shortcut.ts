@@ -2,7 +2,7 @@ import { dirname, resolve } from 'node:path'
 import { loadAddon } from '../core/addon'
 import { attemptAsync, requireWindows } from '../core/errors'
 import { runJob, type JobHandle } from '../core/job'
-import { checkSignal, type AbortOptions } from '../core/options'
+import { checkSignal, type AbortOptions, type Call } from '../core/options'
 import {
   checkBoolean,
   checkInteger,
@@ -50,7 +50,15 @@ export interface ShortcutOptions extends AbortOptions {
   excludeFromShowInNewInstall?: boolean | undefined
 }
 
+/** What a shortcut starts, as it is stored, with variables unexpanded. A field that it lacks is empty. */
+export interface ShortcutCommand {
+  target: string
+  args: string
+  workingDirectory: string
+}
+
 interface Binding {
+  startReadShortcut(path: string): JobHandle<ShortcutCommand | undefined>
   startShortcut(fields: object): JobHandle<Buffer>
   notifyFileCreated(path: string): void
 }
@@ -106,6 +114,12 @@ export async function buildShortcut(operation: string, options: ShortcutOptions)
   requireWindows(operation)
   const fields = checkFields(checkObject(options, 'options'))
   return runJob(operation, () => loadAddon<Binding>().startShortcut(fields), { signal: checkSignal(options.signal) })
+}
+
+/** `undefined` if the file is missing or is no shortcut. A target that has moved is not searched for. */
+export async function readShortcut(path: string, { operation, signal }: Call): Promise<ShortcutCommand | undefined> {
+  requireWindows(operation)
+  return runJob(operation, () => loadAddon<Binding>().startReadShortcut(resolve(path)), { signal })
 }
 
 export async function createShortcut(path: string, options: ShortcutOptions): Promise<void> {

@@ -1,13 +1,14 @@
 const assert = require('node:assert/strict')
-const { readdirSync, readFileSync, statSync } = require('node:fs')
+const { readdirSync, readFileSync, statSync, writeFileSync } = require('node:fs')
 const { join } = require('node:path')
 const { createShortcut, shellExecute } = require('../..')
+const { readShortcut } = require('../../dist/system/shortcut')
 const { useScratch } = require('../support/scratch')
 const { onlyOnWindows } = require('../support/win32')
 const { needRealWindows, until, wide } = require('./support')
 
 /** The header and the strings of a .lnk file, by [MS-SHLLINK]. */
-function readShortcut(path) {
+function parseShortcut(path) {
   const bytes = readFileSync(path)
   const flags = bytes.readUInt32LE(20)
   const fields = { iconIndex: bytes.readInt32LE(56), show: bytes.readUInt32LE(60), hotkey: bytes.readUInt16LE(64) }
@@ -33,7 +34,7 @@ describe('createShortcut', () => {
     const fields = { description: 'Dïe 漢字', workingDirectory: scratch(), icon: scratch('app.ico'), iconIndex: -3 }
     const path = scratch('Group', 'App.lnk')
     await createShortcut(path, { ...fields, target, args: ['-x', 'a b'], hotkey: 'Ctrl+Alt+F5', show: 'maximized' })
-    assert.deepEqual(readShortcut(path), { ...fields, args: '-x "a b"', hotkey: 0x674, show: 3 })
+    assert.deepEqual(parseShortcut(path), { ...fields, args: '-x "a b"', hotkey: 0x674, show: 3 })
   })
 
   it('makes a shortcut that the shell runs', async () => {
@@ -50,7 +51,7 @@ describe('createShortcut', () => {
       await createShortcut(join(folder, 'App.lnk'), { target: scratch('later', 'app.exe'), description })
     }
     assert.deepEqual(readdirSync(folder), ['App.lnk'])
-    const { description, workingDirectory } = readShortcut(join(folder, 'App.lnk'))
+    const { description, workingDirectory } = parseShortcut(join(folder, 'App.lnk'))
     assert.deepEqual([description, workingDirectory], ['second', scratch('later')])
   })
 
@@ -81,5 +82,38 @@ describe('createShortcut', () => {
     await assert.rejects(createShortcut(scratch('app.exe'), { target }), { code })
     await assert.rejects(createShortcut(scratch('a.lnk')), { code: 'ERR_INVALID_ARG_TYPE' })
     assert.deepEqual(readdirSync(scratch()), [])
+  })
+})
+
+describe('readShortcut', () => {
+  onlyOnWindows()
+  const scratch = useScratch()
+  const call = { operation: 'test' }
+
+  it('gives what the shortcut starts, and leaves the file as it was', async () => {
+    const command = { target: process.execPath, args: `"Dïe 漢字" ${'x'.repeat(3000)}`, workingDirectory: scratch() }
+    const path = scratch('App.lnk')
+    await createShortcut(path, command)
+    const state = () => [readFileSync(path), statSync(path).mtimeMs]
+    const before = state()
+    assert.deepEqual(await readShortcut(path, call), command)
+    assert.deepEqual(state(), before)
+  })
+
+  it('reads one on a long path, whose target is missing', async () => {
+    const path = scratch('d'.repeat(150), 'e'.repeat(150), 'App.lnk')
+    const target = scratch('gone', 'app.exe')
+    await createShortcut(path, { target })
+    assert.deepEqual(await readShortcut(path, call), { target, args: '', workingDirectory: scratch('gone') })
+  })
+
+  it('gives undefined for what is missing or no shortcut', async () => {
+    await createShortcut(scratch('folder.lnk', 'App.lnk'), { target: process.execPath })
+    writeFileSync(scratch('cut.lnk'), readFileSync(scratch('folder.lnk', 'App.lnk')).subarray(0, 90))
+    writeFileSync(scratch('empty.lnk'), '')
+    writeFileSync(scratch('text.lnk'), 'text'.repeat(100))
+    for (const name of ['missing.lnk', 'missing/App.lnk', 'folder.lnk', 'cut.lnk', 'empty.lnk', 'text.lnk']) {
+      assert.equal(await readShortcut(scratch(name), call), undefined, name)
+    }
   })
 })

@@ -1,5 +1,8 @@
 #include "system/win32/shell.h"
 
+#include <optional>
+#include <utility>
+
 #include "binding/convert.h"
 #include "binding/job.h"
 #include "binding/subjects.h"
@@ -43,6 +46,22 @@ Napi::Value startShortcut(const Napi::CallbackInfo& info) {
   return startJob(info.Env(), std::move(work), Teardown::kAbandon);
 }
 
+Napi::Value startReadShortcut(const Napi::CallbackInfo& info) {
+  auto work = [path = asText(info[0])](Job&) -> Deferred {
+    std::optional<win32::ShortcutCommand> found = win32::readShortcut(path);
+    if (!found) return nullptr;
+    return [command = std::move(*found)](Napi::Env env) {
+      Napi::Object result = Napi::Object::New(env);
+      result.Set("target", fromText(env, command.target));
+      result.Set("args", fromText(env, command.arguments));
+      result.Set("workingDirectory", fromText(env, command.workingDirectory));
+      return result;
+    };
+  };
+  // The desktop and the Start menu may be on an offline share.
+  return startJob(info.Env(), std::move(work), Teardown::kAbandon);
+}
+
 Napi::Value startShellExecute(const Napi::CallbackInfo& info) {
   const Napi::Object fields = asObject(info[0]);
   win32::ShellCommand command{
@@ -67,6 +86,7 @@ Napi::Value startShellExecute(const Napi::CallbackInfo& info) {
 void exportShell(Napi::Object exports) {
   exportFunction(exports, "folderPath", folderPath);
   exportFunction(exports, "startShortcut", startShortcut);
+  exportFunction(exports, "startReadShortcut", startReadShortcut);
   exportFunction(exports, "startShellExecute", startShellExecute);
   exportFunction(exports, "notifyAssociationsChanged", [](const Napi::CallbackInfo&) -> Napi::Value {
     win32::notifyAssociationsChanged();

@@ -1,5 +1,8 @@
 #include "system/win32/shortcut.h"
 
+#include <vector>
+
+#include "platform/file.h"
 #include "system/win32/com.h"
 #include "system/win32/system_library.h"
 
@@ -21,6 +24,10 @@ enum Property : DWORD {
   kToastActivatorClsid = 26
 };
 constexpr ULONG kNoPinOnInstall = 1;
+
+// A string in a .lnk file has a 16-bit length. A shortcut has five, and little else.
+constexpr int kTextCapacity = 1 << 16;
+constexpr size_t kLargestShortcut = size_t{1} << 20;
 
 class Builder {
  public:
@@ -94,6 +101,40 @@ class Builder {
   ComPtr<IShellLinkW> link_;
 };
 
+// The shell's own loading takes no long path, and does not tell a file that is denied from one that is no shortcut.
+Bytes readStart(const std::string& path) {
+  const platform::File file = platform::File::openForReading(path);
+  Bytes bytes(atMost(file.status().size, kLargestShortcut));
+  size_t filled = 0;
+  while (const size_t size = file.readAt(filled, MutableBytes(bytes).subspan(filled))) filled += size;
+  bytes.resize(filled);
+  return bytes;
+}
+
+std::optional<ShortcutCommand> parse(const Bytes& bytes, const std::string& path) {
+  const auto check = [&](HRESULT result) { checkResult(result, "read the shortcut", path); };
+  ComPtr<IStream> stream;
+  check(CreateStreamOnHGlobal(nullptr, TRUE, stream.out()));
+  check(stream->Write(bytes.data(), static_cast<ULONG>(bytes.size()), nullptr));
+  check(stream->Seek({}, STREAM_SEEK_SET, nullptr));
+  ComPtr<IShellLinkW> link;
+  ComPtr<IPersistStream> persist;
+  check(CoCreateInstance(CLSID_ShellLink, nullptr, CLSCTX_INPROC_SERVER, IID_PPV_ARGS(link.out())));
+  check(link->QueryInterface(IID_PPV_ARGS(persist.out())));
+  if (FAILED(persist->Load(stream.get()))) return std::nullopt;
+
+  const auto textFrom = [&](auto get) {
+    std::vector<wchar_t> text(kTextCapacity);
+    check(get(text.data()));
+    return platform::fromWide(text.data());
+  };
+  return ShortcutCommand{
+      textFrom([&](wchar_t* text) { return link->GetPath(text, kTextCapacity, nullptr, SLGP_RAWPATH); }),
+      textFrom([&](wchar_t* text) { return link->GetArguments(text, kTextCapacity); }),
+      textFrom([&](wchar_t* text) { return link->GetWorkingDirectory(text, kTextCapacity); }),
+  };
+}
+
 }  // namespace
 
 Bytes buildShortcut(const Shortcut& shortcut) {
@@ -104,6 +145,17 @@ Bytes buildShortcut(const Shortcut& shortcut) {
   builder.setFields();
   builder.setProperties();
   return builder.save();
+}
+
+std::optional<ShortcutCommand> readShortcut(const std::string& path) {
+  const platform::NoErrorDialogs quiet;
+  const std::optional<platform::FileStatus> status = platform::statusOf(path, platform::Links::kFollow);
+  if (!status || status->kind != platform::FileKind::kFile) return std::nullopt;
+  const Bytes bytes = readStart(path);
+  if (bytes.empty()) return std::nullopt;
+  preloadForShell();
+  const ComApartment apartment;
+  return parse(bytes, path);
 }
 
 }  // namespace inno::win32

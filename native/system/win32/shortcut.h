@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 
 #include "core/bytes.h"
@@ -25,5 +26,15 @@ struct Shortcut {
 
 // The bytes of the .lnk file. The shell's own saving takes no long path, and truncates before it writes.
 Bytes buildShortcut(const Shortcut& shortcut);
+
+// What a shortcut starts, as it is stored: variables are not expanded, and a target that has moved is not searched for.
+struct ShortcutCommand {
+  std::string target;  // empty if it is not a file, such as a page of the Control Panel
+  std::string arguments;
+  std::string workingDirectory;
+};
+
+// Gives nothing if the file is missing or is no shortcut.
+std::optional<ShortcutCommand> readShortcut(const std::string& path);
 
 }  // namespace inno::win32
