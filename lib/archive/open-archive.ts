@@ -46,7 +46,10 @@ export class OpenArchive implements Archive {
     return this.#extract(resolve(checkPath(destination, 'destination')), this.#contextOf('extract', options))
   }
 
-  /** Extracts without staging, into a new, private folder that the caller removes after a failure. */
+  /**
+   * Extracts without staging, into a new, private folder that the caller removes after a failure. The umask takes only
+   * group and other write from the entries' modes.
+   */
   static extractInPlace(archive: OpenArchive, directory: string, options: ExtractOptions): Promise<ExtractResult> {
     return archive.#extract(directory, { ...archive.#contextOf('extract', options), inPlace: true })
   }

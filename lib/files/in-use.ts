@@ -21,15 +21,21 @@ export interface FileInUseError extends InnoNativeError {
   readonly processes: FileUser[]
 }
 
-/** How long a call waits for a file in use. */
-export interface Patience extends Call {
+/** How often to try again, and after how many milliseconds. */
+export interface Retries {
   retries: number
   retryDelay: number
+}
+
+/** How long a call waits for a file in use. */
+export interface Patience extends Call, Retries {
+  /** With `rename-aside`, a file that can be renamed, such as a running program, counts as free. */
+  whenInUse?: 'fail' | 'rename-aside' | undefined
   log?: ((line: string) => void) | undefined
 }
 
 interface Binding {
-  findItemsInUse(paths: string[]): JobHandle<number[]>
+  findItemsInUse(paths: string[], onlyImmovable: boolean): JobHandle<number[]>
   startProcessesUsing(paths: string[]): JobHandle<FileUser[]>
 }
 
@@ -44,13 +50,13 @@ export async function processesUsing(paths: readonly string[], options?: AbortOp
   return runJob(operation, () => loadAddon<Binding>().startProcessesUsing(files), { signal })
 }
 
-export const checkRetries = (options: { retries?: unknown; retryDelay?: unknown }): Omit<Patience, keyof Call> => ({
+export const checkRetries = (options: { retries?: unknown; retryDelay?: unknown }): Retries => ({
   retries: checkInteger(options.retries === undefined ? 4 : options.retries, 'options.retries'),
   retryDelay: checkDuration(options.retryDelay ?? 1000, 'options.retryDelay'),
 })
 
 /** Yields once at once, and again after each delay. The value says whether that try is the last. */
-export async function* tries({ retries, retryDelay, signal }: Patience): AsyncGenerator<boolean> {
+export async function* tries({ retries, retryDelay, signal }: Retries & AbortOptions): AsyncGenerator<boolean> {
   throwIfAborted(signal)
   for (let left = retries; left > 0; left--) {
     yield false
@@ -59,18 +65,24 @@ export async function* tries({ retries, retryDelay, signal }: Patience): AsyncGe
   yield true
 }
 
-/** Those of the files that are running or locked. Off Windows there are none, since such a file can be replaced. */
-export async function findInUse(paths: string[], { operation, signal }: Call): Promise<string[]> {
+async function findHeld(paths: string[], onlyImmovable: boolean, { operation, signal }: Call): Promise<string[]> {
   if (!onWindows || paths.length === 0) return []
-  const found = await runJob(operation, () => loadAddon<Binding>().findItemsInUse(paths), { signal })
+  const found = await runJob(operation, () => loadAddon<Binding>().findItemsInUse(paths, onlyImmovable), { signal })
   return found.map((index) => paths[index]!)
 }
 
+/** Those of the files that are running or locked. Off Windows there are none, since such a file can be replaced. */
+export const findInUse = (paths: string[], call: Call): Promise<string[]> => findHeld(paths, false, call)
+
+/** Those of the files that are locked so that they cannot even be renamed, as a running program can be. */
+export const findImmovable = (paths: string[], call: Call): Promise<string[]> => findHeld(paths, true, call)
+
 /** Gives the files that are still in use after the retries, which they all share. */
 export async function waitUntilFree(paths: string[], patience: Patience): Promise<string[]> {
+  const find = patience.whenInUse === 'rename-aside' ? findImmovable : findInUse
   let busy = paths
   for await (const isLast of tries(patience)) {
-    busy = await findInUse(busy, patience)
+    busy = await find(busy, patience)
     if (isLast || busy.length === 0) break
     patience.log?.(`In use, trying again: ${busy.join(', ')}`)
   }

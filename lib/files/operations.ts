@@ -12,7 +12,7 @@ import { ancestryOf } from './paths'
 const itemKinds = ['file', 'folder', 'link', 'other'] as const
 
 /** In the order of `Change::Kind` in native/files/operations.h. */
-const changeKinds = ['make-folder', 'remove-empty-folder', 'move', 'replace', 'remove-tree'] as const
+const changeKinds = ['make-folder', 'remove-empty-folder', 'move', 'replace', 'remove-tree', 'set-metadata'] as const
 
 export const attributeBits = { readonly: 0x1, hidden: 0x2, system: 0x4, notcontentindexed: 0x2000 } as const
 
@@ -33,10 +33,16 @@ export interface ListedItem extends Facts {
 }
 
 export type Change =
-  | { kind: 'make-folder' | 'remove-empty-folder' | 'remove-tree'; path: string }
+  /** A folder that is really created gets `mode`, of which the umask takes only group and other write. */
+  | { kind: 'make-folder'; path: string; mode?: number | undefined }
+  | { kind: 'remove-empty-folder' | 'remove-tree'; path: string }
   /** To a name that is free. */
   | { kind: 'move'; from: string; path: string }
   | { kind: 'replace'; from: string; path: string; aside: string }
+  /** `modified` is in nanoseconds since 1970. `mode` is set exactly, but not on Windows or a link. No link is followed. */
+  | { kind: 'set-metadata'; path: string; modified: bigint; mode?: number | undefined }
+
+type AnyChange = Change & { from?: string; aside?: string; mode?: number | undefined; modified?: bigint }
 
 export interface Copy {
   from: string
@@ -44,6 +50,8 @@ export interface Copy {
   isLink: boolean
   /** On Windows, the attributes and the other data streams are copied too, as a move would keep them. */
   withStreams?: boolean
+  /** The umask takes only group and other write from the source's mode. */
+  keepsMode?: boolean
 }
 
 interface Binding {
@@ -63,6 +71,7 @@ interface Binding {
 const FACTS_PER_ROW = 6
 /** Handing more to the addon at once would stall the event loop. */
 const CHANGES_PER_JOB = 4096
+const NANOSECONDS_PER_SECOND = 1_000_000_000n
 
 const addon = (): Binding => loadAddon<Binding>()
 
@@ -101,15 +110,23 @@ export async function list(
   )
 }
 
+/** As `FileTime` in native/platform/file.h, whose nanoseconds count forwards before 1970 too. */
+function toExactTime(time: bigint): { seconds: number; nanoseconds: number } {
+  const rest = ((time % NANOSECONDS_PER_SECOND) + NANOSECONDS_PER_SECOND) % NANOSECONDS_PER_SECOND
+  return { seconds: Number((time - rest) / NANOSECONDS_PER_SECOND), nanoseconds: Number(rest) }
+}
+
 /** In order, up to the first failure. */
 export async function change(changes: readonly Change[], { operation, signal }: Call): Promise<void> {
   for (const chunk of chunksOf(changes, seam.onStep ? 1 : CHANGES_PER_JOB)) {
     seam.onStep?.(`${chunk[0]!.kind} ${chunk[0]!.path}`)
-    const numbered = chunk.map(({ kind, path, from, aside }: Change & { from?: string; aside?: string }) => ({
+    const numbered = chunk.map(({ kind, path, from, aside, mode, modified }: AnyChange) => ({
       kind: changeKinds.indexOf(kind),
       path,
       from,
       aside,
+      mode,
+      modified: modified === undefined ? undefined : toExactTime(modified),
     }))
     await runJob(operation, () => addon().changeItems(numbered), { signal })
   }

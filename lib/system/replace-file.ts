@@ -3,10 +3,10 @@ import { basename, dirname, resolve } from 'node:path'
 import { loadAddon } from '../core/addon'
 import { attemptAsync, hasCode, InnoNativeError, throwIfAborted, toPublicError } from '../core/errors'
 import { runJob, type JobHandle } from '../core/job'
-import { checkSignal, type AbortOptions } from '../core/options'
+import { checkSignal, type AbortOptions, type Call } from '../core/options'
 import { onWindows } from '../core/platform'
 import { checkOneOf, checkOptions, checkPath } from '../core/validate'
-import { checkRetries, fileInUseError, tries, type Patience } from '../files/in-use'
+import { checkRetries, fileInUseError, tries, type Retries } from '../files/in-use'
 import { change, flush } from '../files/operations'
 import { plainFs } from '../files/plain-fs'
 import { checkSchedulable, scheduleForRestart } from './restart'
@@ -83,7 +83,7 @@ class Replacement {
   constructor(
     private readonly source: string,
     private readonly target: string,
-    private readonly options: ReplaceOptions & Patience,
+    private readonly options: ReplaceOptions & Call & Retries,
   ) {}
 
   async run(): Promise<ReplaceResult['outcome']> {

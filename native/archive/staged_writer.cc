@@ -115,8 +115,13 @@ void StagedWriter::ensureDirectory(std::string_view path, const std::string& ent
   nodes_.emplace(path, Node());
 }
 
+platform::Metadata StagedWriter::metadataToApply(platform::Metadata metadata) const {
+  metadata.widensMode = destination_.inPlace;
+  return metadata;
+}
+
 platform::File StagedWriter::createFile(const std::string& path, const platform::Metadata& metadata) {
-  std::optional<platform::File> file = platform::File::createNew(area_.stagedPath(path), metadata);
+  std::optional<platform::File> file = platform::File::createNew(area_.stagedPath(path), metadataToApply(metadata));
   if (!file) throwClash(path);
   return std::move(*file);
 }
@@ -221,7 +226,7 @@ Written StagedWriter::commit() {
       ++written.files;
       written.bytes += node.size;
     } else if (!area_.existed(path)) {
-      platform::applyDirectoryMetadata(area_.finalPath(path), node.metadata);
+      platform::applyDirectoryMetadata(area_.finalPath(path), metadataToApply(node.metadata));
     }
   }
   return written;

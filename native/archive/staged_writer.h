@@ -13,7 +13,7 @@ struct Destination {
   std::string path;
   size_t strip = 0;
   bool overwrite = true;
-  bool inPlace = false;  // see StagingArea
+  bool inPlace = false;  // see StagingArea; this is how an installation extracts, so modes are widened too
 };
 
 struct Written {
@@ -47,6 +47,7 @@ class StagedWriter final : public Sink {
   uint64_t writeFile(const std::string& path, const platform::Metadata& metadata, ByteView start, Reader& rest);
   Node& claim(const std::string& path, EntryType type, const platform::Metadata& metadata);
   void ensureDirectory(std::string_view path, const std::string& entryPath);
+  platform::Metadata metadataToApply(platform::Metadata metadata) const;
   platform::File createFile(const std::string& path, const platform::Metadata& metadata);
   void copyFile(const std::string& from, const std::string& to, const platform::Metadata& metadata);
   void addSymlink(const std::string& path, const Entry& entry, Reader& content);

@@ -78,7 +78,7 @@ void StagingArea::createDestination() {
 void StagingArea::createRoot() {
   while (root_.empty()) {
     std::string candidate = finalPath(randomRootName());
-    if (platform::makeDirectory(candidate, platform::Access::kOwnerOnly)) root_ = std::move(candidate);
+    if (platform::makeDirectory(candidate, 0700)) root_ = std::move(candidate);
   }
   platform::makeDirectory(stagedPath(""));
 }

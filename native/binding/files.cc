@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 #include <memory>
 
 #include "binding/convert.h"
@@ -43,20 +44,35 @@ std::string textAt(const Napi::Object& object, const char* name) {
   return asOptional(object.Get(name), asText).value_or("");
 }
 
+FileTime asExactTime(const Napi::Value& value) {
+  const Napi::Object time = asObject(value);
+  const double seconds = asNumber(time.Get("seconds"));
+  const uint32_t nanoseconds = asUint32(time.Get("nanoseconds"));
+  if (std::isnan(seconds) || std::abs(seconds) >= 0x1p53 || nanoseconds >= 1'000'000'000) {
+    throw Napi::TypeError::New(value.Env(), "Expected a time");
+  }
+  return {static_cast<int64_t>(seconds), nanoseconds};
+}
+
 files::Change asChange(const Napi::Value& value) {
   const Napi::Object change = asObject(value);
   const uint32_t kind = asUint32(change.Get("kind"));
-  if (kind > static_cast<uint32_t>(files::Change::Kind::kRemoveTree)) {
+  if (kind > static_cast<uint32_t>(files::Change::Kind::kSetMetadata)) {
     throw Napi::TypeError::New(value.Env(), "Expected a kind of change");
   }
-  return {static_cast<files::Change::Kind>(kind), asText(change.Get("path")), textAt(change, "from"),
-          textAt(change, "aside")};
+  return {static_cast<files::Change::Kind>(kind),
+          asText(change.Get("path")),
+          textAt(change, "from"),
+          textAt(change, "aside"),
+          asOptional(change.Get("mode"), asUint32),
+          asOptional(change.Get("modified"), asExactTime).value_or(FileTime())};
 }
 
 files::Copy asCopy(const Napi::Value& value) {
   const Napi::Object copy = asObject(value);
   return {asText(copy.Get("from")), asText(copy.Get("to")), asBool(copy.Get("isLink")),
-          asOptional(copy.Get("withStreams"), asBool).value_or(false)};
+          asOptional(copy.Get("withStreams"), asBool).value_or(false),
+          asOptional(copy.Get("keepsMode"), asBool).value_or(false)};
 }
 
 Napi::Value examineItem(const Info& info) {
@@ -105,11 +121,12 @@ Napi::Value flushItems(const Info& info) {
 }
 
 Napi::Value findItemsInUse(const Info& info) {
-  return startJob(info.Env(), [paths = asVector(info[0], asText)](Job& job) -> Deferred {
+  const auto isHeld = asBool(info[1]) ? isImmovable : isInUse;
+  return startJob(info.Env(), [paths = asVector(info[0], asText), isHeld](Job& job) -> Deferred {
     std::vector<uint64_t> inUse;
     for (size_t index = 0; index < paths.size(); ++index) {
       job.throwIfCancelled();
-      if (isInUse(paths[index])) inUse.push_back(index);
+      if (isHeld(paths[index])) inUse.push_back(index);
     }
     return [inUse](Napi::Env env) { return fromVector(env, inUse, fromSize); };
   });

@@ -62,8 +62,11 @@ void removeDirectoryIfEmpty(const std::string& path) {
   }
 }
 
-void ensureDirectory(const std::string& path) {
-  if (makeDirectory(path)) return;
+void ensureDirectory(const std::string& path, std::optional<uint32_t> mode) {
+  if (makeDirectory(path, mode.value_or(0777))) {
+    if (mode) applyDirectoryMetadata(path, {{}, mode, {}, true});
+    return;
+  }
   const std::optional<FileStatus> status = statusOf(path, Links::kFollow);
   if (!status || status->kind != FileKind::kDirectory) {
     throw Error("ENOTDIR", "Cannot create the folder " + inQuotes(path) + ": a file has that name", path);
@@ -79,7 +82,7 @@ void copyFile(Task& task, const Copy& copy) {
   const File source = File::openForReading(copy.from);
   const FileStatus status = source.status();
   if (status.kind != FileKind::kFile) throw Error("EINVAL", inQuotes(copy.from) + " is not a file", copy.from);
-  const Metadata metadata{status.modified, status.mode, {}};
+  const Metadata metadata{status.modified, status.mode, {}, copy.keepsMode};
   std::optional<File> target = File::createNew(copy.to, metadata);
   if (!target) throwTaken(copy.to);
   task.setCurrentPath(copy.from);
@@ -108,7 +111,7 @@ void listInto(Task& task, const std::string& root, const std::string& prefix, Li
 void apply(const Change& change) {
   switch (change.kind) {
     case Change::Kind::kMakeDirectory:
-      return ensureDirectory(change.path);
+      return ensureDirectory(change.path, change.mode);
     case Change::Kind::kRemoveDirectory:
       return removeDirectoryIfEmpty(change.path);
     case Change::Kind::kMove:
@@ -117,6 +120,8 @@ void apply(const Change& change) {
       return replaceKeepingBackup(change.from, change.path, change.aside);
     case Change::Kind::kRemoveTree:
       return removeTree(change.path);
+    case Change::Kind::kSetMetadata:
+      return setMetadata(change.path, change.modified, change.mode);
   }
 }
 

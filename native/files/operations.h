@@ -1,6 +1,8 @@
 #pragma once
 
+#include <cstdint>
 #include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -13,17 +15,20 @@ namespace inno::files {
 struct Change {
   // In the order of `changeKinds` in lib/files/operations.ts.
   enum class Kind {
-    kMakeDirectory,    // unless it exists
+    kMakeDirectory,    // unless it exists; with `mode`, widened, if that is given
     kRemoveDirectory,  // if it is empty
     kMove,             // from `from`, to a name that is free
     kReplace,          // from `from`, keeping the old item as `aside`
     kRemoveTree,       // as much as possible; it follows no link and enters no other file system
+    kSetMetadata,      // `modified`, and exactly `mode` if that is given
   };
 
   Kind kind;
   std::string path;
   std::string from;
   std::string aside;
+  std::optional<uint32_t> mode = std::nullopt;
+  platform::FileTime modified = {};
 };
 
 void apply(const Change& change);
@@ -33,13 +38,14 @@ struct Copy {
   std::string to;
   bool isLink;
   bool withStreams;  // on Windows, the attributes and the other data streams too
+  bool keepsMode;    // see Metadata::widensMode
 };
 
 // Writes all of `source` to `target`, and closes that. `onBlock` gets the size of each block, and may throw.
 void copyContent(const platform::File& source, platform::File target, const platform::Metadata& metadata,
                  const std::function<void(size_t)>& onBlock);
 
-// Keeps times and Unix modes.
+// Keeps times, and Unix modes less the umask.
 void copyFiles(Task& task, const std::vector<Copy>& copies, unsigned threads);
 
 struct ListOptions {

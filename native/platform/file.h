@@ -43,6 +43,8 @@ struct Metadata {
   std::optional<FileTime> modified;
   std::optional<uint32_t> mode;        // Unix permission bits; the umask applies
   std::optional<uint32_t> attributes;  // Windows attribute bits
+  // The umask decides only whether group and others may write, so that what root installs is usable by everyone.
+  bool widensMode = false;
 };
 
 struct DirectoryItem {
@@ -98,12 +100,15 @@ enum class Detail { kKindOnly, kWholeStatus };  // off Windows, the whole status
 // Links are not followed.
 std::vector<DirectoryItem> listDirectory(const std::string& path, Detail detail = Detail::kKindOnly);
 
-enum class Access { kUsual, kOwnerOnly };
+// False if the name is taken. The umask applies to `mode`. It has no effect on Windows, where what is moved out of a
+// private directory must keep inherited rights.
+bool makeDirectory(const std::string& path, uint32_t mode = 0777);
 
-// False if the name is taken. kOwnerOnly has no effect on Windows, where what is moved out must keep inherited rights.
-bool makeDirectory(const std::string& path, Access access = Access::kUsual);
-
+// For a directory that was just made. What the file system cannot keep is passed over.
 void applyDirectoryMetadata(const std::string& path, const Metadata& metadata);
+
+// Sets the time of last change and, off Windows, exactly `mode`, or throws. A link gets the time itself, and no mode.
+void setMetadata(const std::string& path, FileTime modified, std::optional<uint32_t> mode);
 
 // These are false if the name is taken.
 bool makeSymbolicLink(const std::string& path, const std::string& target, bool toDirectory, const Metadata& metadata);
@@ -121,7 +126,7 @@ void renameItem(const std::string& from, const std::string& to);
 // Where the OS allows it, `target` is never missing.
 void replaceKeepingBackup(const std::string& from, const std::string& target, const std::string& backup);
 
-// Removes a file, a link (not what it points to) or an empty directory, read-only or not.
+// Removes a file, a link (not what it points to) or an empty directory, read-only or not. What stays is unchanged.
 void removeItem(const std::string& path, FileKind kind);
 
 }  // namespace inno::platform

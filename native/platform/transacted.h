@@ -24,6 +24,9 @@ void checkWritable(const std::string& directory);
 // Whether a file is running, or open in a way that forbids replacing it. Never true off Windows.
 bool isInUse(const std::string& path);
 
+// Whether a file is open in a way that forbids even renaming it, which running does not. Never true off Windows.
+bool isImmovable(const std::string& path);
+
 // Writes a file's data, or a directory's names, to its drive. A missing item or a link is passed over.
 void flushItem(const std::string& path);
 

@@ -57,6 +57,29 @@ void setTime(const std::string& path, const Metadata& metadata) {
   if (metadata.modified) utimensat(AT_FDCWD, path.c_str(), toTimes(*metadata.modified).data(), AT_SYMLINK_NOFOLLOW);
 }
 
+// The bits of `wanted` that an item gets whatever the umask is.
+mode_t assuredBits(mode_t wanted, const Metadata& metadata) { return metadata.widensMode ? wanted & 0755 : 0; }
+
+// Some file systems keep no modes, which is no reason to lose the files.
+void addModeBits(int handle, mode_t bits) {
+  struct stat raw {};
+  if (bits == 0 || fstat(handle, &raw) == -1 || (raw.st_mode & bits) == bits) return;
+  fchmod(handle, (raw.st_mode & 07777) | bits);
+}
+
+// Through a handle, since chmod would follow a link that has just taken the item's place, and fchmodat cannot be told
+// not to before glibc 2.32. An owner who may not read the item, which root never is, has only chmod.
+void setMode(const std::string& path, mode_t mode) {
+  const int handle = open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK | O_NOCTTY | O_NOFOLLOW);
+  if (handle == -1) {
+    if (errno != EACCES || chmod(path.c_str(), mode) == -1) throwLastError("set the mode of", path);
+    return;
+  }
+  const int failure = fchmod(handle, mode) == 0 ? 0 : errno;
+  close(handle);
+  if (failure != 0) throw osError(failure, "set the mode of", path);
+}
+
 }  // namespace
 
 File File::openForReading(const std::string& path) {
@@ -69,6 +92,7 @@ std::optional<File> File::createNew(const std::string& path, const Metadata& met
   const mode_t mode = metadata.mode.value_or(0666) & 0777;
   const int handle = uninterrupted([&] { return open(path.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode); });
   if (!created(handle, "create", path)) return std::nullopt;
+  addModeBits(handle, assuredBits(mode, metadata));
   return File(handle, path);
 }
 
@@ -133,17 +157,27 @@ std::vector<DirectoryItem> listDirectory(const std::string& path, Detail detail)
   }
 }
 
-bool makeDirectory(const std::string& path, Access access) {
-  return created(mkdir(path.c_str(), access == Access::kOwnerOnly ? 0700 : 0777), "create", path);
+bool makeDirectory(const std::string& path, uint32_t mode) {
+  return created(mkdir(path.c_str(), static_cast<mode_t>(mode & 0777)), "create", path);
 }
 
 void applyDirectoryMetadata(const std::string& path, const Metadata& metadata) {
   setTime(path, metadata);
   struct stat raw {};
-  if (!metadata.mode || lstat(path.c_str(), &raw) == -1 || !S_ISDIR(raw.st_mode)) return;
+  if ((!metadata.mode && !metadata.widensMode) || lstat(path.c_str(), &raw) == -1 || !S_ISDIR(raw.st_mode)) return;
+  const mode_t wanted = metadata.mode.value_or(0777) & 0777;
   // The directory was made with all that the umask allows, and reading the umask itself is not thread-safe.
-  const mode_t mode = raw.st_mode & (S_ISGID | (*metadata.mode & 0777));
+  const mode_t mode = (raw.st_mode & (S_ISGID | wanted)) | assuredBits(wanted, metadata);
   if (mode != (raw.st_mode & 07777)) chmod(path.c_str(), mode);
+}
+
+void setMetadata(const std::string& path, FileTime modified, std::optional<uint32_t> mode) {
+  const std::optional<FileStatus> status = statusOf(path, Links::kDoNotFollow);
+  if (!status) throw osError(ENOENT, "set the time of", path);
+  if (utimensat(AT_FDCWD, path.c_str(), toTimes(modified).data(), AT_SYMLINK_NOFOLLOW) == -1) {
+    throwLastError("set the time of", path);
+  }
+  if (mode && *mode != status->mode && status->kind != FileKind::kLink) setMode(path, static_cast<mode_t>(*mode));
 }
 
 bool makeSymbolicLink(const std::string& path, const std::string& target, bool, const Metadata& metadata) {

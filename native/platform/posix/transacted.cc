@@ -45,6 +45,8 @@ void checkWritable(const std::string& directory) {
 
 bool isInUse(const std::string&) { return false; }
 
+bool isImmovable(const std::string&) { return false; }
+
 void flushItem(const std::string& path) {
   if (withOpenItem(path, fsync) == 0) return;
   // What cannot be opened, or lives where there is no flushing, is no reason to give up.

@@ -1,6 +1,7 @@
 #include "platform/file.h"
 
 #include <algorithm>
+#include <cstring>
 #include <memory>
 
 #include "core/text.h"
@@ -57,14 +58,21 @@ FileStatus statusOfHandle(HANDLE handle, const std::string& path) {
           toFileTime(modified), basic.FileAttributes};
 }
 
+// On failure the last error is set.
+bool trySetTime(HANDLE handle, FileTime modified) {
+  const int64_t seconds = modified.seconds;
+  if (seconds <= -kSecondsFrom1601To1970 || seconds >= INT64_MAX / kTicksPerSecond - kSecondsFrom1601To1970) {
+    SetLastError(ERROR_INVALID_PARAMETER);
+    return false;
+  }
+  const int64_t ticks = (seconds + kSecondsFrom1601To1970) * kTicksPerSecond + modified.nanoseconds / 100;
+  const FILETIME time{static_cast<DWORD>(ticks), static_cast<DWORD>(ticks >> 32)};
+  return SetFileTime(handle, nullptr, nullptr, &time) != 0;
+}
+
 // Some file systems keep no times, or not this one, which is no reason to lose the files.
 void setTime(HANDLE handle, const Metadata& metadata) {
-  if (!metadata.modified) return;
-  const int64_t seconds = metadata.modified->seconds;
-  if (seconds <= -kSecondsFrom1601To1970 || seconds >= INT64_MAX / kTicksPerSecond - kSecondsFrom1601To1970) return;
-  const int64_t ticks = (seconds + kSecondsFrom1601To1970) * kTicksPerSecond + metadata.modified->nanoseconds / 100;
-  const FILETIME time{static_cast<DWORD>(ticks), static_cast<DWORD>(ticks >> 32)};
-  SetFileTime(handle, nullptr, nullptr, &time);
+  if (metadata.modified) trySetTime(handle, *metadata.modified);
 }
 
 void setTime(const std::string& path, const Metadata& metadata) {
@@ -181,7 +189,7 @@ std::vector<DirectoryItem> listDirectory(const std::string& path, Detail) {
   return items;
 }
 
-bool makeDirectory(const std::string& path, Access) {
+bool makeDirectory(const std::string& path, uint32_t) {
   return created(CreateDirectoryW(toLongPath(path).c_str(), nullptr) != 0, "create", path);
 }
 
@@ -189,6 +197,12 @@ void applyDirectoryMetadata(const std::string& path, const Metadata& metadata) {
   setTime(path, metadata);
   const DWORD attributes = metadata.attributes.value_or(0) & kRestoredAttributes;
   if (attributes != 0) SetFileAttributesW(toLongPath(path).c_str(), attributes);
+}
+
+void setMetadata(const std::string& path, FileTime modified, std::optional<uint32_t>) {
+  // Neither the read-only attribute nor another program's sharing mode forbids this access.
+  const Handle item = openItem(path, FILE_WRITE_ATTRIBUTES, kOpenItself);
+  if (!item || !trySetTime(item.get(), modified)) throwLastError("set the time of", path);
 }
 
 bool makeSymbolicLink(const std::string& path, const std::string& target, bool toDirectory, const Metadata& metadata) {
@@ -256,9 +270,13 @@ void removeItem(const std::string& path, FileKind) {
   // A link to a directory is removed as a directory, so the attributes decide.
   const DWORD attributes = GetFileAttributesW(wide.c_str());
   if (attributes == INVALID_FILE_ATTRIBUTES) throwLastError("remove", path);
-  if ((attributes & FILE_ATTRIBUTE_READONLY) != 0) SetFileAttributesW(wide.c_str(), FILE_ATTRIBUTE_NORMAL);
+  const bool isReadOnly = (attributes & FILE_ATTRIBUTE_READONLY) != 0;
+  if (isReadOnly) SetFileAttributesW(wide.c_str(), FILE_ATTRIBUTE_NORMAL);
   const auto remove = (attributes & FILE_ATTRIBUTE_DIRECTORY) != 0 ? RemoveDirectoryW : DeleteFileW;
-  if (!remove(wide.c_str())) throwLastError("remove", path);
+  if (remove(wide.c_str())) return;
+  const DWORD failure = GetLastError();
+  if (isReadOnly) SetFileAttributesW(wide.c_str(), attributes);
+  throw osError(failure, "remove", path);
 }
 
 }  // namespace inno::platform

@@ -13,10 +13,6 @@ namespace {
 constexpr DWORD kSettableAttributes =
     FILE_ATTRIBUTE_READONLY | FILE_ATTRIBUTE_HIDDEN | FILE_ATTRIBUTE_SYSTEM | FILE_ATTRIBUTE_NOT_CONTENT_INDEXED;
 
-bool isRefusedBySharing(const std::string& path, DWORD access) {
-  return !openItem(path, access, kOpenItself) && GetLastError() == ERROR_SHARING_VIOLATION;
-}
-
 }  // namespace
 
 void setAttributes(const std::string& path, uint32_t attributes) {
@@ -50,7 +46,11 @@ void checkWritable(const std::string& directory) {
 bool isInUse(const std::string& path) {
   if (openItem(path, DELETE | FILE_WRITE_DATA, kOpenItself)) return false;
   if (GetLastError() == ERROR_SHARING_VIOLATION) return true;
-  return GetLastError() == ERROR_ACCESS_DENIED && isRefusedBySharing(path, DELETE);
+  return GetLastError() == ERROR_ACCESS_DENIED && isImmovable(path);
+}
+
+bool isImmovable(const std::string& path) {
+  return !openItem(path, DELETE, kOpenItself) && GetLastError() == ERROR_SHARING_VIOLATION;
 }
 
 void flushItem(const std::string& path) {
