@@ -7,7 +7,7 @@ import { overLimit } from '../core/limits'
 import { checkOptions, checkPath, invalidType } from '../core/validate'
 import type { Contents } from './contents'
 import { EntryFinder } from './entry-finder'
-import { checkReadOptions } from './options'
+import { checkReadOptions, extractOptionNames } from './options'
 import type { ReadContext } from './shared/container'
 import type { Archive, Entry, ExtractOptions, ExtractResult } from './shared/types'
 
@@ -115,7 +115,7 @@ export class OpenArchive implements Archive {
   }
 
   #contextOf(operation: string, options: ExtractOptions | undefined, inMemory = false): ReadContext {
-    const given = Object.entries(checkOptions(options)).filter(([, value]) => value !== undefined)
+    const given = Object.entries(checkOptions(options, extractOptionNames)).filter(([, value]) => value !== undefined)
     return checkReadOptions(operation, { ...this.#defaults, ...Object.fromEntries(given) }, inMemory)
   }
 

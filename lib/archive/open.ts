@@ -1,14 +1,14 @@
 import { resolve } from 'node:path'
 import { detectFormat, HEAD_SIZE, unknownFormat } from '../codec/detect'
 import { attemptAsync, throwIfAborted } from '../core/errors'
-import { checkPath } from '../core/validate'
+import { checkOptions, checkPath } from '../core/validate'
 import { CompressedContents } from './compressed-contents'
 import { ContainerContents } from './container-contents'
 import { containerReaders } from './containers'
 import type { Contents } from './contents'
 import { MemberJob } from './member-job'
 import { OpenArchive } from './open-archive'
-import { checkReadOptions, checkSourceOptions } from './options'
+import { archiveOptionNames, checkReadOptions, checkSourceOptions } from './options'
 import { ByteSource } from './shared/byte-source'
 import type { Coder, ReadContext } from './shared/container'
 import type { ArchiveOptions, ExtractResult, Source } from './shared/types'
@@ -53,8 +53,9 @@ async function extractSeekable(bytes: ByteSource, directory: string, context: Re
   }
 }
 
-export async function extract(source: Source, destination: string, options?: ArchiveOptions): Promise<ExtractResult> {
+export async function extract(source: Source, destination: string, given?: ArchiveOptions): Promise<ExtractResult> {
   const directory = resolve(checkPath(destination, 'destination'))
+  const options = checkOptions(given, archiveOptionNames)
   const context = checkReadOptions('extract', options)
   const sourceOptions = checkSourceOptions(options)
   return attemptAsync(context.operation, async () => {
@@ -75,7 +76,8 @@ export async function extract(source: Source, destination: string, options?: Arc
   })
 }
 
-export async function openArchive(source: Source, options?: ArchiveOptions): Promise<OpenArchive> {
+export async function openArchive(source: Source, given?: ArchiveOptions): Promise<OpenArchive> {
+  const options = checkOptions(given, archiveOptionNames)
   const context = { ...checkReadOptions('openArchive', options), wantsSetup: true }
   const sourceOptions = checkSourceOptions(options)
   return attemptAsync(context.operation, async () => {

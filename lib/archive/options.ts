@@ -6,10 +6,10 @@ import {
   checkFunction,
   checkInteger,
   checkLimit,
-  checkOptions,
   checkString,
   invalidValue,
   optional,
+  optionNames,
 } from '../core/validate'
 import type { ReadContext } from './shared/container'
 import type { ArchiveOptions, ExtractOptions } from './shared/types'
@@ -21,14 +21,35 @@ export interface SourceOptions {
   length: number | undefined
 }
 
+export const extractOptionNames = optionNames<ExtractOptions>({
+  signal: true,
+  onProgress: true,
+  threads: true,
+  memoryLimit: true,
+  maxOutputSize: true,
+  maxEntries: true,
+  language: true,
+  components: true,
+  codePage: true,
+  maxKeyIterations: true,
+  password: true,
+  filter: true,
+  strip: true,
+  overwrite: true,
+})
+
+export const archiveOptionNames = [
+  ...extractOptionNames,
+  ...optionNames<Omit<ArchiveOptions, keyof ExtractOptions>>({ sha256: true, offset: true, length: true }),
+]
+
 function checkSha256(value: unknown, name: string): string {
   const digest = checkString(value, name)
   if (!/^[0-9a-f]{64}$/i.test(digest)) throw invalidValue(name, '64 hexadecimal digits', value)
   return digest.toLowerCase()
 }
 
-export function checkSourceOptions(given: ArchiveOptions | undefined): SourceOptions {
-  const options = checkOptions(given)
+export function checkSourceOptions(options: ArchiveOptions): SourceOptions {
   return {
     sha256: optional(options.sha256, 'options.sha256', checkSha256),
     offset: optional(options.offset, 'options.offset', checkInteger) ?? 0,
@@ -36,8 +57,7 @@ export function checkSourceOptions(given: ArchiveOptions | undefined): SourceOpt
   }
 }
 
-export function checkReadOptions(operation: string, given: ExtractOptions | undefined, inMemory = false): ReadContext {
-  const options = checkOptions(given)
+export function checkReadOptions(operation: string, options: ExtractOptions, inMemory = false): ReadContext {
   return {
     operation,
     ...checkWorkOptions(options),

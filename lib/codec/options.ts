@@ -1,6 +1,14 @@
 import { checkLimits, type LimitOptions } from '../core/limits'
 import { checkWorkOptions, type WorkOptions } from '../core/options'
-import { checkBytes, checkInteger, checkOneOf, checkOptions, invalidValue, optional } from '../core/validate'
+import {
+  checkBytes,
+  checkInteger,
+  checkOneOf,
+  checkOptions,
+  invalidValue,
+  optional,
+  optionNames,
+} from '../core/validate'
 import { detectFormat, unknownFormat } from './detect'
 import { onlySource, type NativeCoder, type PipelineContext } from './pipeline'
 
@@ -18,6 +26,17 @@ export interface DecompressOptions extends WorkOptions, Omit<LimitOptions, 'maxE
   size?: number | undefined
 }
 
+const decompressOptionNames = optionNames<DecompressOptions>({
+  signal: true,
+  onProgress: true,
+  threads: true,
+  memoryLimit: true,
+  maxOutputSize: true,
+  format: true,
+  properties: true,
+  size: true,
+})
+
 export interface DecompressContext extends PipelineContext {
   format: DecompressFormat
   properties: Uint8Array | undefined
@@ -29,7 +48,7 @@ export function checkDecompressOptions(
   given: DecompressOptions | undefined,
   inMemory: boolean,
 ): DecompressContext {
-  const options = checkOptions(given)
+  const options = checkOptions(given, decompressOptionNames)
   const format = checkOneOf(options.format ?? 'auto', 'options.format', formats)
   let properties: Uint8Array | undefined
   if (format === 'raw-lzma' || format === 'raw-lzma2') {

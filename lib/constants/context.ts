@@ -1,4 +1,14 @@
-import { checkArray, checkFunction, checkObject, checkOneOf, checkString, checkText, optional } from '../core/validate'
+import {
+  checkArray,
+  checkFunction,
+  checkObject,
+  checkOneOf,
+  checkOptions,
+  checkString,
+  checkText,
+  optional,
+  optionNames,
+} from '../core/validate'
 
 /** What constants need to know about the installation. A value is used as it is, and never expanded. */
 export interface ConstantContext {
@@ -32,6 +42,29 @@ export interface ConstantContext {
   code?: Readonly<Record<string, (parameter: string) => string>> | undefined
 }
 
+export const contextNames = optionNames<ConstantContext>({
+  app: true,
+  src: true,
+  srcexe: true,
+  tmp: true,
+  groupName: true,
+  language: true,
+  uninstallexe: true,
+  log: true,
+  userInfo: true,
+  mode: true,
+  bitness: true,
+  argv: true,
+  messages: true,
+  code: true,
+})
+
+const userInfoNames = optionNames<NonNullable<ConstantContext['userInfo']>>({
+  name: true,
+  organization: true,
+  serial: true,
+})
+
 function checkValues(record: object | undefined, name: string, check: (value: unknown, name: string) => unknown): void {
   if (record === undefined) return
   for (const [key, value] of Object.entries(checkObject(record, name))) optional(value, `${name}.${key}`, check)
@@ -46,6 +79,7 @@ export function checkConstantContext(value: ConstantContext = {}, name = 'contex
   if (context.mode !== undefined) checkOneOf(context.mode, `${name}.mode`, ['admin', 'user'])
   if (context.bitness !== undefined) checkOneOf(context.bitness, `${name}.bitness`, [32, 64])
   if (context.argv !== undefined) checkArray(context.argv, `${name}.argv`, checkString)
+  checkOptions(context.userInfo, userInfoNames, `${name}.userInfo`)
   checkValues(context.userInfo, `${name}.userInfo`, checkString)
   checkValues(context.messages, `${name}.messages`, checkString)
   checkValues(context.code, `${name}.code`, checkFunction)

@@ -1,5 +1,5 @@
-import { checkString } from '../core/validate'
-import { checkConstantContext, type ConstantContext } from './context'
+import { checkOptions, checkString } from '../core/validate'
+import { checkConstantContext, contextNames, type ConstantContext } from './context'
 
 export type { ConstantContext }
 
@@ -13,5 +13,7 @@ export type { ConstantContext }
  */
 export function expandConstant(text: string, context?: ConstantContext): string {
   const { expand } = require('./expand') as typeof import('./expand')
-  return expand(checkString(text, 'text'), checkConstantContext(context), { operation: 'expandConstant' })
+  checkString(text, 'text')
+  const checked = checkConstantContext(checkOptions(context, contextNames, 'context'))
+  return expand(text, checked, { operation: 'expandConstant' })
 }

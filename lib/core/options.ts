@@ -1,5 +1,5 @@
 import { availableParallelism } from 'node:os'
-import { checkFunction, checkInteger, invalidType, optional } from './validate'
+import { checkFunction, checkInteger, invalidType, optional, optionNames } from './validate'
 
 /** How far a long call has come. */
 export interface Progress {
@@ -15,6 +15,8 @@ export interface AbortOptions {
   signal?: AbortSignal | undefined
 }
 
+export const abortOptionNames = optionNames<AbortOptions>({ signal: true })
+
 /** The public call that inner work belongs to. Its errors carry that call's name. */
 export interface Call extends AbortOptions {
   operation: string
@@ -27,6 +29,8 @@ export interface WorkOptions extends AbortOptions {
   /** The most threads that do heavy work at once. The default is the number of cores, up to 16. */
   threads?: number | undefined
 }
+
+export const workOptionNames = optionNames<WorkOptions>({ signal: true, onProgress: true, threads: true })
 
 export function checkSignal(signal: AbortSignal | undefined): AbortSignal | undefined {
   if (signal !== undefined && typeof signal?.aborted !== 'boolean') {

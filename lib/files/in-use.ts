@@ -3,7 +3,7 @@ import { resolve } from 'node:path'
 import { loadAddon } from '../core/addon'
 import { InnoNativeError, requireWindows, throwIfAborted } from '../core/errors'
 import { runJob, type JobHandle } from '../core/job'
-import { checkSignal, type AbortOptions, type Call } from '../core/options'
+import { abortOptionNames, checkSignal, type AbortOptions, type Call } from '../core/options'
 import { sleep } from '../core/pace'
 import { onWindows } from '../core/platform'
 import { checkArray, checkDuration, checkInteger, checkOptions, checkPath } from '../core/validate'
@@ -45,7 +45,7 @@ export async function processesUsing(paths: readonly string[], options?: AbortOp
   const operation = 'processesUsing'
   requireWindows(operation)
   const files = checkArray(paths, 'paths', checkPath).map((path) => resolve(path))
-  const signal = checkSignal(checkOptions(options).signal)
+  const signal = checkSignal(checkOptions(options, abortOptionNames).signal)
   if (files.length === 0) return []
   return runJob(operation, () => loadAddon<Binding>().startProcessesUsing(files), { signal })
 }

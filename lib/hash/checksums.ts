@@ -1,4 +1,4 @@
-import { checkOptions, checkString, optional } from '../core/validate'
+import { checkOptions, checkString, optional, optionNames } from '../core/validate'
 import { type Checksum, checkManifest } from './manifest'
 
 /** The options of {@link parseChecksums}. */
@@ -6,6 +6,8 @@ export interface ParseChecksumsOptions {
   /** A `TextDecoder` label, such as `windows-1252`, for bytes that are neither UTF-8 nor UTF-16. */
   encoding?: string | undefined
 }
+
+const parseOptionNames = optionNames<ParseChecksumsOptions>({ encoding: true })
 
 const ESCAPES: Record<string, string> = { '\\': '\\\\', '\n': '\\n', '\r': '\\r' }
 
@@ -29,6 +31,6 @@ export function formatChecksums(manifest: readonly Checksum[]): string {
  * @throws `InnoNativeError` that names the line: `ERR_CORRUPT_DATA`, or `ERR_UNSUPPORTED` for another algorithm.
  */
 export function parseChecksums(file: string | Uint8Array, options?: ParseChecksumsOptions): Checksum[] {
-  const encoding = optional(checkOptions(options).encoding, 'options.encoding', checkString)
+  const encoding = optional(checkOptions(options, parseOptionNames).encoding, 'options.encoding', checkString)
   return (require('./parse') as typeof import('./parse')).parseList(file, encoding)
 }

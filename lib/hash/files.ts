@@ -1,5 +1,5 @@
 import { resolve } from 'node:path'
-import { checkWorkOptions, type WorkOptions } from '../core/options'
+import { checkWorkOptions, workOptionNames, type WorkOptions } from '../core/options'
 import {
   checkArray,
   checkFunction,
@@ -8,6 +8,7 @@ import {
   invalidType,
   invalidValue,
   optional,
+  optionNames,
 } from '../core/validate'
 import { type Algorithm, checkAlgorithm } from './algorithms'
 import { algorithmBit, toDigests, kinds, type Listing, runFilesJob, runTreeJob } from './binding'
@@ -28,6 +29,13 @@ export interface HashTreeOptions extends WorkOptions {
   /** Gets each file's relative path. A file for which it returns false is not opened. If it throws, the call fails. */
   filter?: ((path: string) => boolean) | undefined
 }
+
+const hashTreeOptionNames = optionNames<HashTreeOptions>({
+  signal: true,
+  onProgress: true,
+  threads: true,
+  filter: true,
+})
 
 type OneOrMore = Algorithm | readonly Algorithm[]
 
@@ -56,7 +64,7 @@ async function hashPaths(
   const list = Array.isArray(wanted) ? checkArray(wanted, 'algorithm', checkAlgorithm) : [checkAlgorithm(wanted)]
   if (list.length === 0) throw invalidValue('algorithm', 'an algorithm or a non-empty list of them', wanted)
   const bits = list.reduce((sum, algorithm) => sum | algorithmBit(algorithm), 0)
-  const results = await runFilesJob(operation, paths, bits, checkWorkOptions(checkOptions(options)))
+  const results = await runFilesJob(operation, paths, bits, checkWorkOptions(checkOptions(options, workOptionNames)))
   if (typeof wanted === 'string') return toDigests(results, wanted)
   const records = paths.map(() => ({}) as Digests)
   for (const algorithm of list)
@@ -110,7 +118,7 @@ export async function hashTree(
 ): Promise<HashedFile[]> {
   const bit = algorithmBit(checkAlgorithm(algorithm))
   const root = toAbsolute(checkPath(directory, 'directory'))
-  const given = checkOptions(options)
+  const given = checkOptions(options, hashTreeOptionNames)
   const filter = optional(given.filter, 'options.filter', checkFunction)
   const paths: string[] = []
   const select = (listing: Listing): Uint8Array =>

@@ -1,5 +1,5 @@
 import { attempt } from '../core/errors'
-import { checkWorkOptions, type WorkOptions } from '../core/options'
+import { checkWorkOptions, workOptionNames, type WorkOptions } from '../core/options'
 import { checkOptions, checkPath } from '../core/validate'
 import { algorithmBit, toDigests, kinds, type Listing, runTreeJob } from './binding'
 import { toAbsolute } from './files'
@@ -30,7 +30,7 @@ export async function verifyTree(
 ): Promise<Verification> {
   const root = toAbsolute(checkPath(directory, 'directory'))
   const expected = checkManifest(manifest)
-  const checked = checkWorkOptions(checkOptions(options))
+  const checked = checkWorkOptions(checkOptions(options, workOptionNames))
   const { TreeIndex } = require('./tree-index') as typeof import('./tree-index')
 
   let found: Found[] = []

@@ -3,7 +3,7 @@ import { loadAddon } from '../core/addon'
 import { attempt } from '../core/errors'
 import { runJob, type JobHandle } from '../core/job'
 import { checkSignal, type AbortOptions } from '../core/options'
-import { checkArray, checkDuration, checkOneOf, checkOptions, checkPath, optional } from '../core/validate'
+import { checkArray, checkDuration, checkOneOf, checkOptions, checkPath, optional, optionNames } from '../core/validate'
 import { ancestryOf } from '../files/paths'
 import { withDeadline } from './call'
 import { unixDrives, unixDriveType } from './unix-drives'
@@ -26,6 +26,8 @@ export interface ListDrivesOptions {
   types?: readonly DriveType[] | undefined
 }
 
+const listOptionNames = optionNames<ListDrivesOptions>({ types: true })
+
 /** Bytes on a volume. With a quota, both are this user's share. */
 export interface DiskSpace {
   free: number
@@ -37,6 +39,8 @@ export interface DiskSpaceOptions extends AbortOptions {
   /** How many milliseconds to wait for the drive. The default is 10,000. */
   timeout?: number | undefined
 }
+
+const diskSpaceOptionNames = optionNames<DiskSpaceOptions>({ signal: true, timeout: true })
 
 interface Binding {
   logicalDrives(): number
@@ -73,7 +77,7 @@ export function getDriveType(path: string): DriveType {
 }
 
 export function listDrives(options?: ListDrivesOptions): Drive[] {
-  const wanted = optional(checkOptions(options).types, 'options.types', (types, name) =>
+  const wanted = optional(checkOptions(options, listOptionNames).types, 'options.types', (types, name) =>
     checkArray(types, name, (type, itemName) => checkOneOf(type, itemName, driveTypes)),
   )
   const drives = attempt('listDrives', process.platform === 'win32' ? windowsDrives : unixDrives)
@@ -83,7 +87,8 @@ export function listDrives(options?: ListDrivesOptions): Drive[] {
 export async function getDiskSpace(path: string, options?: DiskSpaceOptions): Promise<DiskSpace> {
   const operation = 'getDiskSpace'
   const place = absolute(path)
-  const timeout = optional(checkOptions(options).timeout, 'options.timeout', checkDuration) ?? 10_000
+  const timeout =
+    optional(checkOptions(options, diskSpaceOptionNames).timeout, 'options.timeout', checkDuration) ?? 10_000
   return withDeadline({ operation, path: place, timeout, signal: checkSignal(options?.signal) }, (signal) =>
     runJob(operation, () => loadAddon<Binding>().startDiskSpace(ancestryOf(place)), { signal }),
   )

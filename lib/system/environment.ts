@@ -1,6 +1,15 @@
 import { InnoNativeError, requireWindows } from '../core/errors'
 import { checkSignal, type AbortOptions } from '../core/options'
-import { checkBoolean, checkOneOf, checkOptions, checkPath, checkText, invalidValue, optional } from '../core/validate'
+import {
+  checkBoolean,
+  checkOneOf,
+  checkOptions,
+  checkPath,
+  checkText,
+  invalidValue,
+  optional,
+  optionNames,
+} from '../core/validate'
 import { broadcastSettingChange } from './broadcast'
 import { addEntry, expandVariables, hasEntry, LONGEST_VARIABLE, removeEntry, type VariableLookup } from './path-list'
 import { readValue, removeValue, writeValue } from './registry-access'
@@ -23,11 +32,15 @@ export interface ScopeOptions {
   scope?: EnvironmentScope | undefined
 }
 
+const scopeOptionNames = optionNames<ScopeOptions>({ scope: true })
+
 /** Options of the calls that change a stored variable. The signal ends only the wait for another process's edit. */
 export interface EnvironmentOptions extends ScopeOptions, AbortOptions {
   /** Whether to tell running programs after a change. The default is true. */
   broadcast?: boolean | undefined
 }
+
+const environmentOptionNames = optionNames<EnvironmentOptions>({ scope: true, signal: true, broadcast: true })
 
 /** Options of `addToPath`. */
 export interface AddToPathOptions extends EnvironmentOptions {
@@ -35,11 +48,25 @@ export interface AddToPathOptions extends EnvironmentOptions {
   position?: 'end' | 'start' | undefined
 }
 
+const addToPathOptionNames = optionNames<AddToPathOptions>({
+  scope: true,
+  signal: true,
+  broadcast: true,
+  position: true,
+})
+
 /** Options of `setEnvironmentVariable`. */
 export interface SetVariableOptions extends EnvironmentOptions {
   /** Whether Windows expands `%VARIABLES%` in the value. By default it does if there are any, or if it did before. */
   expand?: boolean | undefined
 }
+
+const setVariableOptionNames = optionNames<SetVariableOptions>({
+  scope: true,
+  signal: true,
+  broadcast: true,
+  expand: true,
+})
 
 /** What an edit of PATH did. */
 export interface PathChange {
@@ -51,7 +78,7 @@ export interface PathChange {
 const PATH = 'Path'
 
 function checkScope(options: ScopeOptions | undefined): EnvironmentScope {
-  const { scope = 'user' } = checkOptions(options)
+  const { scope = 'user' } = checkOptions(options, scopeOptionNames)
   return checkOneOf(scope, 'options.scope', ['user', 'machine'])
 }
 
@@ -112,7 +139,7 @@ export async function addToPath(directory: string, options?: AddToPathOptions): 
   if (!/^([a-z]:[\\/]|[\\/]{2}|%[^%]+%)/i.test(entry) || /["<>|*\r\n]/.test(entry)) {
     throw invalidValue('directory', 'an absolute path, or one that starts with a %VARIABLE%', directory)
   }
-  const { position = 'end' } = checkOptions(options)
+  const { position = 'end' } = checkOptions(options, addToPathOptionNames)
   checkOneOf(position, 'options.position', ['end', 'start'])
   return editPath('addToPath', options, ({ type, text }, lookup) => {
     // Windows expands nothing in a plain string, and the type is not ours to change.
@@ -128,6 +155,7 @@ export async function addToPath(directory: string, options?: AddToPathOptions): 
 export async function removeFromPath(directory: string, options?: EnvironmentOptions): Promise<PathChange> {
   requireWindows('removeFromPath')
   const entry = checkDirectory(directory)
+  checkOptions(options, environmentOptionNames)
   return editPath('removeFromPath', options, ({ text }, lookup) => removeEntry(text, entry, lookup))
 }
 
@@ -154,7 +182,7 @@ export async function setEnvironmentVariable(
   requireWindows(operation)
   checkVariableName(name)
   optional(value, 'value', checkText)
-  const expand = optional(checkOptions(options).expand, 'options.expand', checkBoolean)
+  const expand = optional(checkOptions(options, setVariableOptionNames).expand, 'options.expand', checkBoolean)
   await change(operation, options, (scope) => {
     const key = environmentKey(scope)
     if (value === undefined) return { changed: removeValue(operation, key, name) }

@@ -1,7 +1,15 @@
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { attempt, hasCode, InnoNativeError } from '../core/errors'
-import { checkBoolean, checkInteger, checkOptions, invalidType, invalidValue, optional } from '../core/validate'
+import {
+  checkBoolean,
+  checkInteger,
+  checkOptions,
+  invalidType,
+  invalidValue,
+  optional,
+  optionNames,
+} from '../core/validate'
 import { isInside } from '../files/paths'
 import { plainFs } from '../files/plain-fs'
 import { callWindows } from './call'
@@ -16,6 +24,8 @@ export interface FolderOptions {
   /** Creates the folder if it is missing. Otherwise nothing checks that it exists. */
   create?: boolean | undefined
 }
+
+const folderOptionNames = optionNames<FolderOptions>({ create: true })
 
 interface Binding {
   folderPath(csidlOrGuid: number | string, create: boolean): string
@@ -87,7 +97,7 @@ function namedFolder(name: FolderName, create: boolean): string {
 }
 
 export function getFolderPath(folder: FolderName | number | `{${string}}`, options?: FolderOptions): string {
-  const create = optional(checkOptions(options).create, 'options.create', checkBoolean) ?? false
+  const create = optional(checkOptions(options, folderOptionNames).create, 'options.create', checkBoolean) ?? false
   return attempt(OPERATION, () => {
     if (typeof folder === 'number') {
       const csidl = checkInteger(folder, 'folder', 0, 0xffff)

@@ -1,6 +1,6 @@
 import { requireWindows } from '../core/errors'
 import type { AbortOptions } from '../core/options'
-import { checkBoolean, checkOneOf, checkOptions, optional } from '../core/validate'
+import { checkBoolean, checkOneOf, checkOptions, optional, optionNames } from '../core/validate'
 import { beforeNul } from './names'
 import { is64BitWindows } from './os-info'
 import { checkView } from './registry-key'
@@ -39,6 +39,13 @@ export interface InstalledProgramsOptions extends AbortOptions {
   includeHidden?: boolean | undefined
 }
 
+const programsOptionNames = optionNames<InstalledProgramsOptions>({
+  signal: true,
+  scope: true,
+  view: true,
+  includeHidden: true,
+})
+
 type Place = Pick<InstalledProgram, 'scope' | 'view'>
 
 const OPERATION = 'installedPrograms'
@@ -75,7 +82,7 @@ function describe({ key, name: id, values }: KeyTree, place: Place): InstalledPr
 
 export async function installedPrograms(options?: InstalledProgramsOptions): Promise<InstalledProgram[]> {
   requireWindows(OPERATION)
-  const { scope, view, includeHidden, signal } = checkOptions(options)
+  const { scope, view, includeHidden, signal } = checkOptions(options, programsOptionNames)
   if (scope !== undefined) checkOneOf(scope, 'options.scope', ['machine', 'user'])
   checkView(view)
   optional(includeHidden, 'options.includeHidden', checkBoolean)

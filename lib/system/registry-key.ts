@@ -1,10 +1,12 @@
-import { checkOneOf, checkOptions, checkText, invalidValue } from '../core/validate'
+import { checkOneOf, checkOptions, checkText, invalidValue, optionNames } from '../core/validate'
 
 /** Taken by every registry call. */
 export interface RegistryOptions {
   /** The default is the OS's own view, whatever this process's bitness. 32-bit Windows has only one. */
   view?: 32 | 64 | undefined
 }
+
+const registryOptionNames = optionNames<RegistryOptions>({ view: true })
 
 /** In the order of `KeyPath::from` in native/system/win32/registry.cc. */
 const roots = [
@@ -51,7 +53,7 @@ export function checkView(view: unknown): 32 | 64 {
 
 export function addressOf(key: unknown, options: RegistryOptions | undefined): KeyAddress {
   const { root, path } = parseKey(key)
-  return [root, path, checkView(checkOptions(options).view)]
+  return [root, path, checkView(checkOptions(options, registryOptionNames).view)]
 }
 
 export function checkValueName(value: unknown, name = 'name'): string {

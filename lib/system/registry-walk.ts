@@ -3,7 +3,7 @@ import { loadAddon } from '../core/addon'
 import { InnoNativeError, requireWindows, type ErrorCode } from '../core/errors'
 import { runJob, type JobHandle } from '../core/job'
 import { checkSignal, type AbortOptions } from '../core/options'
-import { checkLimit, checkOptions, invalidType, optional } from '../core/validate'
+import { checkLimit, checkOptions, invalidType, optional, optionNames } from '../core/validate'
 import { foldCase } from './names'
 import { addressOf, DEEPEST_KEY, type KeyAddress, type RegistryOptions } from './registry-key'
 import { decodeValue, type NamedValue, type ValueData } from './registry-value'
@@ -14,12 +14,16 @@ export interface WalkOptions extends RegistryOptions, AbortOptions {
   depth?: number | undefined
 }
 
+const walkOptionNames = optionNames<WalkOptions>({ view: true, signal: true, depth: true })
+
 /** Options of `registry.find`. A string matches the whole text, ignoring case. With both, a value must match both. */
 export interface FindOptions extends WalkOptions {
   name?: string | RegExp | undefined
   /** Tried on a string, on each item of a multi-string and on a number's decimal digits; never on bytes. */
   data?: string | RegExp | undefined
 }
+
+const findOptionNames = optionNames<FindOptions>({ view: true, signal: true, depth: true, name: true, data: true })
 
 /** A key with its values and subkeys. */
 export interface KeyTree {
@@ -102,7 +106,7 @@ async function walk(operation: string, key: string, options: WalkOptions | undef
 export async function readKeyTree(operation: string, key: string, options?: WalkOptions): Promise<KeyTree | undefined> {
   requireWindows(operation)
   const ancestry: KeyTree[] = []
-  await walk(operation, key, options, {
+  await walk(operation, key, checkOptions(options, walkOptionNames), {
     key(path, depth) {
       const node = { key: path, name: path.slice(path.lastIndexOf('\\') + 1), values: [], keys: [] }
       ancestry.length = depth
@@ -130,7 +134,7 @@ function textsOf(data: ValueData): string[] {
 
 export async function findValues(operation: string, key: string, options?: FindOptions): Promise<FoundValues> {
   requireWindows(operation)
-  const matchesName = optional(checkOptions(options).name, 'options.name', checkPattern)
+  const matchesName = optional(checkOptions(options, findOptionNames).name, 'options.name', checkPattern)
   const matchesData = optional(options?.data, 'options.data', checkPattern)
   const found: FoundValue[] = []
   const unreadable: InnoNativeError[] = []

@@ -1,5 +1,5 @@
 import { requireWindows } from '../core/errors'
-import { checkBoolean, checkOptions, invalidValue, optional } from '../core/validate'
+import { checkBoolean, checkOptions, invalidValue, optional, optionNames } from '../core/validate'
 import { callWindows } from './call'
 import { readValue, readValues, removeValue, writeValue } from './registry-access'
 import { addressOf, parseKey, type KeyAddress, type RegistryOptions } from './registry-key'
@@ -19,11 +19,15 @@ export interface SetValueOptions extends RegistryOptions {
   type?: ValueType | undefined
 }
 
+const setOptionNames = optionNames<SetValueOptions>({ view: true, type: true })
+
 /** Options of `registry.deleteKey`. */
 export interface DeleteKeyOptions extends RegistryOptions {
   /** Deletes the subkeys too. */
   recursive?: boolean | undefined
 }
+
+const deleteKeyOptionNames = optionNames<DeleteKeyOptions>({ view: true, recursive: true })
 
 interface Binding {
   hasRegistryKey(...key: KeyAddress): boolean
@@ -49,7 +53,7 @@ export const registry = {
    */
   set(key: string, name: string, data: ValueData | readonly string[] | Uint8Array, options?: SetValueOptions): void {
     requireWindows('registry.set')
-    writeValue('registry.set', key, name, encodeValue(data, checkOptions(options).type), options)
+    writeValue('registry.set', key, name, encodeValue(data, checkOptions(options, setOptionNames).type), options)
   },
 
   /** Whether the key exists. One that may not be read throws. */
@@ -84,7 +88,8 @@ export const registry = {
    */
   deleteKey(key: string, options?: DeleteKeyOptions): boolean {
     return callWindows('registry.deleteKey', (binding: Binding) => {
-      const recursive = optional(checkOptions(options).recursive, 'options.recursive', checkBoolean) ?? false
+      const recursive =
+        optional(checkOptions(options, deleteKeyOptionNames).recursive, 'options.recursive', checkBoolean) ?? false
       const { path, names } = parseKey(key)
       if (names.length === 0) throw invalidValue('key', 'a key below a root', key)
       // `HKCU\Software\${vendor}` with an empty variable must not take all of Software.

@@ -5,7 +5,7 @@ import { attemptAsync, hasCode, InnoNativeError, throwIfAborted, toPublicError }
 import { runJob, type JobHandle } from '../core/job'
 import { checkSignal, type AbortOptions, type Call } from '../core/options'
 import { onWindows } from '../core/platform'
-import { checkOneOf, checkOptions, checkPath } from '../core/validate'
+import { checkOneOf, checkOptions, checkPath, optionNames } from '../core/validate'
 import { checkRetries, fileInUseError, tries, type Retries } from '../files/in-use'
 import { change, flush } from '../files/operations'
 import { plainFs } from '../files/plain-fs'
@@ -24,6 +24,13 @@ export interface ReplaceOptions extends AbortOptions {
   /** Milliseconds between the tries. The default is 1,000. */
   retryDelay?: number | undefined
 }
+
+const replaceOptionNames = optionNames<ReplaceOptions>({
+  signal: true,
+  whenInUse: true,
+  retries: true,
+  retryDelay: true,
+})
 
 /** How `replaceFile` got its way. After `on-restart` the target is the old file until Windows restarts. */
 export interface ReplaceResult {
@@ -175,7 +182,7 @@ export async function moveFileOver(
 ): Promise<ReplaceResult> {
   const from = resolve(checkPath(source, 'source'))
   const to = resolve(checkPath(target, 'target'))
-  const { whenInUse = 'fail', retries, retryDelay, signal } = checkOptions(options)
+  const { whenInUse = 'fail', retries, retryDelay, signal } = checkOptions(options, replaceOptionNames)
   checkOneOf(whenInUse, 'options.whenInUse', ['fail', 'rename-aside', 'restart'])
   const call = { operation, whenInUse, ...checkRetries({ retries, retryDelay }), signal: checkSignal(signal) }
   throwIfAborted(signal)

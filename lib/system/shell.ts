@@ -3,7 +3,7 @@ import { loadAddon } from '../core/addon'
 import { requireWindows } from '../core/errors'
 import { runJob, type JobHandle } from '../core/job'
 import { checkSignal, type AbortOptions } from '../core/options'
-import { checkBoolean, checkOneOf, checkOptions, checkPath, checkText } from '../core/validate'
+import { checkBoolean, checkOneOf, checkOptions, checkPath, checkText, optionNames } from '../core/validate'
 import { callWindows } from './call'
 import { commandLineFor } from './command-line'
 
@@ -22,6 +22,15 @@ export interface ShellExecuteOptions extends AbortOptions {
   show?: keyof typeof showCommands | undefined
 }
 
+const shellOptionNames = optionNames<ShellExecuteOptions>({
+  signal: true,
+  args: true,
+  verb: true,
+  wait: true,
+  workingDirectory: true,
+  show: true,
+})
+
 interface Binding {
   startShellExecute(command: object): JobHandle<number | undefined>
   notifyAssociationsChanged(): void
@@ -30,7 +39,14 @@ interface Binding {
 export async function shellExecute(file: string, options?: ShellExecuteOptions): Promise<{ exitCode?: number }> {
   const operation = 'shellExecute'
   requireWindows(operation)
-  const { args, verb = '', wait = false, workingDirectory, show = 'normal', signal } = checkOptions(options)
+  const {
+    args,
+    verb = '',
+    wait = false,
+    workingDirectory,
+    show = 'normal',
+    signal,
+  } = checkOptions(options, shellOptionNames)
   const command = {
     file: checkPath(file, 'file'),
     args: commandLineFor(file, args, 'options.args'),

@@ -9,9 +9,11 @@ import {
   checkObject,
   checkOneOf,
   checkPath,
+  checkSpelling,
   checkText,
   invalidValue,
   optional,
+  optionNames,
 } from '../core/validate'
 import { plainFs } from '../files/plain-fs'
 import { commandLineFor } from './command-line'
@@ -49,6 +51,22 @@ export interface ShortcutOptions extends AbortOptions {
   /** Keeps Start from marking the shortcut as newly installed. */
   excludeFromShowInNewInstall?: boolean | undefined
 }
+
+const shortcutOptionNames = optionNames<ShortcutOptions>({
+  signal: true,
+  target: true,
+  args: true,
+  workingDirectory: true,
+  icon: true,
+  iconIndex: true,
+  description: true,
+  hotkey: true,
+  show: true,
+  appUserModelId: true,
+  toastActivatorClsid: true,
+  preventPinning: true,
+  excludeFromShowInNewInstall: true,
+})
 
 /** What a shortcut starts, as it is stored, with variables unexpanded. A field that it lacks is empty. */
 export interface ShortcutCommand {
@@ -112,7 +130,7 @@ function checkFields(options: ShortcutOptions): object {
 /** The bytes of a .lnk file, which do not depend on where it is put. */
 export async function buildShortcut(operation: string, options: ShortcutOptions): Promise<Buffer> {
   requireWindows(operation)
-  const fields = checkFields(checkObject(options, 'options'))
+  const fields = checkFields(options)
   return runJob(operation, () => loadAddon<Binding>().startShortcut(fields), { signal: checkSignal(options.signal) })
 }
 
@@ -128,6 +146,7 @@ export async function createShortcut(path: string, options: ShortcutOptions): Pr
   const link = resolve(checkPath(path, 'path'))
   // Besides being useless, another name is likely the program itself, with the arguments mixed up.
   if (!/\.lnk$/i.test(link)) throw invalidValue('path', 'a path that ends in .lnk', path)
+  checkSpelling(checkObject(options, 'options'), shortcutOptionNames)
   const bytes = await buildShortcut(operation, options)
   await attemptAsync(operation, async () => {
     const staged = nameBeside(link, 'new')

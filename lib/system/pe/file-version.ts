@@ -1,5 +1,5 @@
 import { attemptAsync, throwIfAborted } from '../../core/errors'
-import { checkSignal, type AbortOptions } from '../../core/options'
+import { abortOptionNames, checkSignal, type AbortOptions } from '../../core/options'
 import { checkOptions, checkPath, checkString, invalidValue } from '../../core/validate'
 import type { FileVersion } from './version-resource'
 
@@ -11,7 +11,7 @@ import type { FileVersion } from './version-resource'
  */
 export async function getFileVersion(path: string, options?: AbortOptions): Promise<FileVersion | undefined> {
   checkPath(path, 'path')
-  const signal = checkSignal(checkOptions(options).signal)
+  const signal = checkSignal(checkOptions(options, abortOptionNames).signal)
   throwIfAborted(signal)
   const { constants, open } = require('node:fs/promises') as typeof import('node:fs/promises')
   const { readFileVersion } = require('./version-resource') as typeof import('./version-resource')

@@ -1,0 +1,152 @@
+const assert = require('node:assert/strict')
+const { writeFileSync } = require('node:fs')
+const { buffer } = require('node:stream/consumers')
+const inno = require('../..')
+const { toXz } = require('../support/compress')
+const { useScratch } = require('../support/scratch')
+const { toTarXz } = require('../support/tar')
+const { onlyOnWindows, redirectRoot, useScratchKey } = require('../support/win32')
+
+const { registry } = inno
+const WORK = 'signal onProgress threads'
+const DECOMPRESS = `${WORK} memoryLimit maxOutputSize format properties size`
+const EXTRACT = `${WORK} memoryLimit maxOutputSize maxEntries language components codePage maxKeyIterations password filter strip overwrite`
+const ARCHIVE = `${EXTRACT} sha256 offset length`
+const EDIT = 'scope signal broadcast'
+const CONTEXT = 'app src srcexe tmp groupName language uninstallexe log userInfo mode bitness argv messages code'
+const SHORTCUT =
+  'signal target args workingDirectory icon iconIndex description hotkey show appUserModelId toastActivatorClsid preventPinning excludeFromShowInNewInstall'
+
+function misspellingsOf(name) {
+  const separated = ['_', '-'].map((separator) => name.replace(/[A-Z]/g, `${separator}$&`).toLowerCase())
+  return [name.toLowerCase(), name.toUpperCase(), `_${name}`, ...separated].filter((other) => other !== name)
+}
+
+/** Each row has a title, the names of the call's options, and a function that makes the call with given options. */
+function itChecks(rows) {
+  for (const [title, names, call] of rows) {
+    it(title, async () => {
+      const ignored = { unknown: 1, highWaterMark: 1024 }
+      for (const name of names.split(' ')) {
+        for (const key of misspellingsOf(name)) {
+          const message = new RegExp(`\\.${key}" must be spelt "${name}"$`)
+          await assert.rejects(async () => call({ [key]: null }), {
+            name: 'TypeError',
+            code: 'ERR_INVALID_ARG_VALUE',
+            message,
+          })
+          ignored[key] = undefined
+        }
+      }
+      await call(ignored)
+    })
+  }
+}
+
+describe('a misspelt option is refused, and other unknown ones are ignored', () => {
+  const scratch = useScratch()
+
+  let xz, tarXz
+  before(() => {
+    xz = toXz(Buffer.from('content'))
+    tarXz = toTarXz([{ path: 'file', content: 'content' }])
+  })
+  beforeEach(() => writeFileSync(scratch('file'), 'content'))
+
+  const onArchive = (call) => async (options) => {
+    const archive = await inno.openArchive(tarXz)
+    try {
+      await call(archive, options)
+    } finally {
+      await archive.close()
+    }
+  }
+
+  itChecks([
+    ['decompress', DECOMPRESS, (options) => inno.decompress(xz, options)],
+    ['decompressSync', DECOMPRESS, (options) => inno.decompressSync(xz, options)],
+    ['createDecompressStream', DECOMPRESS, (options) => buffer(inno.createDecompressStream(options).end(xz))],
+    ['extract', ARCHIVE, (options) => inno.extract(tarXz, scratch('out'), options)],
+    ['openArchive', ARCHIVE, async (options) => (await inno.openArchive(tarXz, options)).close()],
+    ['archive.entries', EXTRACT, onArchive((archive, options) => archive.entries(options))],
+    ['archive.extract', EXTRACT, onArchive((archive, options) => archive.extract(scratch('out'), options))],
+    ['archive.verify', EXTRACT, onArchive((archive, options) => archive.verify(options))],
+    ['archive.read', EXTRACT, onArchive((archive, options) => archive.read('file', options))],
+    [
+      'archive.createReadStream',
+      EXTRACT,
+      onArchive((archive, options) => buffer(archive.createReadStream('file', options))),
+    ],
+    ['hashFile', WORK, (options) => inno.hashFile('md5', scratch('file'), options)],
+    ['hashFiles', WORK, (options) => inno.hashFiles('md5', [scratch('file')], options)],
+    ['hashTree', `${WORK} filter`, (options) => inno.hashTree('md5', scratch(), options)],
+    ['verifyTree', WORK, (options) => inno.verifyTree(scratch(), [], options)],
+    ['parseChecksums', 'encoding', (options) => inno.parseChecksums(`${'0'.repeat(32)}  file\n`, options)],
+    ['getFileVersion', 'signal', (options) => inno.getFileVersion(scratch('file'), options)],
+    [
+      'replaceFile',
+      'signal whenInUse retries retryDelay',
+      (options) => inno.replaceFile(scratch('file'), scratch('new'), options),
+    ],
+    ['getFolderPath', 'create', (options) => inno.getFolderPath('temp', options)],
+    ['listDrives', 'types', (options) => inno.listDrives(options)],
+    ['getDiskSpace', 'signal timeout', (options) => inno.getDiskSpace(scratch(), options)],
+    ['expandConstant', CONTEXT, (context) => inno.expandConstant('text', context)],
+  ])
+
+  it("expandConstant's userInfo, but not the names that the caller chooses", () => {
+    assert.throws(() => inno.expandConstant('text', { userInfo: { Serial: '1' } }), {
+      code: 'ERR_INVALID_ARG_VALUE',
+      message: '"context.userInfo.Serial" must be spelt "serial"',
+    })
+    assert.equal(inno.expandConstant('{cm:App}', { messages: { App: 'text' } }), 'text')
+  })
+
+  describe('on Windows', () => {
+    onlyOnWindows()
+    const key = useScratchKey()
+
+    const runNothing = (options) =>
+      inno.shellExecute(process.execPath, { ...options, args: ['-e', '0'], wait: true, show: 'hidden' })
+
+    itChecks([
+      ['registry.get', 'view', (options) => registry.get(key(), 'name', options)],
+      ['registry.getValue', 'view', (options) => registry.getValue(key(), 'name', options)],
+      ['registry.set', 'view type', (options) => registry.set(key(), 'name', 'data', options)],
+      ['registry.hasKey', 'view', (options) => registry.hasKey(key(), options)],
+      ['registry.createKey', 'view', (options) => registry.createKey(key(), options)],
+      ['registry.keys', 'view', (options) => registry.keys(key(), options)],
+      ['registry.values', 'view', (options) => registry.values(key(), options)],
+      ['registry.deleteValue', 'view', (options) => registry.deleteValue(key(), 'name', options)],
+      ['registry.deleteKey', 'view recursive', (options) => registry.deleteKey(key(), options)],
+      ['registry.readTree', 'view signal depth', (options) => registry.readTree(key(), options)],
+      ['registry.find', 'view signal depth name data', (options) => registry.find(key(), options)],
+      ['broadcastSettingChange', 'signal timeout', (options) => inno.broadcastSettingChange('Environment', options)],
+      ['processesUsing', 'signal', (options) => inno.processesUsing([], options)],
+      ['installedPrograms', 'signal scope view includeHidden', (options) => inno.installedPrograms(options)],
+      [
+        'createShortcut',
+        SHORTCUT,
+        (options) => inno.createShortcut(scratch('a.lnk'), { ...options, target: process.execPath }),
+      ],
+      ['shellExecute', 'signal args verb wait workingDirectory show', runNothing],
+    ])
+
+    describe('in the stored environment', () => {
+      beforeEach(() => redirectRoot('HKCU', key('user')))
+      afterEach(() => redirectRoot('HKCU'))
+
+      itChecks([
+        ['addToPath', `${EDIT} position`, (options) => inno.addToPath(scratch(), { ...options, broadcast: false })],
+        ['removeFromPath', EDIT, (options) => inno.removeFromPath(scratch(), options)],
+        ['isOnPath', 'scope', (options) => inno.isOnPath(scratch(), options)],
+        ['getEnvironmentVariable', 'scope', (options) => inno.getEnvironmentVariable('NAME', options)],
+        [
+          'setEnvironmentVariable',
+          `${EDIT} expand`,
+          (options) => inno.setEnvironmentVariable('NAME', undefined, options),
+        ],
+      ])
+    })
+  })
+})
