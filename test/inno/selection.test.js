@@ -2,7 +2,7 @@ const assert = require('node:assert/strict')
 const { existsSync, mkdtempSync, readdirSync } = require('node:fs')
 const fc = require('fast-check')
 const { extract } = require('../..')
-const { evaluate } = require('../../dist/archive/inno/selection')
+const { evaluate } = require('../../dist/script/expression')
 const { entriesOf, filesIn, withArchive } = require('../support/inno')
 const { buildSetup } = require('../support/inno-writer')
 const { useScratch } = require('../support/scratch')
@@ -97,17 +97,29 @@ describe('Inno Setup: selecting entries', () => {
         { maxDepth: 4 },
         fc.constantFrom(['yes', 'true'], ['no', 'false']),
         tie('expression').map(([inno, js]) => [`not ${inno}`, `! ${js}`]),
+        tie('expression').map(([inno, js]) => [`${inno} no`, `${js} || false`]),
+        tie('expression').map(([inno, js]) => [`${inno} yes`, `${js} || true`]),
         tie('expression').map(([inno, js]) => [`(${inno})`, `(${js})`]),
         fc
-          .tuple(tie('expression'), fc.constantFrom(['and', '&&'], ['OR', '||'], ['', '||']), tie('expression'))
+          .tuple(tie('expression'), fc.constantFrom(['and', '&&'], ['OR', '||']), tie('expression'))
           .map((parts) => [0, 1].map((side) => parts.map((part) => part[side]).join(' '))),
       ),
     }))
-    const agrees = ([inno, js]) => evaluate(inno, new Set(['yes']), {}) === require('node:vm').runInThisContext(js)
+    const agrees = ([inno, js]) => evaluate(inno, new Set(['yes'])) === require('node:vm').runInThisContext(js)
     fc.assert(fc.property(expression, agrees), { seed: 1, numRuns: 300 })
-    for (const bad of ['a and', '(a', 'a)', 'or a', '('.repeat(100_000)]) {
-      assert.throws(() => evaluate(bad, new Set(), {}), { code: 'ERR_CORRUPT_DATA' })
+    for (const bad of ['a and', '(a', 'a)', 'or a', 'a not b', 'a (b)', '('.repeat(100_000)]) {
+      assert.equal(evaluate(bad, new Set()), undefined)
     }
+  })
+
+  it('calls an installer damaged if a condition is no expression', async () => {
+    const { exe } = buildSetup({
+      files: [file('a', 'first', { languages: 'en and' }), file('a', 'second', { languages: 'en and' })],
+    })
+    await assert.rejects(
+      withArchive(exe, {}, (archive) => archive.verify()),
+      { code: 'ERR_CORRUPT_DATA' },
+    )
   })
 })
 
