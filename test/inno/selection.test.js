@@ -113,13 +113,8 @@ describe('Inno Setup: selecting entries', () => {
   })
 
   it('calls an installer damaged if a condition is no expression', async () => {
-    const { exe } = buildSetup({
-      files: [file('a', 'first', { languages: 'en and' }), file('a', 'second', { languages: 'en and' })],
-    })
-    await assert.rejects(
-      withArchive(exe, {}, (archive) => archive.verify()),
-      { code: 'ERR_CORRUPT_DATA' },
-    )
+    const damaged = buildSetup({ languages: named('en'), files: [file('a', 'data', { languages: 'en and' })] })
+    await assert.rejects(extract(damaged.exe, scratch('out'), { language: 'en' }), { code: 'ERR_CORRUPT_DATA' })
   })
 })
 
