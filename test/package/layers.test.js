@@ -99,7 +99,15 @@ describe('the folders of the source', () => {
 
   it('leave the sections to the table: the journal, the transaction and the phases import none', () => {
     const isSection = (path) => /^lib\/install\/sections\/(?!table\.ts|shared\/section\.ts)/.test(path)
-    const direct = importsIn('lib').filter(({ from, to }) => isSection(to) && !from.startsWith('lib/install/sections/'))
+    // The importers turn another installer's log into the sections' items.
+    const mayImport = (path) => /^lib\/install\/(sections|importers)\//.test(path)
+    const direct = importsIn('lib').filter(({ from, to }) => isSection(to) && !mayImport(from))
     assert.deepEqual(direct, [])
+  })
+
+  it('keep the importers out of the sections and the journal', () => {
+    const isBelow = (path) => /^lib\/install\/(sections|journal)\//.test(path)
+    const upwards = importsIn('lib').filter(({ from, to }) => isBelow(from) && to.startsWith('lib/install/importers/'))
+    assert.deepEqual(upwards, [])
   })
 })
