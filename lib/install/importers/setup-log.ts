@@ -45,6 +45,8 @@ export interface Reading extends Call {
 export const HEADER_SIZE = 448
 export const LARGEST_LOG = 256 << 20
 const MOST_RECORDS = 1 << 20
+/** Each is looked up on the disk. A real log has one, or a few spellings of one. */
+const MOST_APP_FOLDERS = 16
 /** That of Inno Setup 7.1. */
 const LATEST_VERSION = 1055
 const BLOCK_HEADER_SIZE = 12
@@ -155,7 +157,8 @@ export async function parseLog(bytes: Buffer, reading: Reading): Promise<SetupLo
   return { ...header, records }
 }
 
-/** The `{app}` of each run of Setup, as it was spelt then. */
-export const appFoldersOf = ({ records }: SetupLog): string[] => [
-  ...new Set(records.filter(({ type }) => type === recordTypes.startInstall).map(({ fields }) => fields[2] ?? '')),
-]
+/** The `{app}` of the latest runs of Setup, as it was spelt then. */
+export function appFoldersOf({ records }: SetupLog): string[] {
+  const starts = records.filter(({ type }) => type === recordTypes.startInstall)
+  return [...new Set(starts.map(({ fields }) => fields[2] ?? '').toReversed())].slice(0, MOST_APP_FOLDERS)
+}
