@@ -2,16 +2,18 @@ import { dirname, resolve } from 'node:path'
 import { loadAddon } from '../core/addon'
 import { attemptAsync, requireWindows } from '../core/errors'
 import { runJob, type JobHandle } from '../core/job'
-import { checkSignal, type AbortOptions } from '../core/options'
+import { checkSignal, type AbortOptions, type Call } from '../core/options'
 import {
   checkBoolean,
   checkInteger,
   checkObject,
   checkOneOf,
   checkPath,
+  checkSpelling,
   checkText,
   invalidValue,
   optional,
+  optionNames,
 } from '../core/validate'
 import { plainFs } from '../files/plain-fs'
 import { commandLineFor } from './command-line'
@@ -50,7 +52,31 @@ export interface ShortcutOptions extends AbortOptions {
   excludeFromShowInNewInstall?: boolean | undefined
 }
 
+const shortcutOptionNames = optionNames<ShortcutOptions>({
+  signal: true,
+  target: true,
+  args: true,
+  workingDirectory: true,
+  icon: true,
+  iconIndex: true,
+  description: true,
+  hotkey: true,
+  show: true,
+  appUserModelId: true,
+  toastActivatorClsid: true,
+  preventPinning: true,
+  excludeFromShowInNewInstall: true,
+})
+
+/** What a shortcut starts, as it is stored, with variables unexpanded. A field that it lacks is empty. */
+export interface ShortcutCommand {
+  target: string
+  args: string
+  workingDirectory: string
+}
+
 interface Binding {
+  startReadShortcut(path: string): JobHandle<ShortcutCommand | undefined>
   startShortcut(fields: object): JobHandle<Buffer>
   notifyFileCreated(path: string): void
 }
@@ -104,8 +130,14 @@ function checkFields(options: ShortcutOptions): object {
 /** The bytes of a .lnk file, which do not depend on where it is put. */
 export async function buildShortcut(operation: string, options: ShortcutOptions): Promise<Buffer> {
   requireWindows(operation)
-  const fields = checkFields(checkObject(options, 'options'))
+  const fields = checkFields(options)
   return runJob(operation, () => loadAddon<Binding>().startShortcut(fields), { signal: checkSignal(options.signal) })
+}
+
+/** `undefined` if the file is missing or is no shortcut. A target that has moved is not searched for. */
+export async function readShortcut(path: string, { operation, signal }: Call): Promise<ShortcutCommand | undefined> {
+  requireWindows(operation)
+  return runJob(operation, () => loadAddon<Binding>().startReadShortcut(resolve(path)), { signal })
 }
 
 export async function createShortcut(path: string, options: ShortcutOptions): Promise<void> {
@@ -114,6 +146,7 @@ export async function createShortcut(path: string, options: ShortcutOptions): Pr
   const link = resolve(checkPath(path, 'path'))
   // Besides being useless, another name is likely the program itself, with the arguments mixed up.
   if (!/\.lnk$/i.test(link)) throw invalidValue('path', 'a path that ends in .lnk', path)
+  checkSpelling(checkObject(options, 'options'), shortcutOptionNames)
   const bytes = await buildShortcut(operation, options)
   await attemptAsync(operation, async () => {
     const staged = nameBeside(link, 'new')
