@@ -1,6 +1,6 @@
 import { publicCall } from './call/public-call'
 import type { InstallOptions, InstallResult, UninstallOptions, UninstallResult } from './call/results'
-import type { FindOptions, Installation, InstallationCheck, InstallationId, ReadOptions } from './call/results'
+import type { FindInstallationOptions, Installation, InstallationCheck, InstallationId, ReadInstallationOptions } from './call/results'
 import type { RecoverOptions, RecoveryOutcome, VerifyInstallationOptions } from './call/results'
 import type { InstallPlan } from './sections/table'
 
@@ -56,12 +56,12 @@ export function recover(dir: string, options?: RecoverOptions): Promise<Recovery
  *
  * Throws `EACCES` if this process is elevated and an ordinary user could have edited what it found.
  */
-export function findInstallation(appId: string, options?: FindOptions): Promise<Installation | undefined> {
+export function findInstallation(appId: string, options?: FindInstallationOptions): Promise<Installation | undefined> {
   return publicCall('findInstallation', () => engine().findInstallation(appId, options))
 }
 
 /** Tells what is installed in `dir`. It throws what `recover` throws for a journal that cannot be read or trusted. */
-export function readInstallation(dir: string, options?: ReadOptions): Promise<Installation | undefined> {
+export function readInstallation(dir: string, options?: ReadInstallationOptions): Promise<Installation | undefined> {
   return publicCall('readInstallation', () => engine().readInstallation(dir, options))
 }
 

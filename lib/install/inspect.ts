@@ -1,9 +1,9 @@
 // The calls that only look at an installation.
 import { relative, sep } from 'node:path'
-import { checkOneOf, checkPath, optional, Pacer, throwIfAborted } from '../core'
+import { checkOneOf, checkOptions, checkPath, optional, Pacer, throwIfAborted } from '../core'
 import { examine, type Facts } from '../files'
-import { checkSettings, findOptions, readOptions, verifyOptions } from './call'
-import type { FindOptions, Installation, InstallationCheck, ReadOptions, VerifyInstallationOptions } from './call'
+import { checkSettings, findNames, readNames, verifyNames } from './call'
+import type { FindInstallationOptions, Installation, InstallationCheck, ReadInstallationOptions, VerifyInstallationOptions } from './call'
 import { setupIn } from './importers'
 import { fileItem, isApp, type FileItem } from './journal'
 import { checkFolder } from './plan'
@@ -12,17 +12,17 @@ import { digestsOf } from './transaction/digests'
 
 export const checkMode = (mode: unknown, name: string): 'admin' | 'user' => checkOneOf(mode, name, ['admin', 'user'])
 
-export async function findInstallation(appId: string, given?: FindOptions): Promise<Installation | undefined> {
-  const { mode, ...options } = findOptions(given)
+export async function findInstallation(appId: string, given?: FindInstallationOptions): Promise<Installation | undefined> {
+  const { mode, ...options } = checkOptions(given, findNames)
   const settings = checkSettings('findInstallation', options)
   throwIfAborted(settings.signal)
   const located = await locate(checkPath(appId, 'appId'), optional(mode, 'options.mode', checkMode), settings)
   return located.find(({ isInstalled }) => isInstalled)?.installation
 }
 
-export async function readInstallation(dir: string, given?: ReadOptions): Promise<Installation | undefined> {
+export async function readInstallation(dir: string, given?: ReadInstallationOptions): Promise<Installation | undefined> {
   const root = checkFolder(dir)
-  const options = readOptions(given)
+  const options = checkOptions(given, readNames)
   const appId = optional(options.appId, 'options.appId', checkPath)
   const settings = checkSettings('readInstallation', options)
   throwIfAborted(settings.signal)
@@ -34,7 +34,7 @@ export async function readInstallation(dir: string, given?: ReadOptions): Promis
 
 export async function verifyInstallation(dir: string, given?: VerifyInstallationOptions): Promise<InstallationCheck> {
   const root = checkFolder(dir)
-  const options = verifyOptions(given)
+  const options = checkOptions(given, verifyNames)
   const appId = optional(options.appId, 'options.appId', checkPath)
   const settings = checkSettings('verifyInstallation', options)
   throwIfAborted(settings.signal)
@@ -50,7 +50,10 @@ export async function verifyInstallation(dir: string, given?: VerifyInstallation
     if (!facts) missing.push(item)
     else if (item.sha256 || facts.kind === 'folder') present.push({ ...item, facts })
   })
-  const digests = await digestsOf(present.map(({ path, facts }) => ({ path, kind: facts.kind })), settings)
+  const digests = await digestsOf(
+    present.map(({ path, facts }) => ({ path, kind: facts.kind })),
+    settings,
+  )
   const changed = present.filter(({ sha256 }, index) => !sha256?.includes(digests[index] ?? ''))
   const namesOf = (items: FileItem[]): string[] =>
     items.map(({ path }) => relative(root, path).split(sep).join('/')).toSorted()

@@ -1,25 +1,33 @@
 // The four phases of an installation. Each goes through the table of sections in order.
 import { checkOptions, throwIfAborted } from '../core'
-import type { InstallOptions, InstallResult } from './call'
+import { checkSettings, installNames, type InstallOptions, type InstallResult, type Skipped } from './call'
 import { Forecast, type Deciding } from './decide'
-import { checkHookNames, checkPlan, contextOf, entriesOf, selectEntries, type PlanContext } from './plan'
+import { decideObsolete, releaseObsolete, removeObsolete, type Obsolete } from './obsolete'
+import { checkChoiceRequest, checkHookNames, checkPlan, contextOf, entriesOf, isSelective } from './plan'
+import { selectEntries, type PlanContext } from './plan'
+import { locateForUpgrade } from './previous'
 import { passes } from './sections/shared/section'
 import { sections, type InstallPlan } from './sections/table'
-import { hasTraces, withLockedFolder } from './transaction/locked-folder'
-import { finishOrUndo } from './transaction/recovery'
 import type { Transaction } from './transaction/transaction'
-import type { Workspace } from './workspace'
+import { lookAhead, type Workspace } from './workspace'
 
-/** Checks the plan and the options, and leaves out the entries whose `check` says so. */
-export async function plan(given: InstallPlan, options: InstallOptions | undefined): Promise<PlanContext> {
-  const context = contextOf(checkPlan(given, sections), checkOptions(options))
-  const { root, settings, dryRun } = context
+export interface Decided extends Deciding {
+  obsolete: Obsolete | undefined
+}
+
+/** Checks the plan and the options, finds the folder, and leaves out the entries whose conditions say so. */
+export async function plan(given: InstallPlan, givenOptions: InstallOptions | undefined): Promise<PlanContext> {
+  const header = checkPlan(given, sections)
+  const options = checkOptions(givenOptions, installNames)
+  const settings = checkSettings('install', options)
+  const request = checkChoiceRequest(options)
+  const skipped: Skipped[] = []
+  const found = header.dir === undefined ? await locateForUpgrade(header, settings, skipped) : undefined
+  const context = { ...contextOf(header, options, settings, found), skipped }
   checkHookNames(context, sections)
   throwIfAborted(settings.signal)
-  const hasChecks = sections.some((section) => entriesOf(context.plan, section).some(({ check }) => check))
-  // Checks must see the folder neither half-way through an earlier transaction, nor made for this one.
-  if (!dryRun && hasChecks && hasTraces(root)) await withLockedFolder(root, settings, sections, finishOrUndo)
-  return { ...context, plan: await selectEntries(context, sections) }
+  const previous = isSelective(header, sections) ? await lookAhead(context) : undefined
+  return selectEntries(context, sections, request, previous)
 }
 
 /** Gets the bytes that the entries need. It gives what each section acquired, by the section's name. */
@@ -31,10 +39,12 @@ export async function acquire(workspace: Workspace): Promise<Record<string, unkn
 }
 
 /** Compares the entries with the machine and the uninstall log. A dry run ends here. */
-export async function decide(acquired: Record<string, unknown>, workspace: Workspace): Promise<Deciding> {
-  const { root, settings, installed, temporary } = workspace
-  const result: InstallResult = { dir: root, files: [], actions: [], restartRequired: false }
-  const forecast = new Forecast(root, settings, installed, temporary)
+export async function decide(acquired: Record<string, unknown>, workspace: Workspace): Promise<Decided> {
+  const { root, settings, installed, temporary, skipped, choice } = workspace
+  const restartRequired = choice.restart ?? false
+  const result: InstallResult = { dir: root, files: [], actions: [], removed: [], skipped, restartRequired }
+  if (workspace.hookContext.previous) result.previous = workspace.hookContext.previous
+  const forecast = new Forecast(root, settings, installed, temporary.path)
   const deciding: Deciding = { ...workspace, forecast, result, decisions: {}, compression: new Map() }
   for (const section of sections) {
     deciding.decisions[section.name] = await section.decide(
@@ -43,13 +53,16 @@ export async function decide(acquired: Record<string, unknown>, workspace: Works
       acquired[section.name],
     )
   }
+  const obsolete = await decideObsolete(deciding)
   await Promise.all(workspace.background)
-  return deciding
+  return { ...deciding, obsolete }
 }
 
 /** Makes the changes that were decided, each after writing it to the journal. */
-export async function apply(decided: Deciding, transaction: Transaction): Promise<void> {
-  if (decided.usesTemporary()) await transaction.openTemporary(decided.temporary)
+export async function apply(decided: Decided, transaction: Transaction): Promise<void> {
+  const { temporary, obsolete } = decided
+  if (temporary.isUsed || decided.hasHooks) temporary.onFirstUse = await transaction.reserveTemporary(temporary.path)
+  if (temporary.isUsed) temporary.onFirstUse!()
   await transaction.openScratch(decided.forecast.scratchParents)
   const applying = { ...decided, transaction }
   for (const pass of passes) {
@@ -57,7 +70,11 @@ export async function apply(decided: Deciding, transaction: Transaction): Promis
       throwIfAborted(decided.settings.signal)
       await section[pass]?.(decided.decisions[section.name], applying)
     }
+    // An old COM server is unregistered while its files are whole. Those go once the hooks have closed the program.
+    if (obsolete && pass === 'release') await releaseObsolete(obsolete, applying)
+    if (obsolete && pass === 'apply') await removeObsolete(obsolete, applying)
   }
+  temporary.onFirstUse = undefined
 }
 
 export async function afterCommit(decided: Deciding): Promise<void> {

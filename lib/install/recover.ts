@@ -1,7 +1,7 @@
 import { basename } from 'node:path'
-import { hasCode, throwIfAborted } from '../core'
+import { checkOptions, hasCode, throwIfAborted } from '../core'
 import { examine, tryLock } from '../files'
-import { checkSettings, recoverOptions, type RecoverOptions, type RecoveryOutcome, type Settings } from './call'
+import { checkSettings, recoverNames, type RecoverOptions, type RecoveryOutcome, type Settings } from './call'
 import { DAMAGED_SUFFIX, journalsIn, namesIn, stateFolderOf, type Journal } from './journal'
 import { checkFolder } from './plan'
 import { readJournal } from './previous'
@@ -33,13 +33,15 @@ function isTidy(root: string, journals: readonly Journal[]): boolean {
     name.includes(DAMAGED_SUFFIX) || journals.some(({ path }) => basename(path) === name)
   const hasNoLeftover = ({ installed, leftovers }: Journal): boolean =>
     installed.app !== undefined && !leftovers.some((path) => examine(path))
-  return journals.every(hasNoLeftover) && namesIn(stateFolderOf(root)).every(isExpected) && markedFolders(root).length === 0
+  return (
+    journals.every(hasNoLeftover) && namesIn(stateFolderOf(root)).every(isExpected) && markedFolders(root).length === 0
+  )
 }
 
 /** A program calls this each time it starts, so a sound installation must need no rights, no lock and no write. */
 export async function recover(dir: string, given?: RecoverOptions): Promise<RecoveryOutcome> {
   const root = checkFolder(dir)
-  const settings = checkSettings('recover', recoverOptions(given))
+  const settings = checkSettings('recover', checkOptions(given, recoverNames))
   throwIfAborted(settings.signal)
   if (!hasTraces(root) || isRunningPrograms(root)) return 'clean'
   const journals = (await readAll(root, settings)) ?? []

@@ -11,7 +11,8 @@ const LARGEST_INI_FILE = 4 << 20
 const CODE_PAGE_KEY = 'HKLM\\SYSTEM\\CurrentControlSet\\Control\\Nls\\CodePage'
 
 /** Off Windows, the commonest one. */
-export const ansiEncoding = (): TextEncoding => codePage((onWindows && Number(readRegistryText(CODE_PAGE_KEY, 'ACP'))) || 1252)
+export const ansiEncoding = (): TextEncoding =>
+  codePage((onWindows && Number(readRegistryText(CODE_PAGE_KEY, 'ACP'))) || 1252)
 
 /** As Windows's own INI functions do, looks for a name without a folder in the Windows folder. */
 export function resolveIniPath(file: string): string {

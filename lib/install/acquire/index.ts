@@ -15,6 +15,8 @@ export interface Sources {
   /** The files and folders of each entry, in the entries' order. */
   ofEntries: SourceItem[][]
   payload?: UnpackedPayload
+  /** Ends once the unpacked files have their digests. */
+  hashing?: Promise<unknown>
 }
 
 /** Gives the items that a selection may take. It uses an index, so that an entry for each file takes linear time too. */
@@ -69,11 +71,10 @@ export async function acquireSources(entries: readonly SourceEntry[], acquiring:
     if (!each.inPayload) continue
     ofEntries[index] = await take(each, each.folder ? below(folder, each.folder) : folder, find(each), settings, pacer)
   }
-  background.push(
-    hashing.then((hashed) => {
-      const digests = new Map(hashed.map(({ path, digest }) => [below(folder, path), digest]))
-      for (const sources of ofEntries) for (const source of sources) source.sha256 = digests.get(source.path)
-    }),
-  )
-  return { ofEntries, payload: { folder, items } }
+  const noting = hashing.then((hashed) => {
+    const digests = new Map(hashed.map(({ path, digest }) => [below(folder, path), digest]))
+    for (const sources of ofEntries) for (const source of sources) source.sha256 = digests.get(source.path)
+  })
+  background.push(noting)
+  return { ofEntries, payload: { folder, items }, hashing: noting }
 }

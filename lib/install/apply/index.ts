@@ -1,7 +1,7 @@
 import { dirname } from 'node:path'
 import { isAtOrInside } from '../../files'
 import type { Deciding, Forecast, NewFolder, Removal } from '../decide'
-import { dirItem, fileItem, type FileStep } from '../journal'
+import { dirItem, type FileStep } from '../journal'
 import { callHook, hasHooks, type EntryHooks } from '../plan'
 import type { Transaction } from '../transaction/transaction'
 
@@ -24,18 +24,16 @@ export const removalStep = (path: string, { transaction, forecast }: Changing): 
 /** The steps that make new folders. Unless `stays`, `uninstall` removes them once they are empty. */
 export function folderSteps(folders: readonly NewFolder[], stays: boolean, applying: Applying): FileStep[] {
   const { transaction, temporary } = applying
-  return folders.flatMap(({ path, displacesLink }): FileStep[] => {
-    if (!stays && !isAtOrInside(temporary, dirname(path))) transaction.remember(dirItem.of({ path }))
-    if (!displacesLink) return [{ op: 'mkdir', path }]
-    transaction.forget(fileItem.of({ path }))
-    return [removalStep(path, applying), { op: 'mkdir', path }]
+  return folders.map(({ path, mode }): FileStep => {
+    if (!stays && !isAtOrInside(temporary.path, dirname(path))) transaction.remember(dirItem.of({ path }))
+    return { op: 'mkdir', path, mode }
   })
 }
 
 /** Applies actions in order and in batches as large as can be: one with a hook stands alone, between its hooks. */
 export async function applyInBatches<Action extends { entry: EntryHooks; target: string }>(
   actions: readonly Action[],
-  { constants }: Deciding,
+  deciding: Deciding,
   apply: (batch: Action[]) => Promise<void> | void,
 ): Promise<void> {
   let batch: Action[] = []
@@ -46,9 +44,9 @@ export async function applyInBatches<Action extends { entry: EntryHooks; target:
     }
     if (batch.length > 0) await apply(batch)
     batch = []
-    await callHook(action.entry.beforeInstall, constants, action.target)
+    await callHook(action.entry.beforeInstall, deciding, action.target)
     await apply([action])
-    await callHook(action.entry.afterInstall, constants, action.target)
+    await callHook(action.entry.afterInstall, deciding, action.target)
   }
   if (batch.length > 0) await apply(batch)
 }

@@ -2,8 +2,9 @@ import { dirname } from 'node:path'
 import { failure, onWindows, quoted, seam, type Call } from '../../core'
 import { examine, flush, plainFs, requireFree, setAttributes } from '../../files'
 import { hash } from '../../hash/hash'
+import { isElevated } from '../../system'
 import { readAccessList, writeAccessList } from '../../system/security'
-import type { FileStep } from '../journal'
+import { writeJournalFile, type FileStep } from '../journal'
 import type { Changing } from '.'
 
 const { chmod, chown, stat, writeFile } = plainFs.promises
@@ -14,6 +15,8 @@ export interface MadeFile {
   bytes: Buffer
   /** It is an edit of the file at `path`, and takes over that file's rights and attributes. */
   isEdit?: boolean
+  /** It is protected as a journal is. */
+  isJournal?: boolean
 }
 
 async function takeOverRights(from: string, to: string, call: Call): Promise<void> {
@@ -32,14 +35,16 @@ async function takeOverRights(from: string, to: string, call: Call): Promise<voi
 export async function putFiles(files: readonly MadeFile[], { transaction, forecast }: Changing): Promise<void> {
   const { settings } = transaction
   const steps: (FileStep & { staged: string })[] = []
-  for (const { path, bytes, isEdit } of files) {
+  for (const { path, bytes, isEdit, isJournal } of files) {
     const existing = examine(path)
     if (existing?.kind === 'folder') throw failure(settings, 'EISDIR', `${quoted(path)} is a folder`, path)
     const parent = forecast.scratchParentFor(path)
     const [staged, aside] = [transaction.privateName(parent), transaction.privateName(parent)]
     seam.onStep?.(`stage ${path}`)
-    await writeFile(staged, bytes, { flag: 'wx' })
+    await (isJournal ? writeJournalFile(staged, bytes) : writeFile(staged, bytes, { flag: 'wx' }))
     if (existing && isEdit) await takeOverRights(path, staged, settings)
+    // What root installs is for all users, whatever its umask. Some volumes have no modes.
+    else if (!onWindows && isElevated()) await chmod(staged, examine(staged)!.mode | 0o644).catch(() => {})
     steps.push({ op: existing ? 'replace' : 'add', path, staged, aside, sha256: hash('sha256', bytes) })
   }
   const staged = steps.map((step) => step.staged)

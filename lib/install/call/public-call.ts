@@ -18,7 +18,9 @@ export async function runCallersCode(code: () => unknown): Promise<unknown> {
 /** A scratch file is gone by the time anyone reads of it, so the folder that it was for is named instead. */
 function withoutScratchNames(error: InnoNativeError): InnoNativeError {
   const message = error.message.replace(/(?<=^|\s)(['"])(.+?)\1(?=$|[\s:,.])/g, (whole, quote: string, path: string) =>
-    SCRATCH_PART.test(path) ? `a temporary file in ${quote}${path.replace(SCRATCH_PART, '').replace(/\\$/, '')}${quote}` : whole,
+    SCRATCH_PART.test(path)
+      ? `a temporary file in ${quote}${path.replace(SCRATCH_PART, '').replace(/\\$/, '')}${quote}`
+      : whole,
   )
   const stack = error.stack?.replace(error.message, () => message)
   return Object.assign(error, { message, stack }, error.path && { path: error.path.replace(SCRATCH_PART, '') })

@@ -50,19 +50,19 @@ export interface TrustOptions extends AbortOptions {
 }
 
 /** Options of `findInstallation`. */
-export interface FindOptions extends TrustOptions {
+export interface FindInstallationOptions extends TrustOptions {
   /** Looks only for an installation in this mode. */
   mode?: 'admin' | 'user' | undefined
 }
 
 /** Options of `readInstallation`. */
-export interface ReadOptions extends TrustOptions {
+export interface ReadInstallationOptions extends TrustOptions {
   /** Which of the folder's programs is meant. One that was installed with `sharedDir` needs it. */
   appId?: string | undefined
 }
 
 /** Options of `verifyInstallation`. */
-export interface VerifyInstallationOptions extends ReadOptions, WorkOptions {}
+export interface VerifyInstallationOptions extends ReadInstallationOptions, WorkOptions {}
 
 /** What `verifyInstallation` found. The paths are relative to the folder, with `/`, and sorted. */
 export interface InstallationCheck {

@@ -5,7 +5,8 @@ import type { Facts } from '../../files'
 import { ancestryOf, isAtOrInside, pathKey, samePath } from '../../files/paths'
 import { readAccessList } from '../../system/security'
 import type { Settings } from '../call'
-import { stateFolderOf, type UninstallLog } from '../journal'
+import { dirItem, stateFolderOf, type UninstallLog } from '../journal'
+import { WantedPaths } from './wanted'
 
 /** A file as the next entry will find it. */
 export interface ExpectedFile {
@@ -17,13 +18,13 @@ export interface ExpectedFile {
 
 export interface NewFolder {
   path: string
-  /** A link that an earlier version installed has to make way, or the new files would land where it points. */
-  displacesLink: boolean
+  /** That of its source, if it has one. */
+  mode?: number | undefined
 }
 
 interface Folder {
-  /** On disk and staying, still to be made, or neither. */
-  state: 'present' | 'planned' | 'absent' | 'our-link' | 'file'
+  /** On disk and staying, still to be made, or neither: nothing has the name, or a file or link of ours, or another. */
+  state: 'present' | 'planned' | 'absent' | 'our-file' | 'file'
   /** The nearest folder that is present: this one, or one above. */
   nearest: string
   /** Of a folder that is present: the folder whose scratch folder serves it, once that is known. */
@@ -36,6 +37,11 @@ interface Folder {
 export class Forecast {
   /** The folders that need a scratch folder. */
   readonly scratchParents = new Set<string>()
+  readonly wanted = new WantedPaths()
+  /** Our own files where a folder is needed, and our own folders where a file is, by their `pathKey`. */
+  readonly displaced = new Map<string, string>()
+  /** The files that entries have found on disk. */
+  readonly found: string[] = []
   readonly #folders = new Map<string, Folder>()
   readonly #files = new Map<string, ExpectedFile>()
   readonly #removed = new Set<string>()
@@ -71,7 +77,8 @@ export class Forecast {
     const { state, nearest } = this.#folder(dirname(path))
     const facts = state === 'present' && !this.#removed.has(pathKey(path)) ? examine(path) : undefined
     if (!facts) return { state: 'absent', nearest }
-    if (facts.kind === 'link' && this.installed?.file(path)) return { state: 'our-link', nearest }
+    // Our link has to make way too, or the new files would land where it points.
+    if (facts.kind !== 'folder' && this.installed?.file(path)) return { state: 'our-file', nearest }
     const leadsOn = facts.kind === 'folder' || (facts.kind === 'link' && isFolder(path))
     return leadsOn ? { state: 'present', nearest: path } : { state: 'file', nearest }
   }
@@ -118,6 +125,24 @@ export class Forecast {
     this.#removed.add(pathKey(path))
   }
 
+  /** Whether it goes by an entry of the plan, alone or with a folder above it. */
+  isDeleted(path: string): boolean {
+    return this.#removed.size > 0 && ancestryOf(path).some((each) => this.#removed.has(pathKey(each)))
+  }
+
+  /** Likewise, or because it is in the way. */
+  isRemoved(path: string): boolean {
+    return (
+      this.isDeleted(path) ||
+      (this.displaced.size > 0 && ancestryOf(path).some((each) => this.displaced.has(pathKey(each))))
+    )
+  }
+
+  /** Says that the plan has this file, even if it leaves it as it is. Only an upgrade needs to know. */
+  want(path: string): void {
+    if (this.installed?.size) this.wanted.addFile(path)
+  }
+
   /** Whether the folder is on disk and stays. */
   isPresent(path: string): boolean {
     return this.#folder(path).state === 'present'
@@ -134,26 +159,32 @@ export class Forecast {
       throw failure(this.settings, 'ENOTDIR', `Cannot create the folder ${quoted(path)}: a file has that name`, path)
     }
     folder.isNeeded = true
+    this.wanted.addFolder(path)
     if (folder.state === 'present' || folder.state === 'planned') return []
     const above = this.ensureFolder(dirname(path))
-    const displacesLink = folder.state === 'our-link'
+    if (folder.state === 'our-file') this.displaced.set(pathKey(path), path)
     this.scratchParentFor(path)
     folder.state = 'planned'
-    return [...above, { path, displacesLink }]
+    return [...above, { path }]
   }
 
-  /** What is at the place of a file. Throws if that is a folder. */
-  fileAt(path: string): ExpectedFile | undefined {
+  /** What is at the place of a file. Throws if that is a folder, unless it is ours and the file `mayDisplace` it. */
+  fileAt(path: string, mayDisplace = false): ExpectedFile | undefined {
     const key = pathKey(path)
     const planned = this.#files.get(key)
     if (planned) return planned
     this.#refuseState(path)
     const facts = this.isPresent(dirname(path)) && !this.#removed.has(key) ? examine(path) : undefined
+    if (facts?.kind === 'folder' && mayDisplace && this.installed?.find(dirItem.of({ path }))) {
+      this.displaced.set(key, path)
+      return undefined
+    }
     if (facts?.kind === 'folder' || this.#folders.get(key)?.state === 'planned') {
       throw failure(this.settings, 'EISDIR', `Cannot install the file ${quoted(path)}: a folder has that name`, path)
     }
     if (!facts) return undefined
-    // Off Windows, a file that was read-only in its source is so because of us, and not by the user's wish.
+    this.found.push(path)
+    // A read-only mark of our own is not the user's wish.
     const readOnly = isReadOnly(facts) && !this.installed?.file(path)?.flags?.includes('readonly')
     return { facts, contents: path, readOnly }
   }

@@ -1,14 +1,24 @@
 import type { InstallAction, InstallResult } from '../call'
-import type { UninstallLog } from '../journal'
+import type { Journal, UninstallLog } from '../journal'
 import type { PlanContext } from '../plan'
 import type { Forecast, NewFolder } from './forecast'
 
 export * from './forecast'
 export * from './removal'
 
-/** What a section has at hand while it compares its entries with the machine. Deciding changes nothing. */
-export interface Deciding extends PlanContext {
+/** What is known of the versions that were installed before. */
+export interface Past {
+  readonly journal: Journal
+  /** With what is taken over from the real Setup, or from a receipt. */
   readonly installed: UninstallLog
+  /** The logs of the other programs in the folder. */
+  readonly neighbours: readonly UninstallLog[]
+  /** The log was damaged, or is Setup's. Then folders and PATH entries inside `{app}` count as ours unlisted. */
+  readonly isLogIncomplete: boolean
+}
+
+/** What a section has at hand while it compares its entries with the machine. Deciding changes nothing. */
+export interface Deciding extends PlanContext, Past {
   readonly forecast: Forecast
   readonly result: InstallResult
   /** What each section has decided so far, by its name. It is plain data. */

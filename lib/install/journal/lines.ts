@@ -28,7 +28,10 @@ export function encodeRecord(value: JournalRecord, root: string, { record }: Voc
 }
 
 export const encodeJournal = (records: readonly JournalRecord[], root: string, vocabulary: Vocabulary): Buffer =>
-  Buffer.concat([Buffer.from(headerOf(JOURNAL_VERSION)), ...records.map((each) => encodeRecord(each, root, vocabulary))])
+  Buffer.concat([
+    Buffer.from(headerOf(JOURNAL_VERSION)),
+    ...records.map((each) => encodeRecord(each, root, vocabulary)),
+  ])
 
 /** Each without its line feed. Two lines are told apart even if the line feed between them is damaged. */
 export function* linesIn(bytes: Buffer): Generator<Buffer> {

@@ -3,7 +3,7 @@ import { join } from 'node:path'
 import { hasCode, onWindows, seam } from '../../core'
 import { pathKey, plainFs } from '../../files'
 import { hash } from '../../hash/hash'
-import { getFolderPath } from '../../system'
+import { getFolderPath, isElevated } from '../../system'
 
 /** The folder inside `{app}` that holds the journal. Scratch folders elsewhere start with this name too. */
 export const STATE_FOLDER = '.inno-native'
@@ -44,9 +44,9 @@ export function receiptsFolderOf(mode: 'admin' | 'user'): string {
   return join(getFolderPath(parent), 'inno-native')
 }
 
-export const receiptNameOf = (appId: string, root: string): string => `${tagOf(appId)}-${tagOfFolder(root)}`
-
-export const tagOfFolder = (root: string): string => shortHash(pathKey(root))
+/** Off Windows an ordinary user may install in the mode `admin`, and then has only their own folder to write to. */
+export const receiptPathOf = (appId: string, mode: 'admin' | 'user', root: string): string =>
+  join(receiptsFolderOf(onWindows || isElevated() ? mode : 'user'), `${tagOf(appId)}-${shortHash(pathKey(root))}`)
 
 /** It only has to differ from the other ids in one folder: a scratch folder is never taken over if it exists. */
 export const newId = (): string =>

@@ -12,7 +12,12 @@ type Tagged<Tag extends string, Variants extends Record<string, Members>> = {
 
 /** `staged` holds the new file, and `aside` takes the old. Both are names in a scratch folder that only this step uses. */
 const placement = { path, staged: path, aside: path, sha256: optional(text) }
-const fileSteps = { mkdir: { path, mode: optional(count) }, add: placement, replace: placement, remove: { path, aside: path } }
+const fileSteps = {
+  mkdir: { path, mode: optional(count) },
+  add: placement,
+  replace: placement,
+  remove: { path, aside: path },
+}
 
 export type FileStep = Tagged<'op', typeof fileSteps>
 export const isFileStep = (step: Step): step is FileStep => Object.hasOwn(fileSteps, step.op)
@@ -36,7 +41,8 @@ const appMembers = {
 export const appItem = itemKind('app', { members: appMembers, ...onlyOne })
 export type App = Shaped<typeof appMembers>
 
-export const isApp = (app: App | undefined, appId: string): app is App => app?.appId.toLowerCase() === appId.toLowerCase()
+export const isApp = (app: App | undefined, appId: string): app is App =>
+  app?.appId.toLowerCase() === appId.toLowerCase()
 
 /** Something that `uninstall` cannot do, and has to report. */
 export const noteItem = itemKind('note', {

@@ -76,7 +76,8 @@ export function salvage(bytes: Buffer, root: string, vocabulary: Vocabulary): Sa
     if (record?.type === 'commit') leftovers = leftovers.concat(scratch())
     if (record?.type === 'end') leftovers = record.leftovers
     if (record?.type === 'begin' || record?.type === 'commit' || record?.type === 'end') settle()
-    if (record?.type !== 'commit' && record?.type !== 'end') open.push(record ?? harmlessItemsIn(line, root, vocabulary))
+    if (record?.type !== 'commit' && record?.type !== 'end')
+      open.push(record ?? harmlessItemsIn(line, root, vocabulary))
   }
 
   if (!installed.app) installed.add(unknownApp)

@@ -2,6 +2,7 @@
 // installed or deleted.
 import { checkArray, checkInteger, checkObject, checkOneOf, checkPath, checkText } from '../../core'
 import { failure, invalidType, invalidValue } from '../../core'
+import { conditionMembers } from './conditions'
 
 /** Throws if the value is wrong. It gives a copy, so that a hook which edits the plan cannot get past the check. */
 export type Check = (value: unknown, name: string) => unknown
@@ -57,7 +58,7 @@ const hook: Check = (value, name) => {
 }
 
 export const entryOf = (required: Members, optional: Members = {}): Check =>
-  record(required, { ...optional, check: hook, beforeInstall: hook, afterInstall: hook })
+  record(required, { ...optional, ...conditionMembers, check: hook, beforeInstall: hook, afterInstall: hook })
 
 /** For an entry that may be given as just its `name`. */
 export const orName =

@@ -54,7 +54,10 @@ export function contextOf(
   settings: Settings,
   found: Installation | undefined,
 ): PlanContext {
-  const { argv, messages, src, srcexe, uninstallexe, log, userInfo } = checkConstantContext(options as ConstantContext, 'options')
+  const { argv, messages, src, srcexe, uninstallexe, log, userInfo } = checkConstantContext(
+    options as ConstantContext,
+    'options',
+  )
   const mode = plan.mode ?? found?.mode ?? (isElevated() ? 'admin' : 'user')
   const bitness = plan.bitness ?? osBitness()
   if (onWindows && bitness > osBitness())

@@ -86,7 +86,8 @@ export async function selectEntries(
   }
   const feature =
     !onWindows && sections.map((each) => each.windowsFeature?.(entriesOf(selected, each), plan)).find(Boolean)
-  if (feature) throw failure(settings, 'ERR_UNSUPPORTED_PLATFORM', `${feature} needs Windows; this is ${process.platform}`)
+  if (feature)
+    throw failure(settings, 'ERR_UNSUPPORTED_PLATFORM', `${feature} needs Windows; this is ${process.platform}`)
   const anyHooks = sections.some((section) => entriesOf(selected, section).some(hasHooks))
   return { ...context, plan: selected, choice, hasHooks: anyHooks }
 }

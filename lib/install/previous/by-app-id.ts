@@ -1,10 +1,11 @@
 // Where a program is installed, by its receipts and by the real Setup's entries under Installed apps.
-import { basename } from 'node:path'
+import { basename, dirname } from 'node:path'
 import { hasCode, messageOf } from '../../core'
+import { examine } from '../../files'
 import { isElevated } from '../../system'
 import type { Installation, Settings, Skipped } from '../call'
-import { findSetups, type SetupInstallation } from '../importers'
-import { isApp, sameFolder, tagOf } from '../journal'
+import { findSetups } from '../importers'
+import { isApp, receiptPathOf, sameFolder, tagOf } from '../journal'
 import { describe, journalPathOf, readJournal } from './in-folder'
 import { readableReceipts, readReceipt, receiptPaths, receiptsInTransit, type Mode, type Receipt } from './receipts'
 
@@ -12,11 +13,13 @@ export interface Located {
   installation: Installation
   /** False while all that is there is an interrupted first installation, or the rest of a removal. */
   isInstalled: boolean
-  setup?: SetupInstallation
 }
 
 /** Where `uninstall` works when the installation's own folder cannot be made again. */
-export const standInFor = ({ journal }: Receipt): string => `${journal.path}.removing`
+export function standInFor(appId: string, mode: Mode, root: string): string {
+  const receipt = receiptPathOf(appId, mode, root)
+  return `${dirname(receipt)}-${basename(receipt)}`
+}
 
 /** The folder's journal has the last word, since a receipt may be of a transaction that has not been committed. */
 async function follow(receipt: Receipt, appId: string, isInTransit: boolean, settings: Settings): Promise<Located[]> {
@@ -28,9 +31,10 @@ async function follow(receipt: Receipt, appId: string, isInTransit: boolean, set
   })
   const app = found?.installed.app
   if (isApp(app, appId)) return [{ installation: describe(app, dir, 'inno-native'), isInstalled: true }]
-  if (isInTransit && !found?.unfinished) return []
+  const isUnfinished = found?.unfinished ?? examine(standInFor(appId, journal.installed.app!.mode, dir))
+  if (isInTransit && !isUnfinished) return []
   const installation = describe({ ...journal.installed.app!, appId }, dir, 'inno-native')
-  return [{ installation, isInstalled: !found?.unfinished }]
+  return [{ installation, isInstalled: !isUnfinished }]
 }
 
 /**
@@ -54,12 +58,14 @@ export async function locate(
     refusals.push({ path, error })
   }
   for (const path of receiptPaths(appId))
-    await readReceipt(path, settings).then((receipt) => add(receipt, false)).catch(refuse(path))
+    await readReceipt(path, settings)
+      .then((receipt) => add(receipt, false))
+      .catch(refuse(path))
   for (const receipt of await readableReceipts(receiptsInTransit(), settings))
     await add(receipt, true).catch(refuse(receipt.dir))
   for (const setup of await findSetups(appId, settings)) {
     if (found.some(({ installation }) => sameFolder(installation.dir, setup.dir))) continue
-    found.push({ installation: describe(setup.app, setup.dir, 'inno'), isInstalled: true, setup, time: '' })
+    found.push({ installation: describe(setup.app, setup.dir, 'inno'), isInstalled: true, time: '' })
   }
   const wanted = found.filter(({ installation }) => installation.mode === (mode ?? installation.mode))
   if (!passedOver && wanted.length === 0 && refusals[0] && mode !== 'admin') throw refusals[0].error
@@ -76,7 +82,8 @@ export async function locateForUpgrade(
 ): Promise<Installation | undefined> {
   const located = await locate(appId, undefined, settings, mode === 'admin' ? skipped : undefined)
   const all = located.map(({ installation }) => installation)
-  const found = all.find((each) => each.mode === (mode ?? each.mode)) ?? all.find((each) => isElevated() || each.mode === 'user')
+  const found =
+    all.find((each) => each.mode === (mode ?? each.mode)) ?? all.find((each) => isElevated() || each.mode === 'user')
   if (!found && all[0]) skipped.push({ target: all[0].dir, reason: 'that copy is for all users, so it stays as it is' })
   return found
 }

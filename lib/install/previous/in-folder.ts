@@ -1,7 +1,7 @@
 // What is installed in a given folder.
 import { failure, messageOf, quoted } from '../../core'
 import { examine } from '../../files'
-import type { Installation, Settings } from '../call'
+import type { Installation, Settings, Skipped } from '../call'
 import { guestJournalOf, isApp, Journal, journalsIn, mainJournalOf, type App } from '../journal'
 import { sections } from '../sections/table'
 
@@ -58,4 +58,12 @@ export function refuseUnfinished({ unfinished, root }: Journal, settings: Settin
   if (!unfinished || unfinished.commit) return
   const message = `An installation in ${quoted(root)} is unfinished. Call recover before ${purpose}`
   throw failure(settings, 'EBUSY', message, root)
+}
+
+/** What `repair` has to tell. */
+export function damageIn({ path, salvaged }: Journal): Skipped[] {
+  if (!salvaged) return []
+  const reason = `it was damaged, so some of what it listed may stay behind. Its copy is ${quoted(salvaged.copy)}`
+  const abandoned = 'it holds files that an interrupted installation had set aside, and their places are unknown'
+  return [{ target: path, reason }, ...salvaged.abandoned.map((target) => ({ target, reason: abandoned }))]
 }

@@ -53,7 +53,11 @@ export async function findPredecessors(heir: Heir, journal: Journal, settings: S
   const setups = await setupsOf(heir, settings)
   const candidates = [
     { app: journal.installed.app, dir: heir.root, installer: 'inno-native' as const },
-    ...receipts.map(({ dir, journal: { installed } }) => ({ app: installed.app, dir, installer: 'inno-native' as const })),
+    ...receipts.map(({ dir, journal: { installed } }) => ({
+      app: installed.app,
+      dir,
+      installer: 'inno-native' as const,
+    })),
     ...setups.map(({ app, dir }) => ({ app, dir, installer: 'inno' as const })),
   ]
   const first = candidates.find(({ app }) => isApp(app, heir.appId))
@@ -62,7 +66,10 @@ export async function findPredecessors(heir: Heir, journal: Journal, settings: S
 
 /** Setup's uninstaller may stay after its log was taken over, and Setup may run again and add to it. */
 async function isTakenOver({ logs }: SetupInstallation, own: UninstallLog, { signal }: Settings): Promise<boolean> {
-  const digests = await readableDigestsOf(logs.map((path) => ({ path, kind: 'file' })), { signal })
+  const digests = await readableDigestsOf(
+    logs.map((path) => ({ path, kind: 'file' })),
+    { signal },
+  )
   return logs.length > 0 && logs.every((path, index) => own.file(path)?.sha256?.includes(digests[index] ?? ''))
 }
 
@@ -82,7 +89,8 @@ export async function inherit(
     lists.push({ dir: setup.dir, items: adopted.items })
   }
   for (const { dir, journal } of receipts) {
-    if (journal.salvaged) skipped.push({ target: journal.path, reason: 'it is damaged, so some of what it lists is unknown' })
+    if (journal.salvaged)
+      skipped.push({ target: journal.path, reason: 'it is damaged, so some of what it lists is unknown' })
     lists.push({ dir, items: journal.installed.items().filter(({ kind }) => kind !== appItem.name) })
   }
   // The folders that were made for another place are ordinary ones here.

@@ -53,7 +53,9 @@ export async function findRivals(
   const others = receiptPaths().filter((path) => !installed.find(receiptItem.of({ path, dir: '' })))
   // The receipt of a folder that was moved here is an older self.
   const isOlderSelf = ({ dir, installed: theirs }: Rival): boolean =>
-    isApp(theirs.app, installed.app?.appId ?? '') && sameFolder(dir, own.committed?.dir ?? root) && !examine(stateFolderOf(dir))
+    isApp(theirs.app, installed.app?.appId ?? '') &&
+    sameFolder(dir, own.committed?.dir ?? root) &&
+    !examine(stateFolderOf(dir))
   const receipts = (await readableReceipts(others, settings)).map(({ journal, dir }) => rivalOf(journal, dir, []))
   const neighbours = await readableJournalsIn(root, settings, own.path)
   const journals = [...neighbours, ...(await copiesPointedAt(root, installed, settings))]

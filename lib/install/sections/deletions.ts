@@ -1,13 +1,13 @@
 import { basename, dirname, parse } from 'node:path'
 import { checkPath, failure, onWindows, quoted } from '../../core'
-import { examine, hasWildcard, isFolder, list, nameMatcher, requireFree } from '../../files'
-import type { Facts } from '../../files'
+import { examine, hasWildcard, isFolder, list, nameMatcher } from '../../files'
 import { ancestryOf, below, coveredBy, isAtOrInside, isInside, pathKey, samePath } from '../../files/paths'
 import { getFolderPath } from '../../system'
-import { applyInBatches, removalStep } from '../apply'
+import { applyInBatches } from '../apply'
+import { flatten, forgetTrees, takeAway, type Match } from '../apply/take-away'
 import type { Settings } from '../call'
-import { addAction, type Deciding } from '../decide'
-import { byPath, dirItem, fileItem, itemKind, shapes, STATE_FOLDER, stateFolderOf } from '../journal'
+import { addAction, passOver, type Deciding } from '../decide'
+import { byPath, fileItem, itemKind, shapes, STATE_FOLDER, stateFolderOf } from '../journal'
 import { entryOf, expandPath, oneOf, type EntryHooks } from '../plan'
 import type { Section } from './shared/section'
 
@@ -31,11 +31,6 @@ export const deleteItem = itemKind('delete', {
 interface Deletion {
   entry: DeleteEntry
   target: string
-}
-
-interface Match {
-  path: string
-  kind: Facts['kind']
 }
 
 type Found = Deletion & { matches: Match[] }
@@ -98,12 +93,6 @@ async function findMatches(type: DeleteType, path: string, root: string, setting
   )
 }
 
-/** A match with all that lies in it. */
-async function flatten(match: Match, settings: Settings): Promise<Match[]> {
-  const items = match.kind === 'folder' ? await list(match.path, settings, { recursive: true }) : []
-  return [match, ...items.map(({ name, kind }) => ({ path: below(match.path, name), kind }))]
-}
-
 /** It comes first in the table, so that the other sections see the folders as they will be after it. */
 export const installDelete: Section<DeleteEntry, { deletions: Found[]; ifEmpty: string[] }> = {
   name: 'installDelete',
@@ -134,20 +123,16 @@ export const installDelete: Section<DeleteEntry, { deletions: Found[]; ifEmpty: 
   },
 
   async apply({ deletions }, applying) {
-    const { settings, installed, transaction } = applying
-    await applyInBatches(deletions, applying, async (batch) => {
-      const matches = batch.flatMap((deletion) => deletion.matches).filter(({ path }) => examine(path))
-      for (const { path } of matches) settings.log?.(`delete ${path}`)
-      const inside = onWindows ? (await Promise.all(matches.map((match) => flatten(match, settings)))).flat() : []
-      const files = inside.flatMap(({ path, kind }) => (kind === 'file' ? path : []))
-      await requireFree(files, settings)
-      await transaction.perform(matches.map(({ path }) => removalStep(path, applying)))
-    })
-    const deleted = deletions.flatMap(({ matches }) => matches.map(({ path }) => path))
-    if (deleted.length === 0) return
-    const isDeleted = coveredBy(deleted)
-    for (const item of [...installed.all(fileItem), ...installed.all(dirItem)])
-      if (isDeleted(item.path)) transaction.forget(item)
+    await applyInBatches(deletions, applying, (batch) =>
+      takeAway(
+        batch.flatMap(({ matches }) => matches).filter(({ path }) => examine(path)),
+        applying,
+      ),
+    )
+    forgetTrees(
+      deletions.flatMap(({ matches }) => matches.map(({ path }) => path)),
+      applying,
+    )
   },
 
   conclude({ ifEmpty }, { forecast, transaction }) {
@@ -169,8 +154,10 @@ export const uninstallDelete: Section<DeleteEntry, Deletion[]> = {
     }),
 
   uninstall: {
-    async choose({ root, installed, settings, toRemove, folders }) {
+    async choose(removal) {
+      const { root, installed, settings, toRemove, folders } = removal
       for (const { type, path: named } of installed.all(deleteItem)) {
+        if (type !== 'dirifempty' && crossesLink(root, named)) passOver(removal, named, 'it lies beyond a link')
         if (type === 'dirifempty' || (type === 'filesandordirs' && isAtOrInside(named, root))) folders.push(named)
         for (const match of await findMatches(type, named, root, settings)) {
           for (const { path, kind } of await flatten(match, settings)) {

@@ -1,5 +1,5 @@
 import { checkPath } from '../../core'
-import { isAtOrInside, pathKey, samePath } from '../../files'
+import { isAtOrInside, isInside, pathKey, samePath } from '../../files'
 import { applyInBatches, folderSteps } from '../apply'
 import { addAction, needFolder, skipped, type NewFolder } from '../decide'
 import { dirItem, topFolderItem } from '../journal'
@@ -68,6 +68,15 @@ export const dirs: Section<DirEntry, { entry: DirEntry; target: string; newFolde
   // Files that were renamed into a folder inherit its permissions only when those are set again.
   async register(decided, { settings }) {
     for (const { entry, target } of decided) await setProperties(target, { permissions: entry.permissions }, settings)
+  },
+
+  // A folder that was there is ours too if another program in `{app}` made it, since the last to go has to remove it.
+  conclude(_, { root, forecast, neighbours, isLogIncomplete, transaction }) {
+    for (const path of neighbours.length > 0 || isLogIncomplete ? forecast.wanted.folders.values() : []) {
+      const item = dirItem.of({ path })
+      const isUnlisted = isLogIncomplete && isInside(root, path) && forecast.isPresent(path)
+      if (isUnlisted || neighbours.some((log) => log.find(item))) transaction.remember(item)
+    }
   },
 
   uninstall: {

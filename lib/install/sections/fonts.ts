@@ -1,19 +1,19 @@
 // The files with `fontInstall`.
 import { basename, dirname } from 'node:path'
 import { failure, loadAddon, quoted } from '../../core'
-import { pathKey, samePath } from '../../files'
+import { samePath } from '../../files'
 import { getFolderPath } from '../../system'
 import { osBitness } from '../../system/os-info'
 import type { KeyInView } from '../../system/security'
 import { addAction } from '../decide'
-import { itemKind, stepKind } from '../journal'
+import { byPath, itemKind, stepKind } from '../journal'
 import { path, text } from '../journal/shapes'
 import { expandText, has } from '../plan'
 import type { Transaction } from '../transaction/transaction'
 import { files } from './files'
 import { isInstalled, type DecidedFile } from './files/decide'
 import { keyMembers, RegistryEditor, storedValue } from './registry/editor'
-import { decisionOf, type Section } from './shared/section'
+import { decisionOf, goingWithFiles, type Section } from './shared/section'
 
 interface Binding {
   /** False if Windows refuses. */
@@ -28,7 +28,9 @@ const loadStep = stepKind('load-font', { members: { path }, undo: (step) => setL
 const unloadStep = stepKind('unload-font', { members: { path }, undo: (step) => setLoaded(step.path, true), announce })
 export const fontItem = itemKind('font', {
   members: { path, name: text, ...keyMembers },
-  identity: (item) => pathKey(item.path),
+  identity: byPath.identity,
+  target: byPath.target,
+  isContested: true,
 })
 
 async function unload(paths: readonly string[], transaction: Transaction): Promise<void> {
@@ -71,6 +73,8 @@ export const fonts: Section<never, (KeyInView & { file: DecidedFile; name: strin
     if (!refused) return
     throw failure(settings, 'ERR_CORRUPT_DATA', `Windows does not take ${quoted(refused)} for a font`, refused)
   },
+
+  obsolete: goingWithFiles(fontItem),
 
   uninstall: {
     async release({ installed, transaction }) {

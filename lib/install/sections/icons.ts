@@ -1,13 +1,13 @@
 import { dirname, isAbsolute, win32 } from 'node:path'
 import { checkPath } from '../../core'
-import { pathKey } from '../../files'
+import { examine, pathKey, plainFs } from '../../files'
 import type { ShortcutOptions } from '../../system'
 import { parseIniFile } from '../../system/ini-file'
 import { readRegistryText } from '../../system/registry-access'
 import { checkIniText, iniBytes, setIniValue } from '../../text/ini-edit'
 import { applyInBatches, folderSteps } from '../apply'
 import { putFiles, type MadeFile } from '../apply/put-files'
-import { addAction, needFolder, skipped, type Deciding, type NewFolder } from '../decide'
+import { addAction, needFolder, passOver, skipped, type Deciding, type NewFolder } from '../decide'
 import { fileItem, type FileStep } from '../journal'
 import { checkTarget, expandArguments, expandPath, expandText, has, isUrl, type EntryHooks } from '../plan'
 import { commandArguments, entryOf, flagsOf, int32, texts } from '../plan/checks'
@@ -51,6 +51,7 @@ interface Icon {
   made?: { newFolders: NewFolder[]; contents: Contents }
 }
 
+const LARGEST_SHORTCUT = 1 << 20
 const APP_PATHS = 'HKLM\\SOFTWARE\\Microsoft\\Windows\\CurrentVersion\\App Paths'
 
 function opensWhat(entry: IconEntry, deciding: Deciding): string {
@@ -85,9 +86,22 @@ function contentsOf(entry: IconEntry, opens: string, path: string, deciding: Dec
   }
 }
 
+const shortcuts = (): typeof import('../../system/shortcut') => require('../../system/shortcut')
+
 async function bytesOf(contents: Contents, operation: string): Promise<Buffer> {
-  if (typeof contents === 'string') return Buffer.from(contents, 'base64')
-  return (require('../../system/shortcut') as typeof import('../../system/shortcut')).buildShortcut(operation, contents)
+  return typeof contents === 'string' ? Buffer.from(contents, 'base64') : shortcuts().buildShortcut(operation, contents)
+}
+
+/** Explorer rewrites shortcuts, so a digest would take that for an edit by the user. What one opens does tell. */
+async function readOpens(path: string, call: Call): Promise<string> {
+  const facts = examine(path)
+  if (facts?.kind !== 'file' || facts.size > LARGEST_SHORTCUT) return ''
+  if (/\.url$/i.test(path))
+    return /^URL=([^\r\n\0]*)/m.exec(plainFs.readFileSync(path, 'latin1').replaceAll('\0', ''))?.[1] ?? ''
+  const found = await shortcuts()
+    .readShortcut(path, call)
+    .catch(() => undefined)
+  return found ? `"${found.target}" ${found.args}` : ''
 }
 
 export const icons: Section<IconEntry, Icon[]> = {
@@ -115,6 +129,7 @@ export const icons: Section<IconEntry, Icon[]> = {
         return { entry, target }
       }
       forecast.fileAt(target) // refuses a folder of that name
+      forecast.want(target)
       const newFolders = needFolder(dirname(target), deciding)
       forecast.scratchParentFor(target)
       addAction(deciding, { kind: 'icon', target, action: 'created', reason: `it opens ${opens}` })
@@ -132,11 +147,33 @@ export const icons: Section<IconEntry, Icon[]> = {
         const stays = has(entry, 'uninsneveruninstall')
         steps.push(...folderSteps(made.newFolders, stays, applying))
         files.set(pathKey(path), { path, bytes: await bytesOf(made.contents, settings.operation) })
-        // No digest is kept. Explorer rewrites shortcuts, and `uninstall` would take that for an edit by the user.
         if (stays) transaction.forget(fileItem.of({ path }))
         else transaction.remember(fileItem.of({ path }))
       }
       await transaction.perform(steps)
       await putFiles([...files.values()], applying)
+      for (const { path } of files.values()) {
+        const item = fileItem.of({ path })
+        if (transaction.recall(item))
+          transaction.remember(fileItem.of({ path, opens: await readOpens(path, settings) }))
+      }
     }),
+
+  async obsolete(_, deciding, files) {
+    for (const [key, { path, opens }] of files) {
+      if (opens === undefined || !examine(path) || opens === (await readOpens(path, deciding.settings))) continue
+      files.delete(key)
+      passOver(deciding, path, 'it has changed')
+    }
+    return []
+  },
+
+  uninstall: {
+    async mentions(installed, settings) {
+      const found: string[] = []
+      for (const { path, sha256 } of installed.all(fileItem))
+        if (!sha256 && /\.lnk$/i.test(path)) found.push(await readOpens(path, settings))
+      return found
+    },
+  },
 }

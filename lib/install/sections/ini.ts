@@ -8,7 +8,8 @@ import { checkIniText, deleteIniKey, deleteIniSection, iniBytes, isBlankIni, set
 import { applyInBatches, folderSteps } from '../apply'
 import { putFiles, type MadeFile } from '../apply/put-files'
 import type { InstallAction } from '../call'
-import { addAction, needFolder, skipped, type Deciding, type NewFolder, type Outcome, type Removal } from '../decide'
+import { addAction, needFolder, passOver, skipped } from '../decide'
+import type { Deciding, NewFolder, Outcome, Removal } from '../decide'
 import { byPath, fileItem, itemKind, shapes } from '../journal'
 import { checkTarget, entryOf, expandPath, expandText, flagsOf, has, type EntryHooks } from '../plan'
 import type { Section } from './shared/section'
@@ -118,7 +119,8 @@ class OpenFiles {
 }
 
 /** Gives the edited INI files. One that we made, and that is now blank, is removed instead. */
-function withoutOurEntries({ installed, settings, toRemove, forecast }: Removal): MadeFile[] {
+function withoutOurEntries(removal: Removal): MadeFile[] {
+  const { installed, settings, toRemove, forecast } = removal
   const byFile = new Map<string, ReturnType<typeof iniItem.of>[]>()
   for (const item of installed.all(iniItem)) {
     if (!byFile.has(pathKey(item.path))) byFile.set(pathKey(item.path), [])
@@ -127,7 +129,11 @@ function withoutOurEntries({ installed, settings, toRemove, forecast }: Removal)
   return [...byFile].flatMap(([key, items]) => {
     const { path } = items[0]!
     const facts = examine(path)
-    if (toRemove.has(key) || facts?.kind !== 'file' || isReadOnly(facts)) return []
+    if (toRemove.has(key) || !facts) return []
+    if (facts.kind !== 'file' || (isReadOnly(facts) && !installed.file(path)?.flags?.includes('readonly'))) {
+      passOver(removal, path, `our entries stay in it, since it is ${facts.kind === 'file' ? 'read-only' : 'no file'}`)
+      return []
+    }
     const document = readIniFile(path, settings.operation)
     if (!document) return []
     // Whether a section is empty shows only once the keys are gone.
@@ -167,6 +173,7 @@ export const ini: Section<IniEntry, (Edit & { action: InstallAction; newFolders:
       if (action.action === 'written' && forecast.fileAt(target)?.readOnly) {
         throw failure(settings, 'EACCES', `${quoted(target)} is read-only`, target)
       }
+      forecast.want(target)
       const writes = key !== undefined && value !== undefined
       if (writes) forecast.scratchParentFor(target)
       return { ...edit, action, newFolders: writes ? needFolder(dirname(target), deciding) : [] }
@@ -200,6 +207,19 @@ export const ini: Section<IniEntry, (Edit & { action: InstallAction; newFolders:
       })
       await putFiles(made, applying)
     }),
+
+  obsolete(edits, deciding) {
+    const idOf = (path: string, section: string, key = ''): string =>
+      [pathKey(path), section, key].join('\0').toLowerCase()
+    const current = new Set(
+      edits.flatMap(({ target, section, key }) => [idOf(target, section), idOf(target, section, key)]),
+    )
+    for (const { path, section, name } of deciding.installed.all(iniItem)) {
+      if (!current.has(idOf(path, section, name)))
+        passOver(deciding, path, `[${section}] ${name} may hold the user's settings, so it stays until the uninstall`)
+    }
+    return []
+  },
 
   uninstall: { choose: withoutOurEntries, remove: (removing, edited) => putFiles(edited, removing) },
 }

@@ -5,14 +5,14 @@ import { examine, pathKey } from '../../files'
 import { getFolderPath, pathAsSeenBy, systemFolder } from '../../system/folders'
 import { isElevated, osBitness } from '../../system/os-info'
 import { ignore, type Settings } from '../call'
-import { addAction } from '../decide'
+import { addAction, passOver, passOverFailure } from '../decide'
 import { fileItem, itemKind, shapes, stepKind, type StepKind } from '../journal'
 import { bitnessOf, has } from '../plan'
 import { files } from './files'
 import { willBeThere, type DecidedFile } from './files/decide'
 import { RegistryEditor, storedValue } from './registry/editor'
 import { runCommand } from './shared/run-command'
-import { decisionOf, type Section } from './shared/section'
+import { decisionOf, goingWithFiles, type Section } from './shared/section'
 
 interface Binding {
   setTypeLibraryRegistered(path: string, contents: string, perUser: boolean, registered: boolean): JobHandle<void>
@@ -107,12 +107,21 @@ export const registration: Section<never, { file: DecidedFile; wanted: Registrat
     }
   },
 
+  obsolete: goingWithFiles(registrationItem),
+
   uninstall: {
-    async release({ installed, settings, transaction }) {
+    choose(removal) {
+      const { installed } = removal
+      for (const { path } of installed.all(registrationItem))
+        if (installed.file(path) && !examine(path))
+          passOver(removal, path, 'it is missing, so it cannot be unregistered')
+    },
+    async release(removing) {
+      const { installed, settings, transaction } = removing
       for (const item of installed.all(registrationItem).toReversed()) {
         if (!installed.file(item.path) || !examine(item.path)) continue
         await transaction.intend([unregisterStep.of(item)])
-        await setRegistered(item, false, settings).catch((error) => ignore(error, settings))
+        await setRegistered(item, false, settings).catch((error) => passOverFailure(removing, item.path, error))
       }
     },
   },

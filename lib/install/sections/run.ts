@@ -2,8 +2,8 @@ import { isAbsolute, resolve } from 'node:path'
 import { checkArray, checkPath, invalidValue, messageOf, onWindows } from '../../core'
 import { examine } from '../../files'
 import { applyInBatches } from '../apply'
-import { ignore, unabortable, type InstallAction } from '../call'
-import { addAction, skipped, type Deciding, type Outcome } from '../decide'
+import { unabortable, type InstallAction } from '../call'
+import { addAction, passOver, passOverFailure, skipped, type Deciding, type Outcome } from '../decide'
 import { itemKind, shapes } from '../journal'
 import { bitnessOf, expandArguments, expandLoosely, expandPath, expandText, has, isUrl } from '../plan'
 import type { EntryHooks } from '../plan'
@@ -144,7 +144,7 @@ export const run: Section<RunEntry, DecidedRun[]> = {
 
   async run(runs, applying) {
     const beforeCommit = runs.filter((each) => !isPostinstall(each))
-    await runAll(beforeCommit, applying)
+    if (beforeCommit.length > 0) await applying.transaction.whileProgramsRun(() => runAll(beforeCommit, applying))
   },
 
   async afterCommit(runs, deciding) {
@@ -174,15 +174,19 @@ export const uninstallRun: Section<RunEntry, Run[]> = {
   },
 
   uninstall: {
-    async prepare({ installed, settings, options, result }) {
+    async prepare(removal) {
+      const { installed, settings, options, result } = removal
       for (const command of installed.all(runItem).toReversed()) {
         // A program that the user has deleted must not make the rest impossible to remove.
         if (isAbsolute(command.filename) && !examine(command.filename, 'follow')) {
-          settings.log?.(`Not there to run: ${command.filename}`)
+          passOver(removal, command.filename, 'it is not there to run')
           continue
         }
-        const failed = (error: unknown): void => ignore(error, settings, options.ignoreRunFailures ?? false)
-        if (await runCommand(command, settings).catch(failed)) result.restartRequired = true
+        const failed = (error: unknown): void => {
+          if (!options.ignoreRunFailures) throw error
+          passOverFailure(removal, command.filename, error)
+        }
+        if (!settings.dryRun && (await runCommand(command, settings).catch(failed))) result.restartRequired = true
       }
     },
   },

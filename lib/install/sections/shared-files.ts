@@ -10,11 +10,12 @@ import { bitnessOf, has } from '../plan'
 import { files } from './files'
 import { willBeThere, type DecidedFile } from './files/decide'
 import { bytesOf, RegistryEditor, storedValue, type StoredValue } from './registry/editor'
-import { decisionOf, type Section } from './shared/section'
+import { decisionOf, goingWithFiles, type Section } from './shared/section'
 
 export const sharedItem = itemKind('shared', {
   members: { path: shapes.path, name: shapes.text, view: shapes.bitness, count: shapes.count },
   identity: ({ view, path }) => `${view} ${pathKey(path)}`,
+  target: ({ path }) => path,
 })
 
 const [REG_SZ, REG_BINARY, REG_DWORD] = [1, 3, 4]
@@ -76,6 +77,8 @@ export const sharedFiles: Section<never, DecidedFile[], void, RegistryEditor> = 
     }
     await editor.applyTo(transaction)
   },
+
+  obsolete: goingWithFiles(sharedItem),
 
   uninstall: {
     async choose(removal) {

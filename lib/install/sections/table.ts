@@ -7,8 +7,11 @@ import type { FileEntry } from './files/entry'
 import { fonts } from './fonts'
 import { icons, type IconEntry } from './icons'
 import { ini, type IniEntry } from './ini'
+import { inTheWay } from './in-the-way'
 import { installedApps } from './installed-apps'
+import { letterCase } from './letter-case'
 import { path, type PathEntry } from './path'
+import { receipt } from './receipt'
 import { registration } from './registration'
 import { registry } from './registry'
 import type { RegistryEntry } from './registry/entry'
@@ -39,11 +42,14 @@ export const sections: readonly Section[] = [
   registration,
   icons,
   ini,
+  inTheWay,
+  letterCase,
   registry,
   path,
   installedApps,
   uninstallRun,
   run,
+  receipt,
 ]
 
 /**

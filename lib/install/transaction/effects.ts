@@ -28,7 +28,11 @@ export async function flushEffects(steps: readonly Step[], vocabulary: Vocabular
     folders.add(dirname(step.path))
     if (step.op !== 'mkdir') folders.add(dirname(step.aside))
   }
-  await flush(steps.flatMap((step) => vocabulary.steps.get(step.op)?.path?.(step) ?? []), folders, settings)
+  await flush(
+    steps.flatMap((step) => vocabulary.steps.get(step.op)?.path?.(step) ?? []),
+    folders,
+    settings,
+  )
   for (const key of new Set(changedKeys(steps, vocabulary).flatMap(hivesOf)))
     await flushKey({ key, view: osBitness() }, settings)
 }

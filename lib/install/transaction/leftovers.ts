@@ -56,7 +56,10 @@ export async function evict(leftover: string, top: string, settings: Settings): 
     const files = (await contentsOf(leftover, settings)).filter(({ isFolder }) => !isFolder)
     if (isElevated()) createProtected(bin, true)
     else plainFs.mkdirSync(bin)
-    await change(files.map(({ path }, index) => ({ kind: 'move', from: path, path: join(bin, `${index}`) })), settings)
+    await change(
+      files.map(({ path }, index) => ({ kind: 'move', from: path, path: join(bin, `${index}`) })),
+      settings,
+    )
     await change([{ kind: 'remove-tree', path: leftover }], settings)
     return true
   } catch (error) {

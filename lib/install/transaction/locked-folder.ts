@@ -69,7 +69,10 @@ async function makeFolders(root: string, settings: Settings): Promise<void> {
       throw error
     })
   }
-  await change([...missing, state].map((path) => makeFolder(path)), settings)
+  await change(
+    [...missing, state].map((path) => makeFolder(path)),
+    settings,
+  )
   if (examine(state)?.kind === 'link') throw failure(settings, 'ERR_UNSAFE_PATH', `${quoted(state)} is a link`, state)
 }
 
@@ -167,7 +170,10 @@ export async function withLock<T>(
   }
   const note = (error: unknown): void => shared.log?.(`Could not tidy up: ${messageOf(error)}`)
   const discard = (paths: string[]): Promise<void> =>
-    change(paths.map((path) => ({ kind: 'remove-tree', path })), unabortable(shared)).catch(note)
+    change(
+      paths.map((path) => ({ kind: 'remove-tree', path })),
+      unabortable(shared),
+    ).catch(note)
   let created: string | undefined
 
   const withJournal: JournalOpener = async (path, workWithJournal, settings = shared) => {

@@ -2,7 +2,15 @@
 import { messageOf, onWindows, seam } from '../../core'
 import { change, coveredBy, deepestFirst, examine, isInside } from '../../files'
 import { unabortable, type RecoveryOutcome, type Settings } from '../call'
-import { isFileStep, journalsIn, topFolderItem, type FileStep, type Step, type Unfinished, type Vocabulary } from '../journal'
+import {
+  isFileStep,
+  journalsIn,
+  topFolderItem,
+  type FileStep,
+  type Step,
+  type Unfinished,
+  type Vocabulary,
+} from '../journal'
 import { announce, flushEffects, scheduleForRestart } from './effects'
 import { deleteAtRestart, evict } from './leftovers'
 import { journalsToSettle, removeIfEmpty, type JournalOpener, type LockedFolder } from './locked-folder'
@@ -73,7 +81,8 @@ async function dealWith(leftovers: string[], { root, journal }: LockedFolder, se
   const staying: string[] = []
   for (const path of leftovers) {
     if (!journal.installed.app && (await evict(path, top, settings))) continue
-    if (settings.whenInUse === 'rename-aside' && !journal.leftovers.includes(path)) await deleteAtRestart(path, settings)
+    if (settings.whenInUse === 'rename-aside' && !journal.leftovers.includes(path))
+      await deleteAtRestart(path, settings)
     staying.push(path)
   }
   return staying
@@ -123,8 +132,15 @@ export async function settleAll(root: string, withJournal: JournalOpener): Promi
 }
 
 /** Does so for the other programs in the folder. What is wrong with their journals must not stop this one. */
-export async function settleOthers(root: string, own: string, withJournal: JournalOpener, settings: Settings): Promise<void> {
+export async function settleOthers(
+  root: string,
+  own: string,
+  withJournal: JournalOpener,
+  settings: Settings,
+): Promise<void> {
   for (const path of journalsIn(root).filter((each) => each !== own)) {
-    await withJournal(path, finishOrUndo, { ...settings, repair: false }).catch((error) => settings.log?.(messageOf(error)))
+    await withJournal(path, finishOrUndo, { ...settings, repair: false }).catch((error) =>
+      settings.log?.(messageOf(error)),
+    )
   }
 }

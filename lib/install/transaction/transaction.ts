@@ -1,7 +1,17 @@
 import { join } from 'node:path'
 import { chunksOf, onWindows, seam } from '../../core'
 import { InnoNativeError, messageOf, quoted, throwIfAborted, toPublicError } from '../../core/errors'
-import { attributeBits, below, change, flush, plainFs, samePath, setAttributes, tryLock, type Change } from '../../files'
+import {
+  attributeBits,
+  below,
+  change,
+  flush,
+  plainFs,
+  samePath,
+  setAttributes,
+  tryLock,
+  type Change,
+} from '../../files'
 import { isElevated } from '../../system'
 import { createProtected } from '../../system/security'
 import { unabortable, type Settings } from '../call'
@@ -26,6 +36,7 @@ function changeFor(step: FileStep): Change {
 /** Changes to the machine that all stay or are all undone. Each is in the journal, flushed, before it is made. */
 export class Transaction {
   readonly id = newId()
+  readonly time = new Date().toISOString()
   /** Folders to remove after the commit, if they are empty then. */
   readonly prune: string[] = []
   /** Scheduled after the commit, since Windows has no call to take one back. */
@@ -162,8 +173,7 @@ function rollbackFailure({ root, settings }: LockedFolder, cause: unknown, obsta
 export async function transact<T>(folder: LockedFolder, work: (transaction: Transaction) => Promise<T>): Promise<T> {
   const { root, journal, settings } = folder
   const transaction = new Transaction(root, journal, settings)
-  const time = new Date().toISOString()
-  const { id } = transaction
+  const { id, time } = transaction
   const begin = { type: 'begin', id, operation: settings.operation, time, dir: realPathOf(root) } as const
   await journal.append({ ...begin, created: folder.created, version: JOURNAL_VERSION }).catch(async (error) => {
     // If this fails too, the next call finds an empty transaction to roll back.

@@ -1,7 +1,17 @@
 // From the files that the entries name to what happens to each.
 import { dirname, isAbsolute, resolve } from 'node:path'
 import { chunksOf, failure, onWindows, Pacer, quoted } from '../../../core'
-import { below, examine, fileInUseError, isAtOrInside, isReadOnly, pathKey, plainFs, type Facts } from '../../../files'
+import {
+  ancestryOf,
+  below,
+  examine,
+  fileInUseError,
+  isAtOrInside,
+  isReadOnly,
+  pathKey,
+  plainFs,
+  type Facts,
+} from '../../../files'
 import { pendingRestartOperations } from '../../../system'
 import { getFileVersion } from '../../../system/pe/file-version'
 import { isProtectedSystemFile } from '../../../system/security'
@@ -21,6 +31,10 @@ export interface DecidedFile {
   result: FileResult
   /** Something is at the target when this file's turn comes. */
   exists: boolean
+  /** That is a file on disk of the source's kind and size, so it may be right already. */
+  isAlike: boolean
+  /** The source's time in nanoseconds, for a file that is. */
+  modified?: bigint
   /** These are set on the way to staging, for a file that is installed. */
   scratchParent?: string
   /** It cannot simply be renamed from where it was unpacked. */
@@ -47,6 +61,9 @@ const questions: Partial<Record<Question['kind'], string>> = {
 }
 
 export const isInstalled = (file: DecidedFile): boolean => file.result.action !== 'skipped'
+
+/** Unlike one that is right already, it takes the place of what is there. */
+export const isPlaced = (file: DecidedFile): boolean => isInstalled(file) && !file.result.unchanged
 
 export const willBeThere = (file: DecidedFile): boolean => file.exists || isInstalled(file)
 
@@ -128,9 +145,11 @@ class Decider {
   }
 
   decide(entry: FileEntry, source: SourceItem, target: string, existing: ExpectedFile): Promise<Verdict> {
+    // The first release did not note the marks that it set.
+    const isOwnMark = entry.attribs?.includes('readonly') && this.deciding.installed.file(target)
     return decideExisting(entry.flags ?? [], this.#candidate(source.path, source.facts), {
       ...this.#candidate(existing.contents, existing.facts),
-      readOnly: existing.readOnly,
+      readOnly: existing.readOnly && !isOwnMark,
       // Asking Windows is slow, and a file that we installed cannot be one that it protects.
       isProtected: () => onWindows && !this.deciding.installed.file(target) && isProtectedSystemFile(target),
       ask: (kind) => this.#ask(kind, target),
@@ -154,6 +173,16 @@ async function refusePendingChanges(files: DecidedFile[], { settings, installed 
   }
 }
 
+/** A new folder gets the mode of the source's folder in its place. Its owner must be able to upgrade and remove it. */
+function takeModes(newFolders: NewFolder[], { path, relative }: SourceItem, target: string, isRenamed: boolean): void {
+  const sources = ancestryOf(path).slice(0, relative.split('/').length)
+  const targets = ancestryOf(target)
+  for (const folder of isRenamed ? [] : newFolders) {
+    const source = sources[targets.indexOf(folder.path)]
+    if (source) folder.mode = ((examine(source, 'follow')?.mode ?? 0o777) & 0o777) | 0o700
+  }
+}
+
 export async function decideFiles(
   destinations: readonly Destination[],
   sourcesOfEntries: readonly SourceItem[][],
@@ -163,21 +192,30 @@ export async function decideFiles(
   const decider = new Decider(deciding)
   const decisions: FileDecisions = { files: [], folders: [] }
 
-  function addFolder(entry: FileEntry, path: string): void {
-    const newFolders = needFolder(path, deciding)
-    if (newFolders.length > 0) decisions.folders.push({ entry, newFolders })
+  function addFolder(entry: FileEntry, source: SourceItem, target: string): void {
+    const newFolders = needFolder(source.facts.kind === 'folder' ? target : dirname(target), deciding)
+    if (newFolders.length === 0) return
+    if (!onWindows) takeModes(newFolders, source, target, entry.destName !== undefined)
+    decisions.folders.push({ entry, newFolders })
   }
 
-  function record(entry: FileEntry, source: SourceItem, target: string, exists: boolean, verdict: Verdict): void {
+  function record(
+    entry: FileEntry,
+    source: SourceItem,
+    target: string,
+    existing: ExpectedFile | undefined,
+    verdict: Verdict,
+  ): void {
     const action = verdict.install ? 'installed' : 'skipped'
     const result: FileResult = { path: target, action, reason: verdict.reason }
-    if (verdict.install) addFolder(entry, dirname(target))
-    decisions.files.push({ entry, source, target, result, exists })
+    if (verdict.install) addFolder(entry, source, target)
+    const { kind, size } = source.facts
+    const isAlike = existing?.contents === target && existing.facts.kind === kind && existing.facts.size === size
+    decisions.files.push({ entry, source, target, result, exists: existing !== undefined, isAlike })
+    forecast.want(target)
     deciding.result.files.push(result)
     if (has(entry, 'isreadme')) deciding.result.readme ??= target
-    if (!verdict.install) return
-    const readOnly = entry.attribs?.includes('readonly') ?? false
-    forecast.addFile(target, { facts: source.facts, contents: source.path, readOnly })
+    if (verdict.install) forecast.addFile(target, { facts: source.facts, contents: source.path, readOnly: false })
   }
 
   const chunks = destinations.flatMap((destination, index) =>
@@ -187,13 +225,15 @@ export async function decideFiles(
     const { entry } = destination
     const pairs = sources.map((source) => {
       const target = targetOf(source, destination, deciding)
-      return { source, target, existing: source.facts.kind === 'folder' ? undefined : forecast.fileAt(target) }
+      const existing =
+        source.facts.kind === 'folder' ? undefined : forecast.fileAt(target, !has(entry, 'onlyifdestfileexists'))
+      return { source, target, existing }
     })
     decider.readAhead(entry, pairs)
     for (const { source, target, existing } of pairs) {
-      if (source.facts.kind === 'folder') addFolder(entry, target)
-      else if (!existing) record(entry, source, target, false, decideMissing(entry.flags ?? []))
-      else record(entry, source, target, true, await decider.decide(entry, source, target, existing))
+      if (source.facts.kind === 'folder') addFolder(entry, source, target)
+      else if (!existing) record(entry, source, target, undefined, decideMissing(entry.flags ?? []))
+      else record(entry, source, target, existing, await decider.decide(entry, source, target, existing))
     }
   })
   if (onWindows) await refusePendingChanges(decisions.files, deciding)
@@ -201,5 +241,5 @@ export async function decideFiles(
 }
 
 /** Off Windows a file's mode comes from its source, which may make it read-only without the plan saying so. */
-export const isReadOnlyBySource = ({ source, entry }: DecidedFile): boolean =>
-  !onWindows && isReadOnly(source.facts) && !entry.attribs?.includes('readonly')
+export const isMadeReadOnly = ({ source, entry }: DecidedFile): boolean =>
+  entry.attribs?.includes('readonly') || (!onWindows && isReadOnly(source.facts))

@@ -5,14 +5,15 @@ import type { Section } from '../shared/section'
 import { decideFiles, destinationOf, type Destination, type FileDecisions } from './decide'
 import { fileEntry, windowsFeatureOf, type FileEntry } from './entry'
 import { deleteAfterInstall, noteFilesInUse, placeFiles } from './place'
-import { chooseFiles, removeFiles } from './removal'
+import { chooseFiles, previewFiles, removeFiles } from './removal'
 import { decideCopies, stageFiles } from './stage'
+import { findUnchanged, metadataStep, noteTimes } from './unchanged'
 
 export const files: Section<FileEntry, FileDecisions, Sources & { destinations: Destination[] }, FileItem[]> = {
   name: 'files',
   entry: fileEntry,
   windowsFeature: (entries) => entries.map(windowsFeatureOf).find(Boolean),
-  steps: propertyStepKinds,
+  steps: [...propertyStepKinds, metadataStep],
 
   async acquire(entries, acquiring) {
     // A wrong destination is refused before the payload is decoded.
@@ -20,14 +21,18 @@ export const files: Section<FileEntry, FileDecisions, Sources & { destinations: 
     return { destinations, ...(await acquireSources(entries, acquiring)) }
   },
 
-  async decide(_, deciding, { destinations, ofEntries, payload }) {
+  async decide(_, deciding, { destinations, ofEntries, payload, hashing }) {
     const decided = await decideFiles(destinations, ofEntries, deciding)
+    await findUnchanged(decided.files, hashing, deciding)
     await decideCopies(decided.files, deciding)
     if (deciding.dryRun) await noteFilesInUse(decided.files, deciding)
     return { ...decided, payload }
   },
 
-  stage: stageFiles,
+  async stage(decided, applying) {
+    await noteTimes(decided.files, applying)
+    await stageFiles(decided, applying)
+  },
   apply: placeFiles,
 
   async conclude(decided, applying) {
@@ -35,5 +40,5 @@ export const files: Section<FileEntry, FileDecisions, Sources & { destinations: 
     applying.meter?.finish()
   },
 
-  uninstall: { choose: chooseFiles, remove: removeFiles },
+  uninstall: { choose: chooseFiles, preview: previewFiles, remove: removeFiles },
 }

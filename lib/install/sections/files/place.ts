@@ -1,16 +1,18 @@
 // Putting staged files in place.
 import { basename, dirname } from 'node:path'
 import { failure, onWindows, Pacer, quoted } from '../../../core'
-import { below, examine, fileInUseError, findInUse, isInside, pathKey, waitUntilFree } from '../../../files'
+import { below, examine, fileInUseError, isInside, pathKey, waitUntilFree } from '../../../files'
 import { applyInBatches, folderSteps, removalStep, type Applying } from '../../apply'
 import type { Deciding } from '../../decide'
 import { fileItem, STATE_FOLDER, type FileStep } from '../../journal'
 import { has, hasHooks } from '../../plan'
 import { readableDigestsOf } from '../../transaction/digests'
 import { hasProperties, propertiesOf, propertySteps, setProperties } from '../shared/properties'
-import { isInstalled, isReadOnlyBySource, type DecidedFile, type FileDecisions } from './decide'
+import { isInstalled, isMadeReadOnly, isPlaced, type DecidedFile, type FileDecisions } from './decide'
 import type { FileFlag } from './entry'
 import { keptByOnlyIfDoesntExist } from './replacement'
+import { isStaged } from './stage'
+import { recheckUnchanged, refreshUnchanged } from './unchanged'
 import { makeFolders } from './whole-folders'
 
 type Placement = FileStep & { op: 'add' | 'replace' }
@@ -18,7 +20,7 @@ type Placement = FileStep & { op: 'add' | 'replace' }
 const uninstallFlags: readonly FileFlag[] = ['uninsrestartdelete', 'uninsremovereadonly', 'uninsnosharedfileprompt']
 
 const replacements = (files: readonly DecidedFile[]): DecidedFile[] =>
-  files.filter((file) => file.exists && isInstalled(file))
+  files.filter((file) => file.exists && isPlaced(file))
 
 function deferToRestart({ result, target }: DecidedFile, deciding: Deciding): void {
   const { checkSchedulable } = require('../../../system/restart') as typeof import('../../../system/restart')
@@ -31,7 +33,7 @@ function deferToRestart({ result, target }: DecidedFile, deciding: Deciding): vo
 /** For a dry run. */
 export async function noteFilesInUse(files: readonly DecidedFile[], deciding: Deciding): Promise<void> {
   const targets = replacements(files).map(({ target }) => target)
-  const busy = new Set(await findInUse(targets, deciding.settings))
+  const busy = new Set(await waitUntilFree(targets, { ...deciding.settings, retries: 0 }))
   for (const file of replacements(files).filter(({ target }) => busy.has(target))) {
     if (has(file.entry, 'restartreplace')) deferToRestart(file, deciding)
     else file.result.inUse = true
@@ -42,7 +44,7 @@ class Placer {
   /** The steps that were carried out along with a whole folder. */
   done = new Set<FileStep>()
   /** For each file, the steps that take away its copies waiting for a restart, and the one that places it. */
-  readonly #steps = new Map<DecidedFile, { before: FileStep[]; own: Placement }>()
+  readonly #steps = new Map<DecidedFile, { before: FileStep[]; own: Placement | undefined }>()
 
   constructor(private readonly applying: Applying) {}
 
@@ -63,9 +65,10 @@ class Placer {
           before.push({ op: 'remove', path, aside: transaction.privateName(file.scratchParent!) })
         superseded.add(path)
       }
-      const own = this.#placement(file, file.exists ? 'replace' : 'add')
+      const own = isStaged(file, this.applying) ? this.#placement(file, file.exists ? 'replace' : 'add') : undefined
       this.#steps.set(file, { before, own })
-      all.push(...before, own)
+      all.push(...before)
+      if (own) all.push(own)
     })
     await transaction.intend(all)
     return all
@@ -75,6 +78,14 @@ class Placer {
   async #replan(file: DecidedFile, own: Placement): Promise<void> {
     await this.applying.transaction.intend([own])
     this.#steps.get(file)!.own = own
+  }
+
+  /** A hook may have changed a file that was right, or moved it away. */
+  async recheck(files: readonly DecidedFile[]): Promise<void> {
+    for (const file of await recheckUnchanged(files, this.applying)) {
+      file.exists = examine(file.target) !== undefined
+      if (!file.exists) await this.#replan(file, this.#placement(file, 'add'))
+    }
   }
 
   /** A hook may have moved the old file away, or put one there, since the decision was made. */
@@ -118,10 +129,12 @@ class Placer {
 
   async place(files: readonly DecidedFile[]): Promise<void> {
     const { settings } = this.applying
+    // It comes first, since a later entry may replace the same file.
+    await refreshUnchanged(files, this.applying)
     await this.applying.transaction.apply(
       files.flatMap((file) => {
         const { before = [], own } = this.#steps.get(file) ?? {}
-        return own && isInstalled(file) && !this.done.has(own) ? [...before, own] : before
+        return own && isPlaced(file) && !this.done.has(own) ? [...before, own] : before
       }),
     )
     for (const file of files) {
@@ -148,9 +161,9 @@ async function rememberFiles(files: readonly DecidedFile[], applying: Applying):
     const { entry, source, target: path, pending } = file
     const isShared = has(entry, 'sharedfile')
     if (has(entry, 'uninsneveruninstall')) return transaction.forget(fileItem.of({ path }))
-    if (isInstalled(file) ? isInside(applying.temporary, path) : !isShared || !file.exists) return
+    if (isInstalled(file) ? isInside(applying.temporary.path, path) : !isShared || !file.exists) return
     const flags: string[] = uninstallFlags.filter((flag) => has(entry, flag))
-    if (isReadOnlyBySource(file)) flags.push('readonly')
+    if (isInstalled(file) && isMadeReadOnly(file)) flags.push('readonly')
     const item = fileItem.of({ path })
     const other = digests.get(file)
     // Other programs may upgrade a shared file, so its count alone decides.
@@ -174,6 +187,7 @@ export async function placeFiles({ files, folders, payload }: FileDecisions, app
   const anyHooks = files.some(({ entry }) => hasHooks(entry))
   placer.done = await makeFolders(making, placing, anyHooks ? undefined : payload, applying)
   await applyInBatches(files, applying, async (batch) => {
+    if (applying.hasHooks) await placer.recheck(batch)
     if (anyHooks) await placer.followHooks(batch)
     if (onWindows) await placer.handleFilesInUse(batch)
     await placer.place(batch)

@@ -1,9 +1,11 @@
 // The files' part in `uninstall`.
-import { Pacer } from '../../../core'
-import { coveredBy, examine, findInUse, isReadOnly, pathKey, waitUntilFree, type Facts } from '../../../files'
+import { getAddonPath, Pacer } from '../../../core'
+import { coveredBy, examine, findImmovable, findInUse, isAtOrInside, isReadOnly, pathKey } from '../../../files'
+import { waitUntilFree, type Facts, type Patience } from '../../../files'
+import { getFolderPath } from '../../../system'
 import { removalStep, type Removing } from '../../apply'
-import { keep, type Removal } from '../../decide'
-import { dirItem, fileItem, type FileItem, type FileStep } from '../../journal'
+import { keep, passOver, type Removal } from '../../decide'
+import { dirItem, fileItem, realPathOf, type FileItem, type FileStep } from '../../journal'
 import { readableDigestsOf } from '../../transaction/digests'
 
 /** Gives the files that stay because they could not be compared, which may be because they are locked. */
@@ -17,12 +19,13 @@ export async function chooseFiles(removal: Removal): Promise<FileItem[]> {
 
   await new Pacer(settings.signal).each(installed.all(fileItem), (item) => {
     const { path, flags = [] } = item
-    if (isBeyondLink(path)) return
+    if (isBeyondLink(path)) return passOver(removal, path, 'a folder above it has become a link')
     for (const waiting of item.pending ?? [])
       if (examine(waiting)) toRemove.set(pathKey(waiting), fileItem.of({ path: waiting }))
     // What `uninstallDelete` names goes whatever its state.
     const facts = toRemove.has(pathKey(path)) ? undefined : examine(path)
-    if (!facts || facts.kind === 'folder') return
+    if (!facts) return
+    if (facts.kind === 'folder') return passOver(removal, path, 'it has become a folder')
     const mayBeReadOnly = removeChanged || flags.includes('uninsremovereadonly') || flags.includes('readonly')
     if (isReadOnly(facts) && !mayBeReadOnly) return keep(removal, path, 'it is read-only')
     toRemove.set(pathKey(path), item)
@@ -48,21 +51,60 @@ function mayDeleteOnRestart({ path, flags }: FileItem): boolean {
   }
 }
 
-export async function removeFiles(removing: Removing, unreadable: FileItem[]): Promise<void> {
-  const { toRemove, inUse, settings, transaction } = removing
-  const pathsOf = (items: Iterable<FileItem>): string[] => Array.from(items, ({ path }) => path)
-  const busy = await waitUntilFree(pathsOf(toRemove.values()), settings)
+const pathsOf = (items: Iterable<FileItem>): string[] => Array.from(items, ({ path }) => path)
+
+/** Those of the files in use that this very process runs from, and that can be renamed. */
+async function findOwn(busy: readonly FileItem[], { isFinal, settings }: Removal): Promise<Set<string>> {
+  if (!isFinal || busy.length === 0) return new Set()
+  const own = new Set([process.execPath, getAddonPath()].map((path) => pathKey(realPathOf(path))))
+  const paths = pathsOf(busy.filter((item) => own.has(pathKey(realPathOf(item.path))) && !mayDeleteOnRestart(item)))
+  const immovable = await findImmovable(paths, settings)
+  return new Set(paths.filter((path) => !immovable.includes(path)))
+}
+
+/** Takes the files that other programs use out of those to remove. Gives whether this process is among the rest. */
+async function sortOutFilesInUse(removal: Removal, unreadable: FileItem[], patience: Patience): Promise<boolean> {
+  const { toRemove, inUse, settings } = removal
+  const itemAt = (path: string): FileItem => toRemove.get(pathKey(path))!
+  const inUseNow = await findInUse(pathsOf(toRemove.values()), settings)
+  const own = await findOwn(inUseNow.map(itemAt), removal)
+  const busy = await waitUntilFree(
+    inUseNow.filter((path) => !own.has(path)),
+    patience,
+  )
   const locked = new Set(await findInUse(pathsOf(unreadable), settings))
   for (const item of unreadable) if (locked.has(item.path)) inUse.waiting.push(item)
-  for (const item of busy.map((path) => toRemove.get(pathKey(path))!)) {
-    toRemove.delete(pathKey(item.path))
-    if (mayDeleteOnRestart(item)) {
-      inUse.onRestart.push(item)
-    } else {
-      inUse.waiting.push(item)
-      keep(removing, item.path, 'it is in use')
-    }
+  function postpone(item: FileItem, reason: string): void {
+    inUse.waiting.push(item)
+    keep(removal, item.path, reason)
   }
+  for (const item of busy.map(itemAt)) {
+    if (!mayDeleteOnRestart(item)) postpone(item, 'it is in use')
+    else if (toRemove.delete(pathKey(item.path))) inUse.onRestart.push(item)
+  }
+  if (inUse.waiting.length === 0) return own.size > 0
+  for (const key of [...removal.neededAgain, ...Array.from(own, pathKey)]) {
+    if (toRemove.has(key)) postpone(toRemove.get(key)!, 'it is needed to uninstall again, once no file is in use')
+  }
+  return false
+}
+
+export async function previewFiles(removal: Removal, unreadable: FileItem[]): Promise<void> {
+  await sortOutFilesInUse(removal, unreadable, { ...removal.settings, retries: 0 })
+}
+
+/** Windows does not remove a working directory, and starts an uninstaller in its own folder. */
+function leaveFolder(root: string): void {
+  try {
+    if (isAtOrInside(realPathOf(root), realPathOf(process.cwd()))) process.chdir(getFolderPath('system'))
+  } catch {
+    // A worker thread may not. The empty folder stays then.
+  }
+}
+
+export async function removeFiles(removing: Removing, unreadable: FileItem[]): Promise<void> {
+  const { root, toRemove, settings, transaction } = removing
+  if (await sortOutFilesInUse(removing, unreadable, settings)) leaveFolder(root)
   const steps: FileStep[] = []
   await new Pacer(settings.signal).each(pathsOf(toRemove.values()), (path) => {
     settings.log?.(`remove ${path}`)

@@ -7,9 +7,13 @@ import type { Applying } from '../../apply'
 import type { Deciding } from '../../decide'
 import { digestsOf } from '../../transaction/digests'
 import { hasProperties, propertiesOf, setProperties, type Properties } from '../shared/properties'
-import { isInstalled, type DecidedFile, type FileDecisions } from './decide'
+import { isInstalled, isPlaced, type DecidedFile, type FileDecisions } from './decide'
 
 export const SOURCE_ATTRIBUTES = attributeBits.readonly | attributeBits.hidden | attributeBits.system
+
+/** A hook may yet change a file that is right now, so with hooks there has to be a copy at hand. */
+export const isStaged = (file: DecidedFile, { hasHooks }: Deciding): boolean =>
+  hasHooks ? isInstalled(file) : isPlaced(file)
 
 /** Marks the files that must be copied. An unpacked file goes to one of its targets as it is, if a rename gets it there. */
 export async function decideCopies(files: readonly DecidedFile[], deciding: Deciding): Promise<void> {
@@ -18,6 +22,7 @@ export async function decideCopies(files: readonly DecidedFile[], deciding: Deci
   await new Pacer(deciding.settings.signal).each(files.filter(isInstalled), (file) => {
     const { path, facts, isUnpacked } = file.source
     const scratchParent = (file.scratchParent = deciding.forecast.scratchParentFor(file.target))
+    if (!isStaged(file, deciding)) return
     const isMoved = isUnpacked && scratchParent === deciding.root && !taken.has(path)
     if (isMoved) taken.add(path)
     file.isCopied = !isMoved
@@ -46,12 +51,12 @@ function foldersAbove(paths: readonly string[], scratch: ReadonlySet<string>): S
 
 export async function stageFiles(decided: FileDecisions, applying: Applying): Promise<void> {
   const { settings, forecast, transaction, meter } = applying
-  const files = decided.files.filter(isInstalled)
+  const files = decided.files.filter((file) => isStaged(file, applying))
   const copies: Copy[] = []
   await new Pacer(settings.signal).each(files, (file) => {
     const { path, facts } = file.source
     file.staged = file.isCopied ? transaction.privateName(file.scratchParent!) : path
-    if (file.isCopied) copies.push({ from: path, to: file.staged, isLink: facts.kind === 'link' })
+    if (file.isCopied) copies.push({ from: path, to: file.staged, isLink: facts.kind === 'link', keepsMode: true })
     // Setup does not carry a source's attributes over.
     else if (onWindows && (facts.attributes & SOURCE_ATTRIBUTES) !== 0) setAttributes(path, 0)
   })

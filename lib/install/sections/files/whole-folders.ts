@@ -1,11 +1,11 @@
 // One rename for an unpacked folder that is installed exactly as it is. The journal still has a step for each file and
 // folder in it, so undoing is the same either way, and spares what others have put there.
 import { basename, dirname } from 'node:path'
-import { hasCode, Pacer } from '../../../core'
-import { below, change, coveredBy, examine, type Facts } from '../../../files'
+import { hasCode, onWindows, Pacer } from '../../../core'
+import { below, change, coveredBy, type Facts } from '../../../files'
 import type { UnpackedPayload } from '../../acquire'
 import type { Applying } from '../../apply'
-import { stateFolderOf, type FileStep } from '../../journal'
+import type { FileStep } from '../../journal'
 import { SOURCE_ATTRIBUTES } from './stage'
 
 interface FolderMove {
@@ -21,7 +21,7 @@ const REASONS_TO_GO_ONE_BY_ONE = ['EEXIST', 'ENOENT', 'EACCES', 'EPERM', 'EBUSY'
 async function findMoves(
   payload: UnpackedPayload,
   steps: readonly FileStep[],
-  { root, settings }: Applying,
+  { settings }: Applying,
 ): Promise<FolderMove[]> {
   const pacer = new Pacer(settings.signal)
   const adding = new Map<string, FileStep>()
@@ -30,17 +30,19 @@ async function findMoves(
     if (step.op === 'add') adding.set(step.staged, step)
     else if (step.op === 'mkdir') making.set(step.path, step)
   })
-  // Folders are made afresh, so one that the archive gave a mode or attributes of its own does not qualify.
-  const usualMode = examine(stateFolderOf(root))?.mode
-  const isPlain = ({ mode, attributes }: Facts): boolean => mode === usualMode && (attributes & SOURCE_ATTRIBUTES) === 0
+  // A folder qualifies only if one that is made afresh would be just like it.
+  function stepFor({ mode, attributes }: Facts, destination = ''): FileStep | undefined {
+    const step = making.get(destination)
+    const isAlike = onWindows || (step?.op === 'mkdir' && step.mode === (mode & 0o777))
+    return isAlike && (attributes & SOURCE_ATTRIBUTES) === 0 ? step : undefined
+  }
 
   /** For each unpacked folder, where its items so far all go; `undefined` once they disagree. */
   const destinations = new Map<string, string | undefined>()
   const ownSteps = new Map<string, FileStep>()
   await pacer.each(payload.items.toReversed(), (item) => {
     const path = below(payload.folder, item.name)
-    const step =
-      item.kind !== 'folder' ? adding.get(path) : isPlain(item) ? making.get(destinations.get(path) ?? '') : undefined
+    const step = item.kind !== 'folder' ? adding.get(path) : stepFor(item, destinations.get(path))
     if (step) ownSteps.set(item.name, step)
     const parent = dirname(path)
     const wanted = step && basename(step.path) === basename(path) ? dirname(step.path) : undefined
@@ -72,7 +74,7 @@ export async function makeFolders(
   const moves =
     payload && applying.compression.size === 0 ? await findMoves(payload, [...folderSteps, ...fileSteps], applying) : []
   const isInMove = coveredBy(moves.map(({ path }) => path))
-  const goesFirst = (step: FileStep): boolean => step.op === 'remove' || !isInMove(step.path)
+  const goesFirst = (step: FileStep): boolean => !isInMove(step.path)
   await applying.transaction.apply(folderSteps.filter(goesFirst))
   const done = new Set<FileStep>()
   for (const { from, path, steps } of moves) {

@@ -35,7 +35,7 @@ export function storedValue(...value: Parameters<typeof encodeValue>): StoredVal
 
 export const bytesOf = (value: StoredValue): Buffer => Buffer.from(value.data, 'base64')
 
-const sameValue = (a: StoredValue | undefined, b: StoredValue | undefined): boolean =>
+export const sameValue = (a: StoredValue | undefined, b: StoredValue | undefined): boolean =>
   a?.type === b?.type && a?.data === b?.data
 
 export function readStored({ key, view }: KeyInView, name: string): StoredValue | undefined {
@@ -116,6 +116,8 @@ interface Edit {
 export class RegistryEditor {
   /** While set, Windows may refuse the edits that are made without that failing the transaction. */
   tolerant = false
+  /** Is told of each such refusal. */
+  onRefused: ((key: string, error: unknown) => void) | undefined
   #edits: Edit[] = []
   /** The keys that were edited. A `fresh` one was deleted or created, so what the real key holds no longer counts. */
   #keys = new Map<string, { exists: boolean; fresh: boolean; values: Map<string, StoredValue | undefined> }>()
@@ -203,6 +205,7 @@ export class RegistryEditor {
         make()
       } catch (error) {
         ignore(error, transaction.settings, tolerant && error instanceof InnoNativeError)
+        this.onRefused?.(step.key, error)
       }
     })
   }

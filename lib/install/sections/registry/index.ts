@@ -4,24 +4,31 @@ import { checkValueName } from '../../../system/registry-key'
 import { readAccessList, type KeyInView } from '../../../system/security'
 import { scopeOfEnvironmentKey, withEnvironmentLock } from '../../../system/stored-environment'
 import { applyInBatches, type Applying, type Removing } from '../../apply'
-import { ignore, type InstallAction } from '../../call'
-import { addAction, skipped, type Deciding, type Outcome } from '../../decide'
-import { itemKind, stepKind } from '../../journal'
+import type { InstallAction, Settings } from '../../call'
+import { addAction, passOver, passOverFailure, skipped, type Deciding, type Outcome } from '../../decide'
+import { itemKind, stepKind, type Item, type UninstallLog } from '../../journal'
 import { oneOf, text } from '../../journal/shapes'
 import { expandText, has } from '../../plan'
 import { grant, restoreAccess } from '../shared/properties'
+import { isListingKey } from '../shared/listing-key'
 import type { Section } from '../shared/section'
 import { addressOf, freshValue, valueOver } from './data'
-import { editorSteps, isEmptyKey, keyMembers, RegistryEditor, storedValue, type StoredValue } from './editor'
+import { editorSteps, isEmptyKey, keyMembers, maybeValue, readStored, RegistryEditor, sameValue } from './editor'
+import { storedValue, type StoredValue } from './editor'
 import { keyAccessMasks, registryEntry, type RegistryEntry } from './entry'
 
 const uninstallFlags = ['uninsdeletekey', 'uninsdeletekeyifempty', 'uninsdeletevalue', 'uninsclearvalue'] as const
 
-const registryMembers = { action: oneOf(...uninstallFlags), ...keyMembers, name: text }
+const registryMembers = { action: oneOf(...uninstallFlags), ...keyMembers, name: text, written: maybeValue }
 export const registryItem = itemKind('registry', {
   members: registryMembers,
   identity: ({ action, view, key, name }) => `${action} ${view} ${key}\0${name}`.toLowerCase(),
+  target: ({ key }) => key,
+  isContested: true,
 })
+
+/** Deep enough for `shell\open\command`. */
+const DEEPEST_MENTION = 3
 
 const exists = ({ key, view }: KeyInView): boolean => machineRegistry.hasKey(key, { view })
 
@@ -83,7 +90,7 @@ async function applyEdits(edits: readonly DecidedEdit[], applying: Applying): Pr
   const editor = new RegistryEditor()
   let lastRoot: string | undefined
   for (const edit of edits) {
-    const { entry, address, name, action } = edit
+    const { entry, address, name, action, fresh } = edit
     // Two roots or two views can lead to one key, which an editor cannot see. So the edits so far are made first.
     const root = `${address.view} ${address.key.split('\\', 1)[0]}`
     if (root !== lastRoot) await editor.applyTo(transaction)
@@ -101,16 +108,21 @@ async function applyEdits(edits: readonly DecidedEdit[], applying: Applying): Pr
     }
     settings.log?.(`${action.action} ${address.key}: ${action.reason}`)
     for (const flag of uninstallFlags.filter((each) => has(entry, each))) {
-      transaction.remember(registryItem.of({ action: flag, ...address, name: flag.endsWith('value') ? name : '' }))
+      const written = flag === 'uninsdeletevalue' && sameValue(editor.get(address, name), fresh) ? fresh : undefined
+      transaction.remember(
+        registryItem.of({ action: flag, ...address, name: flag.endsWith('value') ? name : '', written }),
+      )
     }
   }
   await editor.applyTo(transaction)
 }
 
 /** As in Setup, what is denied is passed over. */
-async function remove({ installed, settings, transaction }: Removing): Promise<void> {
+async function remove(removing: Removing): Promise<void> {
+  const { installed, transaction } = removing
   const editor = new RegistryEditor()
   editor.tolerant = true
+  editor.onRefused = (key, error) => passOverFailure(removing, key, error)
   const items = installed.all(registryItem).toReversed()
   const ifEmpty = items.filter(({ action }) => action === 'uninsdeletekeyifempty')
   const removeItem = async (item: (typeof items)[number]): Promise<unknown> => {
@@ -120,7 +132,7 @@ async function remove({ installed, settings, transaction }: Removing): Promise<v
     return isDue && item.key.includes('\\') && editor.deleteKey(item)
   }
   const tryTo = (item: (typeof items)[number]): Promise<unknown> =>
-    removeItem(item).catch((error) => ignore(error, settings))
+    removeItem(item).catch((error) => passOverFailure(removing, item.key, error))
 
   // Values go before keys: clearing one must not bring back a key that was deleted through another root or view.
   for (const item of items.filter(({ action }) => action.endsWith('value'))) await tryTo(item)
@@ -130,6 +142,42 @@ async function remove({ installed, settings, transaction }: Removing): Promise<v
     await tryTo(item)
     await editor.applyTo(transaction)
   }
+}
+
+/** Two roots or two views can lead to one key. Leaving them out errs on the side of keeping a value. */
+const looseKey = (key: string): string => key.toLowerCase().replace(/^\w+(\\software)?(\\classes|\\wow6432node)*/, '')
+
+/** Only a value that is still as we wrote it goes. A key may hold the user's settings. */
+function obsolete(edits: readonly DecidedEdit[], deciding: Deciding): Item[] {
+  const current = new Set(
+    edits.flatMap(({ address, name }) => [looseKey(address.key), `${looseKey(address.key)}\0${name.toLowerCase()}`]),
+  )
+  return deciding.installed.all(registryItem).filter((item) => {
+    const { action, key, name, written } = item
+    const isValue = action.endsWith('value')
+    if (current.has(looseKey(key) + (isValue ? `\0${name.toLowerCase()}` : '')) || isListingKey(key)) return false
+    const present = isValue ? readStored(item, name) : undefined
+    if (isValue && (!present || sameValue(present, written))) return action === 'uninsdeletevalue'
+    const subject = isValue ? `its value ${name}` : 'it'
+    if (action !== 'uninsdeletekeyifempty' && exists(item))
+      passOver(deciding, key, `${subject} may hold the user's settings, so it stays until the uninstall`)
+    return false
+  })
+}
+
+async function mentions(installed: UninstallLog, { signal }: Settings): Promise<string[]> {
+  const texts: string[] = []
+  for (const { action, key, view, name } of installed.all(registryItem)) {
+    const depth = action === 'uninsdeletekey' ? DEEPEST_MENTION : 0
+    const top = await machineRegistry.readTree(key, { view, depth, signal }).catch(() => undefined)
+    const trees = top ? [top] : []
+    for (const tree of trees) {
+      const values = tree.values.filter((value) => depth > 0 || value.name.toLowerCase() === name.toLowerCase())
+      for (const { data } of values) if (typeof data === 'string') texts.push(data)
+      for (const subkey of tree.keys) trees.push(subkey)
+    }
+  }
+  return texts
 }
 
 export const registry: Section<RegistryEntry, DecidedEdit[]> = {
@@ -154,5 +202,6 @@ export const registry: Section<RegistryEntry, DecidedEdit[]> = {
   },
 
   apply: (edits, applying) => applyInBatches(edits, applying, (batch) => applyEdits(batch, applying)),
-  uninstall: { remove },
+  obsolete,
+  uninstall: { mentions, remove },
 }

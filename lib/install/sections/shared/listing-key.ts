@@ -18,3 +18,10 @@ function keyNameOf(appId: string): string {
 
 export const listingKeyOf = (appId: string, mode: 'admin' | 'user'): string =>
   `${mode === 'admin' ? 'HKLM' : 'HKCU'}\\${UNINSTALL}\\${keyNameOf(appId)}`
+
+/** Whether the key lists this program; without an `appId`, any program. */
+export function isListingKey(key: string, appId?: string): boolean {
+  const prefix = `${key.slice(0, 4)}\\${UNINSTALL}\\`.toLowerCase()
+  const name = key.toLowerCase().startsWith(prefix) ? key.slice(prefix.length).toLowerCase() : ''
+  return appId === undefined ? name.endsWith('_is1') : canBeListed(appId) && name === keyNameOf(appId).toLowerCase()
+}

@@ -43,6 +43,11 @@ const trusteeSids: Record<Trustee, string> = {
 const fileAccessMasks = { full: 0x1f01ff, modify: 0x1301bf, readexec: 0x1200a9 } as const
 const COMPRESSED_ATTRIBUTE = 0x800
 
+export const attributeMask = (names: readonly Attribute[] = []): number =>
+  names.reduce((bits, name) => bits | attributeBits[name], 0)
+
+export const SETTABLE_ATTRIBUTES = attributeMask(Object.keys(attributeBits) as Attribute[])
+
 export const permissionsOf = (masks: object): Check =>
   listOf((value, name) => {
     const [trustee = '', access = '', ...rest] = checkString(value, name).split('-')
@@ -101,8 +106,7 @@ export async function setProperties(path: string, properties: Properties, settin
   }
   if (!attribs?.length) return
   seam.onStep?.(`attributes ${path}`)
-  const added = attribs.reduce((bits, name) => bits | attributeBits[name], 0)
-  setAttributes(path, added | (examine(path, 'follow')?.attributes ?? 0))
+  setAttributes(path, attributeMask(attribs) | (examine(path, 'follow')?.attributes ?? 0))
 }
 
 export async function restoreAccess(on: Securable, before: string, settings: Settings): Promise<void> {

@@ -1,0 +1,102 @@
+// What earlier versions installed and this one does not. It goes by the rules of `uninstall`, in the same transaction.
+import { basename, dirname } from 'node:path'
+import { Pacer } from '../core'
+import { below, examine, pathKey, plainFs } from '../files'
+import type { Applying } from './apply'
+import type { Deciding, Removal } from './decide'
+import { dirItem, fileItem, realPathOf, UninstallLog, type FileItem, type Item } from './journal'
+import { expandText } from './plan'
+import { findRivals } from './previous'
+import { carryOut, choose, newRemoval, removedFiles, yieldTo, type Chosen } from './removing'
+import { sections } from './sections/table'
+
+export interface Obsolete {
+  items: Item[]
+  removal: Removal
+  chosen: Chosen
+  /** What the result listed as removed before these were added. */
+  removedOtherwise: string[]
+}
+
+/** Through a link, a short name or another letter case, an old path may lead to the very file that a new one does. */
+function aliasTest(wanted: Iterable<string>): (path: string) => boolean {
+  const realFolders = new Map<string, string>()
+  function looseKeyOf(path: string): string {
+    if (!realFolders.has(dirname(path))) realFolders.set(dirname(path), realPathOf(dirname(path)))
+    return below(realFolders.get(dirname(path))!, basename(path)).toLowerCase()
+  }
+  const byKey = new Map<string, string[]>()
+  for (const path of wanted) byKey.set(looseKeyOf(path), [...(byKey.get(looseKeyOf(path)) ?? []), path])
+  const indexOf = (path: string): bigint | undefined => examine(path) && plainFs.lstatSync(path, { bigint: true }).ino
+  return (path) => byKey.get(looseKeyOf(path))?.some((other) => indexOf(other) === indexOf(path)) ?? false
+}
+
+async function obsoleteFiles(deciding: Deciding): Promise<Map<string, FileItem>> {
+  const { plan, installed, forecast, settings } = deciding
+  // Setup's own uninstaller goes once its entry under Installed apps no longer starts it.
+  const command = plan.uninstallCommand && expandText(plan.uninstallCommand, deciding)
+  const replacesUninstaller = command !== undefined && !/unins\d{3}\.exe/i.test(command)
+  const files: FileItem[] = []
+  if (!plan.removeObsolete && !replacesUninstaller) return new Map()
+  await new Pacer(settings.signal).each(installed.all(fileItem), (item) => {
+    const isDue = item.flags?.includes('setup') ? replacesUninstaller : plan.removeObsolete
+    if (isDue && !forecast.wanted.has(item.path) && !forecast.isRemoved(item.path)) files.push(item)
+  })
+  const names = new Set(files.map(({ path }) => basename(path).toLowerCase()))
+  const namesakes =
+    files.length > 0
+      ? [...forecast.wanted.files.values()].filter((path) => names.has(basename(path).toLowerCase()))
+      : []
+  const isAlias = aliasTest(namesakes)
+  return new Map(files.filter(({ path }) => !isAlias(path)).map((item) => [pathKey(item.path), item]))
+}
+
+function report({ removal, removedOtherwise }: Obsolete, { result }: Deciding): void {
+  result.removed = removedOtherwise.concat(removedFiles(removal)).toSorted()
+  result.restartRequired ||= removal.inUse.onRestart.length > 0
+}
+
+export async function decideObsolete(deciding: Deciding): Promise<Obsolete | undefined> {
+  const { root, plan, journal, installed, forecast, settings, result } = deciding
+  const files = await obsoleteFiles(deciding)
+  let items: Item[] = []
+  for (const section of plan.removeObsolete ? sections : [])
+    items = items.concat((await section.obsolete?.(deciding.decisions[section.name], deciding, files)) ?? [])
+  items = items.concat([...files.values()])
+  if (items.length === 0 && !(plan.removeObsolete && installed.app)) return undefined
+
+  // All folders are in it, since one that has become a link protects what lies beyond.
+  const log = new UninstallLog(installed.vocabulary, [...installed.all(dirItem), ...items])
+  const basis = { root, journalPath: journal.path, settings, options: {}, installed: log, forecast, isFinal: false }
+  const removal = newRemoval(basis, result.skipped)
+  const rivals = items.length > 0 ? await findRivals(root, journal, installed, settings) : []
+  yieldTo(rivals, journal.committed?.time ?? '', removal)
+  const obsolete = { items, removal, chosen: await choose(removal, rivals), removedOtherwise: result.removed }
+  report(obsolete, deciding)
+  return obsolete
+}
+
+export async function releaseObsolete({ items, removal, chosen }: Obsolete, { transaction }: Applying): Promise<void> {
+  for (const item of items) transaction.forget(item)
+  await carryOut('release', { ...removal, transaction }, chosen)
+}
+
+export async function removeObsolete(obsolete: Obsolete, applying: Applying): Promise<void> {
+  const { plan, forecast, transaction } = applying
+  const { removal, chosen } = obsolete
+  // A hook may have taken one away.
+  for (const [key, { path }] of removal.toRemove) if (!examine(path)) removal.toRemove.delete(key)
+  await carryOut('remove', { ...removal, transaction }, chosen)
+  // What had to stay is still ours, for a later upgrade or `uninstall` to remove.
+  for (const path of removal.kept) {
+    const item = removal.installed.file(path)
+    if (item) transaction.remember(item)
+  }
+  for (const { path } of removal.inUse.onRestart) transaction.onRestart.push({ path })
+  for (const path of plan.removeObsolete ? removal.folders : []) {
+    if (forecast.wanted.has(path) || forecast.isRemoved(path)) continue
+    if (examine(path)) transaction.prune.push(path)
+    else transaction.forget(dirItem.of({ path }))
+  }
+  report(obsolete, applying)
+}

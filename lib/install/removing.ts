@@ -1,0 +1,62 @@
+// Taking the items of an uninstall log through the sections. `uninstall` does so with all, and an upgrade with some.
+import { Pacer } from '../core'
+import type { Removing } from './apply'
+import { keep, passOver, type Removal } from './decide'
+import { dirItem, fileItem, type FileItem } from './journal'
+import { belongsTo, ownerOf, type Rival } from './previous'
+import { sections } from './sections/table'
+
+/** What each section has chosen, in the order of the table. */
+export type Chosen = unknown[]
+
+type Basis = Pick<Removal, 'root' | 'journalPath' | 'settings' | 'options' | 'installed' | 'forecast' | 'isFinal'>
+
+export const newRemoval = (basis: Basis, skipped: Removal['skipped'] = []): Removal => ({
+  ...basis,
+  ...{ toRemove: new Map(), folders: [], kept: new Set(), neededAgain: new Set(), skipped },
+  inUse: { onRestart: [], waiting: [] },
+  result: { restartRequired: false },
+})
+
+/** `time` is that of this installation. */
+export function yieldTo(rivals: readonly Rival[], time: string, removal: Removal): void {
+  const { installed } = removal
+  for (const item of rivals.length > 0 ? installed.items() : []) {
+    const owner = ownerOf(item, rivals, time)
+    if (!owner) continue
+    installed.drop(item)
+    if (item.kind === fileItem.name) keep(removal, (item as FileItem).path, belongsTo(owner))
+    else if (item.kind !== dirItem.name) passOver(removal, installed.targetOf(item), belongsTo(owner))
+  }
+}
+
+export async function prepare(removal: Removal): Promise<void> {
+  for (const { uninstall } of sections) await uninstall?.prepare?.(removal)
+}
+
+export async function choose(removal: Removal, rivals: readonly Rival[]): Promise<Chosen> {
+  const { installed, toRemove, forecast, settings } = removal
+  const chosen: Chosen = []
+  for (const { uninstall } of sections) chosen.push(await uninstall?.choose?.(removal))
+  await new Pacer(settings.signal).each([...toRemove.values()], ({ path }) => {
+    // An `uninstallDelete` entry may name a plug-in's files too.
+    const owner = rivals.length > 0 && !installed.file(path) && rivals.find((rival) => rival.installed.file(path))
+    if (owner) keep(removal, path, belongsTo(owner))
+    else forecast.scratchParentFor(path)
+  })
+  if (settings.dryRun)
+    for (const [index, { uninstall }] of sections.entries()) await uninstall?.preview?.(removal, chosen[index])
+  return chosen
+}
+
+export async function carryOut(
+  pass: 'release' | 'remove' | 'conclude',
+  removing: Removing,
+  chosen: Chosen,
+): Promise<void> {
+  for (const [index, { uninstall }] of sections.entries()) await uninstall?.[pass]?.(removing, chosen[index])
+}
+
+/** With those that go at the restart. */
+export const removedFiles = ({ toRemove, inUse }: Removal): string[] =>
+  [...toRemove.values(), ...inUse.onRestart].map(({ path }) => path)

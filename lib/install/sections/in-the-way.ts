@@ -1,0 +1,50 @@
+// Our own files where this version needs a folder, and our own folders where it needs a file. It has no entries.
+import { failure, quoted } from '../../core'
+import { examine, pathKey } from '../../files'
+import { flatten, forgetTrees, takeAway, type Match } from '../apply/take-away'
+import type { Deciding } from '../decide'
+import { dirItem } from '../journal'
+import { readableDigestsOf } from '../transaction/digests'
+import type { Section } from './shared/section'
+
+/** Gives the files that go with it. Throws unless all is as we installed it, and this version has no use for it. */
+async function checkOurs(match: Match, { installed, forecast, settings }: Deciding): Promise<string[]> {
+  const { path } = match
+  const all = (await flatten(match, settings)).filter((each) => !forecast.isDeleted(each.path))
+  const files = all.filter(({ kind }) => kind !== 'folder')
+  const digests = await readableDigestsOf(files, { signal: settings.signal, threads: settings.threads })
+  const foreign =
+    all.find((each) => each.kind === 'folder' && !installed.find(dirItem.of({ path: each.path }))) ??
+    files.find((each, index) => !installed.file(each.path)?.sha256?.includes(digests[index] ?? ''))
+  const isFolder = match.kind === 'folder'
+  const isStillWanted = forecast.wanted[isFolder ? 'folders' : 'files'].has(pathKey(path))
+  if (!foreign && !isStillWanted) return files.map((file) => file.path)
+  const why = foreign ? `, and ${quoted(foreign.path)} was added or changed since the installation` : ''
+  throw isFolder
+    ? failure(settings, 'EISDIR', `Cannot install the file ${quoted(path)}: a folder has that name${why}`, path)
+    : failure(settings, 'ENOTDIR', `Cannot create the folder ${quoted(path)}: a file has that name${why}`, path)
+}
+
+export const inTheWay: Section<never, Match[]> = {
+  name: 'inTheWay',
+
+  async decide(_, deciding) {
+    const { forecast, result } = deciding
+    const matches = Array.from(forecast.displaced.values(), (path) => ({ path, kind: examine(path)!.kind }))
+    const removed: string[][] = []
+    for (const match of matches) {
+      removed.push(await checkOurs(match, deciding))
+      forecast.scratchParentFor(match.path)
+    }
+    result.removed = removed.flat().toSorted()
+    return matches
+  },
+
+  async release(matches, applying) {
+    await takeAway(matches, applying)
+    forgetTrees(
+      matches.map(({ path }) => path),
+      applying,
+    )
+  },
+}

@@ -1,0 +1,107 @@
+// Which installation a call of `uninstall` means, and all that is known of it.
+import { checkPath, failure, onWindows, optional, quoted } from '../../core'
+import { examine } from '../../files'
+import { isElevated } from '../../system'
+import type { Settings, Skipped } from '../call'
+import { isApp, noteItem, sameFolder, UninstallLog, type App, type Item, type Journal } from '../journal'
+import { checkFolder, oneOf, record } from '../plan'
+import { damageIn, findPredecessors, inherit, journalPathOf, locate, notInstalled } from '../previous'
+import { readableReceipts, receiptPaths, standInFor, type Mode } from '../previous'
+import { checkReachable, hasTraces } from '../transaction/locked-folder'
+
+export interface Target {
+  root: string
+  appId: string | undefined
+  /** Where the journal and the lock go. It is `root`, unless that is gone and cannot be made again. */
+  workFolder: string
+}
+
+export interface Subject {
+  app: App
+  items: Item[]
+  /** Of its last installation. */
+  time: string
+  skipped: Skipped[]
+}
+
+interface Request {
+  appId?: string
+  mode?: Mode
+  dir?: string
+}
+
+const checkId = record({ appId: checkPath }, { mode: oneOf('admin', 'user'), dir: checkPath })
+
+export function checkRequest(given: unknown): Request {
+  if (typeof given !== 'object' || given === null) return { dir: checkFolder(given) }
+  const { dir, ...rest } = checkId(given, 'dir') as Request
+  return { ...rest, ...optional(dir, 'dir.dir', (value, name) => ({ dir: checkFolder(value, name) })) }
+}
+
+function workFolderFor(root: string, appId: string, mode: Mode, settings: Settings): string {
+  const standIn = standInFor(appId, mode, root)
+  try {
+    checkReachable(root, settings)
+    return examine(standIn) ? standIn : root
+  } catch {
+    return standIn
+  }
+}
+
+export async function findTarget({ appId, mode, dir }: Request, settings: Settings): Promise<Target> {
+  if (dir !== undefined && examine(journalPathOf(dir, appId))) return { root: dir, appId, workFolder: dir }
+  if (appId !== undefined) {
+    const located = (await locate(appId, mode, settings)).map(({ installation }) => installation)
+    const found = located.find((each) => dir === undefined || sameFolder(each.dir, dir))
+    if (found) return { root: found.dir, appId, workFolder: workFolderFor(found.dir, appId, found.mode, settings) }
+    if (dir === undefined) throw failure(settings, 'ENOENT', `Nothing is installed with the appId ${quoted(appId)}`)
+  } else {
+    const here = (await readableReceipts(receiptPaths(), settings)).filter((each) => sameFolder(each.dir, dir!))
+    const gone = here.flatMap(({ journal }) => journal.installed.app ?? [])
+    const [only, ...others] = gone.filter((app) => !examine(journalPathOf(dir!, app.appId)))
+    if (only && others.length === 0) return findTarget({ appId: only.appId, dir: dir! }, settings)
+  }
+  if (!hasTraces(dir!)) throw await notInstalled(dir!, appId, settings)
+  return { root: dir!, appId, workFolder: dir! }
+}
+
+/** `undefined` if the program is not installed there. */
+export async function subjectOf(
+  { root, appId }: Target,
+  journal: Journal,
+  settings: Settings,
+): Promise<Subject | undefined> {
+  const own = journal.installed.app
+  const id = appId ?? own?.appId
+  if (id === undefined || (own?.appId && !isApp(own, id))) return undefined
+  const heir = { root, appId: id, mode: own?.mode ?? 'user', keepsReceipt: false, isListed: false }
+  const predecessors = await findPredecessors(heir, journal, settings)
+  const app = predecessors.app ?? own
+  if (!app) return undefined
+  if (onWindows && app.mode === 'admin' && !isElevated())
+    throw failure(
+      settings,
+      'ERR_ELEVATION_REQUIRED',
+      `Removing ${quoted(app.appName)} needs administrator rights`,
+      root,
+    )
+
+  const foreign = journal.itemsOfOriginal()
+  const log = journal.installed.without(foreign)
+  const notices: Skipped[] = []
+  const inherited = await inherit(predecessors, root, log, settings, notices)
+  // Without a log that may be read, nothing at all can be done.
+  if (!own && inherited.length === 0 && notices[0]) {
+    const { target, reason } = notices[0]
+    throw failure(settings, 'EACCES', `${quoted(target)}: ${reason}`, target)
+  }
+  const installed = new UninstallLog(log.vocabulary, [...inherited, ...log.items(), ...notices.map(noteItem.of)])
+  const reason = `the folder was moved or copied, and this belongs to the installation in ${quoted(journal.committed?.dir ?? '')}`
+  const skipped = [
+    ...damageIn(journal),
+    ...Array.from(new Set(foreign.map((item) => log.targetOf(item))), (target) => ({ target, reason })),
+    ...installed.all(noteItem).map((note) => ({ target: note.target, reason: note.reason })),
+  ]
+  const time = (journal.committed ?? predecessors.receipts[0]?.journal.committed)?.time ?? ''
+  return { app, items: installed.items(), time, skipped }
+}
