@@ -1,6 +1,12 @@
 import { publicCall } from './call/public-call'
 import type { InstallOptions, InstallResult, UninstallOptions, UninstallResult } from './call/results'
-import type { FindInstallationOptions, Installation, InstallationCheck, InstallationId, ReadInstallationOptions } from './call/results'
+import type {
+  FindInstallationOptions,
+  Installation,
+  InstallationCheck,
+  InstallationId,
+  ReadInstallationOptions,
+} from './call/results'
 import type { RecoverOptions, RecoveryOutcome, VerifyInstallationOptions } from './call/results'
 import type { InstallPlan } from './sections/table'
 

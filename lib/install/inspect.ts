@@ -3,7 +3,13 @@ import { relative, sep } from 'node:path'
 import { checkOneOf, checkOptions, checkPath, optional, Pacer, throwIfAborted } from '../core'
 import { examine, type Facts } from '../files'
 import { checkSettings, findNames, readNames, verifyNames } from './call'
-import type { FindInstallationOptions, Installation, InstallationCheck, ReadInstallationOptions, VerifyInstallationOptions } from './call'
+import type {
+  FindInstallationOptions,
+  Installation,
+  InstallationCheck,
+  ReadInstallationOptions,
+  VerifyInstallationOptions,
+} from './call'
 import { setupIn } from './importers'
 import { fileItem, isApp, type FileItem } from './journal'
 import { checkFolder } from './plan'
@@ -12,7 +18,10 @@ import { digestsOf } from './transaction/digests'
 
 export const checkMode = (mode: unknown, name: string): 'admin' | 'user' => checkOneOf(mode, name, ['admin', 'user'])
 
-export async function findInstallation(appId: string, given?: FindInstallationOptions): Promise<Installation | undefined> {
+export async function findInstallation(
+  appId: string,
+  given?: FindInstallationOptions,
+): Promise<Installation | undefined> {
   const { mode, ...options } = checkOptions(given, findNames)
   const settings = checkSettings('findInstallation', options)
   throwIfAborted(settings.signal)
@@ -20,7 +29,10 @@ export async function findInstallation(appId: string, given?: FindInstallationOp
   return located.find(({ isInstalled }) => isInstalled)?.installation
 }
 
-export async function readInstallation(dir: string, given?: ReadInstallationOptions): Promise<Installation | undefined> {
+export async function readInstallation(
+  dir: string,
+  given?: ReadInstallationOptions,
+): Promise<Installation | undefined> {
   const root = checkFolder(dir)
   const options = checkOptions(given, readNames)
   const appId = optional(options.appId, 'options.appId', checkPath)

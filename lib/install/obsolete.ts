@@ -7,7 +7,7 @@ import type { Deciding, Removal } from './decide'
 import { dirItem, fileItem, realPathOf, UninstallLog, type FileItem, type Item } from './journal'
 import { expandText } from './plan'
 import { findRivals } from './previous'
-import { carryOut, choose, newRemoval, removedFiles, yieldTo, type Chosen } from './removing'
+import { carryOut, choose, newRemoval, removedFiles, yieldTo, type Chosen } from './removal'
 import { sections } from './sections/table'
 
 export interface Obsolete {

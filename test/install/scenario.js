@@ -30,6 +30,7 @@ function windowsEntries(version) {
 class Scenario {
   constructor(base, hive) {
     Object.assign(this, { base, hive, machine: join(base, 'machine'), dir: join(base, 'machine', 'vendor', 'app') })
+    seam.receiptsFolder = join(base, 'receipts')
     if (isWindows) require('../support/win32').redirectRoot('HKCU', hive)
   }
 
@@ -73,7 +74,7 @@ class Scenario {
   /** Puts the machine in the state that `operation` starts from. */
   async reset(operation) {
     seam.onStep = undefined
-    fs.rmSync(this.machine, { recursive: true, force: true })
+    for (const folder of [this.machine, seam.receiptsFolder]) fs.rmSync(folder, { recursive: true, force: true })
     writeTree(this.machine, { 'shared/app.bin': 'theirs', 'user.ini': '; mine\n[u]\n' })
     if (isWindows) {
       for (const name of ['Software', 'Environment']) registry.deleteKey(`HKCU\\${name}`, { recursive: true })

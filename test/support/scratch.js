@@ -2,6 +2,7 @@ const { mkdtempSync, realpathSync, rmSync } = require('node:fs')
 const { tmpdir } = require('node:os')
 const { join } = require('node:path')
 const { setTimeout: delay } = require('node:timers/promises')
+const { seam } = require('../../dist/core/seam')
 
 /** A program's working folder stays busy for a moment after its exit, and Node 20's `maxRetries` does not cover that. */
 async function removeFolder(folder) {
@@ -20,8 +21,12 @@ function useScratch() {
   let folder
   beforeEach(() => {
     folder = realpathSync(mkdtempSync(join(tmpdir(), 'inno-native-test-')))
+    seam.receiptsFolder = join(folder, 'receipts')
   })
-  afterEach(() => removeFolder(folder))
+  afterEach(() => {
+    seam.receiptsFolder = undefined
+    return removeFolder(folder)
+  })
   return (...names) => join(folder, ...names)
 }
 

@@ -41,8 +41,7 @@ const appMembers = {
 export const appItem = itemKind('app', { members: appMembers, ...onlyOne })
 export type App = Shaped<typeof appMembers>
 
-export const isApp = (app: App | undefined, appId: string): app is App =>
-  app?.appId.toLowerCase() === appId.toLowerCase()
+export const isApp = (app: App | undefined, appId: string): boolean => app?.appId.toLowerCase() === appId.toLowerCase()
 
 /** Something that `uninstall` cannot do, and has to report. */
 export const noteItem = itemKind('note', {

@@ -52,7 +52,7 @@ export const record =
     return Object.fromEntries(present.map(([key, check]) => [key, check(given[key], `${name}.${key}`)]))
   }
 
-const hook: Check = (value, name) => {
+export const hook: Check = (value, name) => {
   if (typeof value === 'function' || typeof value === 'string') return value
   throw invalidType(name, 'a function, or the name of one in options.code', value)
 }

@@ -1,7 +1,7 @@
 // Checking a plan's types, components and tasks, and the options that choose among them.
-import { checkArray, checkInteger, checkText, invalidType, invalidValue, optional } from '../../core'
+import { checkArray, checkInteger, checkText, invalidValue, optional } from '../../core'
 import { canonicalName } from '../../script/expression'
-import { flagsOf, listOf, record, texts, type Check } from './checks'
+import { flagsOf, hook, listOf, record, texts, type Check } from './checks'
 import { checkDeclared, depthOf } from './choice-names'
 import { componentFlags, offersIn, taskFlags, typeFlags, typesOf } from './choice-types'
 import type { ChoiceRequest, Choices, PlanOffer } from './choice-types'
@@ -27,11 +27,6 @@ const treeName: Check = (value, name) => {
   }
   if (depthOf(text) > MAX_DEPTH) throw invalidValue(name, `at most ${MAX_DEPTH} levels deep`, value)
   return text
-}
-
-const hook: Check = (value, name) => {
-  if (typeof value === 'function' || typeof value === 'string') return value
-  throw invalidType(name, 'a function, or the name of one in options.code', value)
 }
 
 function offersOf(checkName: Check, members: Record<string, Check>): Check {

@@ -30,7 +30,7 @@ async function follow(receipt: Receipt, appId: string, isInTransit: boolean, set
     if (!hasCode(error, 'ERR_CORRUPT_DATA')) throw error
   })
   const app = found?.installed.app
-  if (isApp(app, appId)) return [{ installation: describe(app, dir, 'inno-native'), isInstalled: true }]
+  if (app && isApp(app, appId)) return [{ installation: describe(app, dir, 'inno-native'), isInstalled: true }]
   const isUnfinished = found?.unfinished ?? examine(standInFor(appId, journal.installed.app!.mode, dir))
   if (isInTransit && !isUnfinished) return []
   const installation = describe({ ...journal.installed.app!, appId }, dir, 'inno-native')

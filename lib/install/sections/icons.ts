@@ -1,5 +1,5 @@
 import { dirname, isAbsolute, win32 } from 'node:path'
-import { checkPath } from '../../core'
+import { checkPath, type Call } from '../../core'
 import { examine, pathKey, plainFs } from '../../files'
 import type { ShortcutOptions } from '../../system'
 import { parseIniFile } from '../../system/ini-file'

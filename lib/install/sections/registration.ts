@@ -63,6 +63,8 @@ const unregisterStep = stepUndoneBy('unregister', true)
 export const registrationItem = itemKind('registration', {
   members,
   identity: ({ as, path }) => `${as} ${pathKey(path)}`,
+  target: ({ path }) => path,
+  isContested: true,
 })
 
 export const registration: Section<never, { file: DecidedFile; wanted: Registration }[]> = {

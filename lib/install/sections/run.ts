@@ -80,6 +80,7 @@ const members = {
 export const runItem = itemKind('run', {
   members: { ...members, acceptExitCodes: exitCodes },
   identity: ({ id }) => id,
+  target: ({ filename }) => filename,
 })
 
 interface Run {

@@ -17,7 +17,7 @@ import type { InstallationId, Question, Settings, UninstallOptions, UninstallRes
 import { Forecast, type Removal } from '../decide'
 import { appItem, dirItem, STATE_FOLDER, topFolderItem, UninstallLog, type FileItem, type Journal } from '../journal'
 import { findRivals, journalPathOf, notInstalled, readJournal, refuseUnfinished } from '../previous'
-import { carryOut, choose, newRemoval, prepare, removedFiles, yieldTo, type Chosen } from '../removing'
+import { carryOut, choose, newRemoval, prepare, removedFiles, yieldTo, type Chosen } from '../removal'
 import { sections } from '../sections/table'
 import { withLock, type LockedFolder } from '../transaction/locked-folder'
 import { finishOrUndo, settleOthers } from '../transaction/recovery'

@@ -1,10 +1,10 @@
 // Taking the items of an uninstall log through the sections. `uninstall` does so with all, and an upgrade with some.
-import { Pacer } from '../core'
-import type { Removing } from './apply'
-import { keep, passOver, type Removal } from './decide'
-import { dirItem, fileItem, type FileItem } from './journal'
-import { belongsTo, ownerOf, type Rival } from './previous'
-import { sections } from './sections/table'
+import { Pacer } from '../../core'
+import type { Removing } from '../apply'
+import { keep, passOver, type Removal } from '../decide'
+import { dirItem, fileItem, type FileItem } from '../journal'
+import { belongsTo, ownerOf, type Rival } from '../previous'
+import { sections } from '../sections/table'
 
 /** What each section has chosen, in the order of the table. */
 export type Chosen = unknown[]
