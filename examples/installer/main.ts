@@ -4,10 +4,8 @@ import { runSetup } from './setup'
 const words = process.argv.slice(2)
 const [payload = '', version] = words.filter((word) => !/^\/[a-z]+(=|$)/i.test(word))
 
-if (version === undefined && !words.some((word) => word.toUpperCase() === '/UNINSTALL')) {
-  console.error(
-    'Usage: main.ts PAYLOAD VERSION [/DIR=folder] [/CURRENTUSER] [/DRYRUN] [/VERBOSE], or main.ts /UNINSTALL [/DIR=folder]',
-  )
+if (version === undefined && !words.some((word) => /^\/(UNINSTALL|VERIFY)$/i.test(word))) {
+  console.error('Usage: main.ts PAYLOAD VERSION, main.ts /VERIFY or main.ts /UNINSTALL. setup.ts lists more switches.')
   process.exitCode = 2
 } else {
   void runSetup(words, { payload, version: version ?? '' }).then((code) => (process.exitCode = code))

@@ -10,28 +10,43 @@ export interface Packaging {
   uninstaller?: string
 }
 
+export const APP_ID = 'ExampleApp'
+
 const onWindows = (): boolean => process.platform === 'win32'
 
 /** `{` opens a constant, and a path may hold one. */
-const literal = (text: string): string => text.replaceAll('{', '{{')
+export const literal = (text: string): string => text.replaceAll('{', '{{')
 
-export function planFor({ version, payload, payloadOptions, uninstaller }: Packaging, mode?: 'user'): InstallPlan {
-  const command = '"{app}\\uninstall.exe" /UNINSTALL'
+export function planFor({ version, payload, payloadOptions, uninstaller }: Packaging): InstallPlan {
   return {
-    appId: 'ExampleApp',
+    appId: APP_ID,
     appName: 'Example App',
     appVersion: version,
     publisher: 'Example Publisher',
-    dir: '{param:DIR|{autopf}/Example App}',
-    mode,
+    // An upgrade goes where the program is, even if Inno Setup installed it.
+    defaultDir: '{autopf}/Example App',
+    removeObsolete: true,
+    allowDowngrade: false,
     payload,
     payloadOptions,
+    // An upgrade keeps the choice among these, unless it is given another.
+    components: [
+      { name: 'main', types: ['full', 'compact', 'custom'], flags: ['fixed'] },
+      { name: 'docs', types: ['full'] },
+    ],
+    tasks: [{ name: 'addtopath' }, { name: 'desktopicon', flags: ['unchecked'] }],
     files: [
       {
         source: '*',
-        excludes: ['/settings.ini'],
+        excludes: ['/settings.ini', '/docs'],
         destDir: '{app}',
         flags: ['recursesubdirs', 'createallsubdirs', 'ignoreversion'],
+      },
+      {
+        source: 'docs/*',
+        destDir: '{app}/docs',
+        components: 'docs',
+        flags: ['recursesubdirs', 'ignoreversion', 'skipifsourcedoesntexist'],
       },
       // The user's settings outlive an upgrade.
       { source: 'settings.ini', destDir: '{app}', flags: ['onlyifdoesntexist', 'skipifsourcedoesntexist'] },
@@ -48,7 +63,10 @@ export function planFor({ version, payload, payloadOptions, uninstaller }: Packa
     ],
     ini: [{ filename: '{app}/settings.ini', section: 'Setup', key: 'Version', value: literal(version) }],
     uninstallDelete: [{ type: 'filesandordirs', name: '{app}/cache' }],
-    icons: [{ name: '{autoprograms}/Example App', filename: '{app}/example.exe', check: onWindows }],
+    icons: [
+      { name: '{autoprograms}/Example App', filename: '{app}/example.exe', check: onWindows },
+      { name: '{autodesktop}/Example App', filename: '{app}/example.exe', tasks: 'desktopicon', check: onWindows },
+    ],
     registry: [
       { key: 'HKA\\Software\\Example Publisher', flags: ['uninsdeletekeyifempty'], check: onWindows },
       {
@@ -59,7 +77,7 @@ export function planFor({ version, payload, payloadOptions, uninstaller }: Packa
         check: onWindows,
       },
     ],
-    path: [{ name: '{app}', check: onWindows }],
-    uninstallCommand: uninstaller && onWindows() ? command : undefined,
+    path: [{ name: '{app}', tasks: 'addtopath', check: onWindows }],
+    uninstallCommand: uninstaller && onWindows() ? '"{app}\\uninstall.exe" /UNINSTALL' : undefined,
   }
 }

@@ -1,68 +1,109 @@
 // A small, complete installer. Its switches are spelt as Inno Setup's:
 //
-//   /DIR=folder    where to install, or what to remove
-//   /CURRENTUSER   for this user, even when elevated
-//   /DRYRUN        list what would be done
-//   /UNINSTALL     remove the program
-//   /VERBOSE       print the log
-import { mkdtempSync, renameSync } from 'node:fs'
-import { tmpdir } from 'node:os'
-import { basename, dirname, join } from 'node:path'
-import { expandConstant, install, isElevated, restartDelete, uninstall, type UninstallOptions } from 'inno-native'
-import { planFor, type Packaging } from './plan'
+//   /DIR=folder       where to install, or what to remove; by default where the program is already
+//   /CURRENTUSER      for this user, even when elevated
+//   /TYPE=name        full or compact
+//   /COMPONENTS=a,b   main, docs
+//   /TASKS=a,b        addtopath, desktopicon
+//   /REPAIR           go on although the journal is damaged
+//   /VERIFY           list the files that are missing or changed
+//   /UNINSTALL        remove the program
+//   /REMOVECHANGED    with it, also the files that were changed
+//   /DRYRUN           list what would be done
+//   /VERBOSE          print the log
+import { basename, dirname } from 'node:path'
+import { findInstallation, install, uninstall, verifyInstallation, type ChangeOptions } from 'inno-native'
+import { APP_ID, literal, planFor, type Packaging } from './plan'
 
 const [SUCCESS, FAILURE, CANCELLED, RESTART_REQUIRED] = [0, 1, 2, 3010]
 
-/** Windows does not delete a running program, but lets it move within its volume. */
-function moveThisProgramAway(): void {
-  const folder = mkdtempSync(join(tmpdir(), 'example-uninstaller-'))
-  const moved = join(folder, basename(process.execPath))
-  renameSync(process.execPath, moved)
-  process.chdir(tmpdir())
-  if (isElevated()) for (const path of [moved, folder]) restartDelete(path)
+class Switches {
+  constructor(private readonly argv: string[]) {}
+
+  has(name: string): boolean {
+    return this.argv.some((word) => word.toUpperCase() === name)
+  }
+
+  value(name: string): string | undefined {
+    return this.argv.find((word) => word.toUpperCase().startsWith(`${name}=`))?.slice(name.length + 1)
+  }
+
+  list(name: string): string[] | undefined {
+    return this.value(name)?.split(',').filter(Boolean)
+  }
+
+  get mode(): 'user' | undefined {
+    return this.has('/CURRENTUSER') ? 'user' : undefined
+  }
+
+  /** An installed uninstaller means the copy that it belongs to. */
+  get dir(): string | undefined {
+    const isInstalledCopy = basename(process.execPath).toLowerCase() === 'uninstall.exe'
+    return this.value('/DIR') ?? (isInstalledCopy ? dirname(process.execPath) : undefined)
+  }
 }
 
-async function remove(dir: string, options: UninstallOptions): Promise<boolean> {
-  const first = await uninstall(dir, { ...options, retries: 0 })
-  let { kept } = first
-  // Files in use stay in the journal, so a second call takes them.
-  if (kept.includes(process.execPath)) {
-    try {
-      moveThisProgramAway()
-      kept = (await uninstall(dir, options)).kept
-    } catch (error) {
-      console.error(`The uninstaller itself stays: ${(error as Error).message}`)
-    }
+async function put(switches: Switches, packaging: Packaging, options: ChangeOptions): Promise<number> {
+  const plan = { ...planFor(packaging), mode: switches.mode, dir: switches.dir && literal(switches.dir) }
+  const { dir, files, actions, removed, skipped, previous, restartRequired } = await install(plan, {
+    ...options,
+    type: switches.value('/TYPE'),
+    components: switches.list('/COMPONENTS'),
+    tasks: switches.list('/TASKS'),
+    // The program may be running, and may have started this installer itself.
+    whenInUse: 'rename-aside',
+  })
+  if (options.dryRun) {
+    for (const { action, path, reason } of files) console.log(`${action} ${path}: ${reason}`)
+    for (const { action, target, reason } of actions) console.log(`${action} ${target}: ${reason}`)
+    for (const path of removed) console.log(`removed ${path}`)
+  } else {
+    console.log(
+      `Installed ${plan.appName} ${plan.appVersion} in ${dir}${previous ? `, over ${previous.appVersion}` : ''}`,
+    )
   }
-  console.log(`Removed ${first.removed.length} files from ${dir}`)
-  for (const path of kept) console.log(`Kept ${path}`)
-  return first.restartRequired
+  // The entries that the plan's own conditions leave out are no news to the user.
+  for (const { target, reason } of skipped) if (!target.startsWith('plan.')) console.log(`Left ${target}: ${reason}`)
+  return restartRequired && !options.dryRun ? RESTART_REQUIRED : SUCCESS
+}
+
+async function remove(switches: Switches, options: ChangeOptions): Promise<number> {
+  const { removed, kept, skipped, restartRequired } = await uninstall(
+    { appId: APP_ID, mode: switches.mode, dir: switches.dir },
+    { ...options, removeChanged: switches.has('/REMOVECHANGED') },
+  )
+  console.log(`${options.dryRun ? 'Would remove' : 'Removed'} ${removed.length} files`)
+  const reasons = new Map(kept.map((path) => [path, 'it was not installed with the program']))
+  for (const { target, reason } of skipped) reasons.set(target, reason)
+  for (const [target, reason] of reasons) console.log(`Kept ${target}: ${reason}`)
+  return restartRequired && !options.dryRun ? RESTART_REQUIRED : SUCCESS
+}
+
+async function verify(switches: Switches, { signal }: ChangeOptions): Promise<number> {
+  const dir = switches.dir ?? (await findInstallation(APP_ID, { mode: switches.mode }))?.dir
+  if (dir === undefined) throw new Error('The program is not installed')
+  const { ok, missing, changed } = await verifyInstallation(dir, { signal })
+  for (const path of missing) console.log(`Missing ${path}`)
+  for (const path of changed) console.log(`Changed ${path}`)
+  return ok ? SUCCESS : FAILURE
 }
 
 /** Gives the process's exit code. */
 export async function runSetup(argv: string[], packaging: Packaging): Promise<number> {
-  const given = (name: string): boolean => argv.some((word) => word.toUpperCase() === name)
-  const plan = planFor(packaging, given('/CURRENTUSER') ? 'user' : undefined)
+  const switches = new Switches(argv)
   const interruption = new AbortController()
   const interrupt = (): void => interruption.abort()
-  const options = { signal: interruption.signal, onLog: given('/VERBOSE') ? console.log : undefined }
+  const options = {
+    signal: interruption.signal,
+    onLog: switches.has('/VERBOSE') ? console.log : undefined,
+    dryRun: switches.has('/DRYRUN'),
+    repair: switches.has('/REPAIR'),
+  }
   // Ctrl+C rolls back. If the process is killed instead, the next run does.
   process.once('SIGINT', interrupt)
   try {
-    if (given('/UNINSTALL')) {
-      const isInstalledCopy = basename(process.execPath).toLowerCase() === 'uninstall.exe'
-      const dir = isInstalledCopy ? dirname(process.execPath) : expandConstant(plan.dir, { argv, mode: plan.mode })
-      return (await remove(dir, options)) ? RESTART_REQUIRED : SUCCESS
-    }
-    const dryRun = given('/DRYRUN')
-    const { dir, files, actions, restartRequired } = await install(plan, { ...options, argv, dryRun })
-    if (dryRun) {
-      for (const { action, path, reason } of files) console.log(`${action} ${path}: ${reason}`)
-      for (const { action, target, reason } of actions) console.log(`${action} ${target}: ${reason}`)
-      return SUCCESS
-    }
-    console.log(`Installed ${plan.appName} ${plan.appVersion} in ${dir}`)
-    return restartRequired ? RESTART_REQUIRED : SUCCESS
+    if (switches.has('/VERIFY')) return await verify(switches, options)
+    return await (switches.has('/UNINSTALL') ? remove(switches, options) : put(switches, packaging, options))
   } catch (error) {
     console.error((error as Error).message)
     return interruption.signal.aborted ? CANCELLED : FAILURE

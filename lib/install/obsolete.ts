@@ -47,7 +47,8 @@ async function obsoleteFiles(deciding: Deciding): Promise<Map<string, FileItem>>
     files.length > 0
       ? [...forecast.wanted.files.values()].filter((path) => names.has(basename(path).toLowerCase()))
       : []
-  const isAlias = aliasTest(namesakes)
+  // A link that is about to go leads nowhere.
+  const isAlias = aliasTest(namesakes.filter((path) => !forecast.isRemoved(path)))
   return new Map(files.filter(({ path }) => !isAlias(path)).map((item) => [pathKey(item.path), item]))
 }
 

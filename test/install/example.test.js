@@ -21,16 +21,15 @@ describe('the example installer', () => {
       external: [require.resolve('../..')],
     })
     function setup(...args) {
-      const { status, stdout, stderr } = spawnSync(process.execPath, [
-        at('main.js'),
-        ...args,
-        `/DIR=${at('app')}`,
-        '/CURRENTUSER',
-      ])
+      const env = { ...process.env, HOME: at('home'), XDG_DATA_HOME: at('home', 'data') }
+      const { status, stdout, stderr } = spawnSync(process.execPath, [at('main.js'), ...args, '/CURRENTUSER'], { env })
       return `${status} ${stdout}${stderr}`
     }
-    const payloadOf = (version) =>
-      pack(writeTree(at(version), { 'example.exe': version, 'settings.ini': '[User]\n' }), at(`${version}.7z`))
+    function payloadOf(version) {
+      const files = { 'example.exe': version, [`${version}.dll`]: '', 'docs/a': '', 'settings.ini': '[User]\n' }
+      return pack(writeTree(at(version), files), at(`${version}.7z`))
+    }
+    const dir = `/DIR=${at('app')}`
     const traces = () =>
       isWindows
         ? [
@@ -40,16 +39,21 @@ describe('the example installer', () => {
           ]
         : []
 
-    assert.match(setup(payloadOf('1.0'), '1.0', '/DRYRUN'), /^0 installed .*example\.exe: the file does not exist/)
+    assert.match(setup(payloadOf('1.0'), '1.0', dir, '/DRYRUN'), /^0 installed .*: the file does not exist/)
     assert.equal(fs.existsSync(at('app')), false)
-    assert.match(setup(at('1.0.7z'), '1.0'), /^0 Installed Example App 1\.0/)
+    assert.match(setup(at('1.0.7z'), '1.0', dir, '/TYPE=compact'), /^0 Installed Example App 1\.0/)
     assert.ok(traces().every(Boolean))
+    assert.equal(setup('/VERIFY'), '0 ')
     writeTree(at('app'), { 'settings.ini': '[User]\ncolour=red\n', 'cache/x': '' })
+    assert.equal(setup('/VERIFY'), '1 Changed settings.ini\n')
     assert.match(setup(at('main.js'), '2.0'), /^1 /)
-    assert.match(setup(payloadOf('2.0'), '2.0'), /^0 /)
-    assert.equal(readTree(at('app'))['example.exe'], '2.0')
-    assert.match(setup('/UNINSTALL'), /^0 Removed 2 files .*\nKept .*settings\.ini\n$/)
+    assert.equal(setup(payloadOf('2.0'), '2.0'), `0 Installed Example App 2.0 in ${at('app')}, over 1.0\n`)
+    assert.deepEqual(Object.keys(readTree(at('app'))), ['2.0.dll', 'cache/x', 'example.exe', 'settings.ini'])
+    assert.match(setup(at('1.0.7z'), '1.0'), /^1 .* holds the version '2\.0'/)
+    assert.match(setup('/UNINSTALL', '/DRYRUN'), /^0 Would remove 3 files\nKept .*settings\.ini: it has changed\n$/)
+    assert.match(setup('/UNINSTALL'), /^0 Removed 3 files\nKept .*settings\.ini: it has changed\n$/)
     assert.deepEqual(readTree(at('app')), { 'settings.ini': '[User]\ncolour=red\n[Setup]\nVersion=2.0\n' })
     assert.ok(!traces().some(Boolean))
+    assert.equal(fs.existsSync(at('home')), false)
   })
 })

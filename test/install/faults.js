@@ -35,14 +35,21 @@ async function rehearse(scenario, operation) {
 }
 
 function kill(scenario, operation, number) {
-  const args = [require.resolve('./scenario'), scenario.base, scenario.hive, operation, number]
+  const args = [
+    require.resolve('./scenario'),
+    scenario.constructor.name,
+    scenario.base,
+    scenario.hive,
+    operation,
+    number,
+  ]
   const { status, stderr } = spawnSync(process.execPath, args, { encoding: 'utf8' })
   assert.equal(stderr, '')
   return status !== 0
 }
 
-function describeFaults(every) {
-  const scenarioOf = useScenario()
+function describeFaults(every, Kind, operations = ['install', 'upgrade', 'uninstall']) {
+  const scenarioOf = useScenario(Kind)
 
   /** Calls `interrupt` for each step, and then checks that the machine is in the state that it names. */
   async function atEachStep(operation, stride, interrupt) {
@@ -64,7 +71,7 @@ function describeFaults(every) {
     }
   }
 
-  for (const operation of ['install', 'upgrade', 'uninstall']) {
+  for (const operation of operations) {
     it(`${operation}: an error at any step restores everything, or after the commit changes nothing`, () =>
       atEachStep(operation, every.error, async (scenario, number, commit) => {
         atStep(number, fail)

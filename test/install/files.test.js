@@ -112,6 +112,8 @@ describe('install: files and folders', () => {
       dir: at('app'),
       files: [{ path, action: 'installed', reason: 'the file does not exist' }],
       actions: [],
+      removed: [],
+      skipped: [],
       restartRequired: false,
       readme: path,
     })
@@ -266,12 +268,12 @@ describe('install: files and folders', () => {
       seen.map((path) => fs.existsSync(join(path, '..'))),
       [false, false],
     )
-    assert.deepEqual(await uninstall(at('app')), { removed: [], kept: [], restartRequired: false })
+    assert.deepEqual(await uninstall(at('app')), { removed: [], kept: [], skipped: [], restartRequired: false })
   })
 
   it('deletes what installDelete names before deciding, and spares the journal', async () => {
     await install(planOf({ 'lib/old.js': 'o', 'was-folder/x': 'x', 'was-file': 'f' }))
-    writeTree(at('app'), { 'user.txt': 'u' })
+    writeTree(at('app'), { 'user.txt': 'u', 'was-file': 'edited' })
     fs.rmSync(at('src'), { recursive: true })
     const next = { 'lib/new.js': 'n', 'was-folder': 'now a file', 'was-file/y': 'y' }
     await assertRefused(at('app'), () => install(planOf(next)), { code: /^E(ISDIR|NOTDIR)$/ })

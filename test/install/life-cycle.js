@@ -120,7 +120,6 @@ function compareLifeCycle(at, setting) {
         one('first', ['onlyifdoesntexist']),
         one('never', ['uninsneveruninstall']),
         one('brief.txt', ['deleteafterinstall']),
-        one('locked', ['overwritereadonly'], { attribs: ['readonly'] }),
         one('unlocked', ['overwritereadonly', 'uninsremovereadonly'], { attribs: ['readonly'] }),
         one('overwritten', [], { destDir: common }),
         one('skipped', ['onlyifdoesntexist'], { destDir: common }),

@@ -32,7 +32,7 @@ describe('install: what is refused before any change', () => {
     await refuses(file({ exclude: ['x'] }), wrong(/'exclude'/))
     await refuses(file({ source: '*', destName: 'x' }), wrong(/destName/))
     await refuses(file({ permissions: ['users-write'] }), wrong(/readexec/))
-    await refuses({ run: [{ filename: 'x', args: '/S' }] }, wrong(/run\[0\]\.args/))
+    await refuses({ run: [{ filename: 'x', args: 5 }] }, wrong(/run\[0\]\.args/))
     await refuses({}, wrong(/dryRun/), { dryRun: 'yes' })
     await refuses({}, { name: 'RangeError' }, { retries: -1 })
     await assert.rejects(install(), wrong(/plan/))

@@ -129,8 +129,8 @@ function atStep(number, act, onwards = false) {
 module.exports = { Scenario, atStep }
 
 if (require.main === module) {
-  const [base, hive, operation, number] = process.argv.slice(2)
-  const scenario = new Scenario(base, hive)
+  const [kind, base, hive, operation, number] = process.argv.slice(2)
+  const scenario = new { Scenario, ...require('./life-scenario') }[kind](base, hive)
   atStep(Number(number), () => {
     process.kill(process.pid, 'SIGKILL')
     Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0)

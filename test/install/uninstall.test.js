@@ -72,15 +72,17 @@ describe('uninstall', () => {
     const entry = (destName, rest) => ({ source: at('src', 'f'), destDir: '{app}', destName, ...rest })
     const files = [
       entry('never', { flags: ['uninsneveruninstall'] }),
-      entry('locked', { attribs: ['readonly'] }),
-      entry('unlocked', { attribs: ['readonly'], flags: ['uninsremovereadonly'] }),
+      entry('locked'),
+      entry('marked', { attribs: ['readonly'] }),
+      entry('unlocked', { flags: ['uninsremovereadonly'] }),
     ]
     const dirs = [
       { name: '{app}/always', flags: ['uninsalwaysuninstall'] },
       { name: '{app}/stays', flags: ['uninsneveruninstall'] },
     ]
     await install(planFor(at('app'), { files, dirs }))
-    assert.deepEqual(await remove(), { removed: ['unlocked'], kept: ['locked', 'never'] })
+    for (const name of ['locked', 'unlocked']) fs.chmodSync(at('app', name), 0o444)
+    assert.deepEqual(await remove(), { removed: ['marked', 'unlocked'], kept: ['locked', 'never'] })
     assert.deepEqual(readTree(at('app')), { never: 'f', locked: 'f', 'stays/': '' })
   })
 

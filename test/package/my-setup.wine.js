@@ -51,6 +51,7 @@ describe('MySetup.exe', () => {
     await start(release('2.0', { 'example.exe': 'two', 'new.txt': 'new' }))
     assert.equal(readFileSync(app('example.exe'), 'utf8'), 'two')
     assert.equal(readFileSync(app('new.txt'), 'utf8'), 'new')
+    assert.ok(!existsSync(app('old.txt')))
     assert.match(await query(UNINSTALL_KEY, '/s'), /DisplayVersion\s+REG_SZ\s+2\.0/)
     assert.equal((await query(ENVIRONMENT_KEY, '/v', 'Path')).match(/Example App/g).length, 1)
 

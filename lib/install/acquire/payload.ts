@@ -19,10 +19,12 @@ function selector(selections: readonly Selection[]): (entry: Entry) => boolean {
   return ({ path, type }) => {
     const names = path.split('/').filter((name) => name !== '' && name !== '.')
     if (named.has(pathKey(names.join('/')))) return true
+    const isFolder = type === 'directory'
     return names.some((_, depth) =>
-      searching
-        .get(pathKey(names.slice(0, depth).join('/')))
-        ?.some((selection) => selection.takes(names.slice(depth).join('/'), type === 'directory')),
+      searching.get(pathKey(names.slice(0, depth).join('/')))?.some((selection) => {
+        const relative = names.slice(depth).join('/')
+        return selection.takes(relative, isFolder) || (isFolder && selection.enters(relative))
+      }),
     )
   }
 }

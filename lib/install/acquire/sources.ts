@@ -46,6 +46,11 @@ export class Selection {
     this.isExcluded = exclusionMatcher(entry.excludes)
   }
 
+  /** Whether the search goes through this folder, whose mode is then needed. */
+  enters(relative: string): boolean {
+    return this.isRecursive && !onWindows && !this.isExcluded(relative)
+  }
+
   takes(relative: string, isFolderItem: boolean): boolean {
     const name = relative.slice(relative.lastIndexOf('/') + 1)
     if (name !== relative && !this.isRecursive) return false

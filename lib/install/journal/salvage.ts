@@ -1,5 +1,5 @@
 // What can still be read from a damaged journal. docs/journal.md has the rules.
-import { isAtOrInside } from '../../files'
+import { isAtOrInside, plainFs } from '../../files'
 import { transactionOf } from './history'
 import type { Item } from './kinds'
 import { decodeBody, decodeRecord, isIntact, linesIn } from './lines'
@@ -38,7 +38,7 @@ function harmlessItemsIn(line: Buffer, root: string, vocabulary: Vocabulary): Re
     const body = `{"type":"items","drop":[],"add":[${text}]}`
     const record = unlessMalformed(() => decodeBody(body, root, vocabulary)) as RecordOf<'items'> | undefined
     const { kind, path, sha256 } = (record?.add[0] ?? {}) as Partial<FileItem>
-    if (path === undefined || !isAtOrInside(root, path)) return []
+    if (path === undefined || !isAtOrInside(root, path) || !plainFs.existsSync(path)) return []
     return kind === dirItem.name ? [dirItem.of({ path })] : sha256 ? [fileItem.of({ path, sha256 })] : []
   })
   return { type: 'items', drop: [], add }
