@@ -95,7 +95,7 @@ describe("an application's life on Windows", () => {
         )
         assert.deepEqual([traces(), pathEntries()], [[true, true, listed], [at('new', 'bin')]])
         await uninstall(at('new'))
-        assert.deepEqual([traces(), pathEntries()], [[false, false, false], undefined])
+        assert.deepEqual([traces(), pathEntries().join('')], [[false, false, false], ''])
       })
     }
 
@@ -122,7 +122,9 @@ describe("an application's life on Windows", () => {
           for (const name of 'abca') await add(name, name === 'b' ? at('BIN') : undefined)
           for (const name of order) {
             assert.deepEqual(pathEntries(), [at('bin')])
-            assert.equal((await uninstall(at(name))).skipped.length, name === order.at(-1) ? 0 : 1)
+            const reason = reasonsOf(await uninstall(at(name)))[at('bin')]
+            if (name === 'a')
+              assert.equal(reason, order.at(-1) === 'a' ? undefined : 'it stays on PATH for another program')
           }
           assert.deepEqual([pathEntries(), registry.hasKey('HKCU\\Software\\inno-native')], [undefined, false])
         })

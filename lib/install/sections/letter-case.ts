@@ -1,17 +1,20 @@
 // Our own files and folders whose names this version spells in another letter case. It has no entries.
 import { basename, dirname } from 'node:path'
-import { messageOf, seam } from '../../core'
-import { below, examine, isInside, pathKey, plainFs } from '../../files'
+import { hasCode, messageOf } from '../../core'
+import { below, change, examine, isInside, pathKey } from '../../files'
 import { passOver } from '../decide'
 import { dirItem, namesIn, shapes, stepKind } from '../journal'
 import type { Section } from './shared/section'
 
-const members = { path: shapes.path, from: shapes.path }
-
+/** Some file systems take a rename to the same name for done, so the item goes by way of a scratch folder. */
 const renameStep = stepKind('change-case', {
-  members,
+  members: { path: shapes.path, from: shapes.path, via: shapes.path },
   path: ({ path }) => dirname(path),
-  undo: ({ path, from }) => examine(path) && spellingOf(path) === basename(path) && plainFs.renameSync(path, from),
+  async undo({ path, from, via }, settings) {
+    if (!examine(via) && spellingOf(path) === basename(path))
+      await change([{ kind: 'move', from: path, path: via }], settings)
+    if (examine(via)) await change([{ kind: 'move', from: via, path: from }], settings)
+  },
 })
 
 /** How the name is spelt on the volume. */
@@ -22,7 +25,7 @@ function spellingOf(path: string): string | undefined {
     : names.find((name) => pathKey(name) === pathKey(basename(path)))
 }
 
-export const letterCase: Section<never, shapes.Shaped<typeof members>[]> = {
+export const letterCase: Section<never, { path: string; from: string; scratchParent: string }[]> = {
   name: 'letterCase',
   steps: [renameStep],
 
@@ -34,22 +37,28 @@ export const letterCase: Section<never, shapes.Shaped<typeof members>[]> = {
       const item = installed.file(path) ?? installed.find(dirItem.of({ path }))
       if (!item || basename(item.path) === basename(path) || !isInside(root, path)) return []
       const present = disputed.has(pathKey(path)) || forecast.isRemoved(path) ? undefined : spellingOf(path)
-      return present === undefined || present === basename(path) ? [] : { path, from: below(dirname(path), present) }
+      if (present === undefined || present === basename(path)) return []
+      return { path, from: below(dirname(path), present), scratchParent: forecast.scratchParentFor(path) }
     })
   },
 
   async release(renames, applying) {
-    const { transaction } = applying
-    await transaction.intend(renames.map(renameStep.of))
-    for (const { path, from } of renames) {
-      seam.onStep?.(`change-case ${path}`)
+    const { settings, transaction } = applying
+    const steps = renames.map(({ path, from, scratchParent }) =>
+      renameStep.of({ path, from, via: transaction.privateName(scratchParent) }),
+    )
+    await transaction.intend(steps)
+    for (const { path, from, via } of steps) {
       try {
-        plainFs.renameSync(from, path)
-        if (transaction.recall(dirItem.of({ path }))) transaction.remember(dirItem.of({ path }))
+        await change([{ kind: 'move', from, path: via }], settings)
       } catch (error) {
         // Windows renames no folder that holds an open file. The old spelling works as well.
+        if (!hasCode(error, 'EACCES', 'EPERM', 'EBUSY')) throw error
         passOver(applying, from, `its name keeps its letter case: ${messageOf(error)}`)
+        continue
       }
+      await change([{ kind: 'move', from: via, path }], settings)
+      if (transaction.recall(dirItem.of({ path }))) transaction.remember(dirItem.of({ path }))
     }
   },
 }
