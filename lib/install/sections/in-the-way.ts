@@ -1,9 +1,12 @@
 // Our own files where this version needs a folder, and our own folders where it needs a file. It has no entries.
+import { dirname } from 'node:path'
 import { failure, quoted } from '../../core'
 import { examine, pathKey } from '../../files'
+import type { Applying } from '../apply'
 import { flatten, forgetTrees, takeAway, type Match } from '../apply/take-away'
 import type { Deciding } from '../decide'
-import { dirItem } from '../journal'
+import { WantedPaths } from '../decide/wanted'
+import { dirItem, fileItem } from '../journal'
 import { readableDigestsOf } from '../transaction/digests'
 import type { Section } from './shared/section'
 
@@ -23,6 +26,23 @@ async function checkOurs(match: Match, { installed, forecast, settings }: Decidi
   throw isFolder
     ? failure(settings, 'EISDIR', `Cannot install the file ${quoted(path)}: a folder has that name${why}`, path)
     : failure(settings, 'ENOTDIR', `Cannot create the folder ${quoted(path)}: a file has that name${why}`, path)
+}
+
+/** What someone else has taken out of the way is still in the log, where it would be taken for the new thing. */
+function forgetVanished(applying: Applying): void {
+  const { installed, forecast, transaction } = applying
+  const old = new WantedPaths()
+  for (const { path } of installed.all(dirItem)) old.addFolder(path)
+  for (const item of installed.all(fileItem)) {
+    old.addFolder(dirname(item.path))
+    const isFolderNow = forecast.wanted.folders.has(pathKey(item.path))
+    if (isFolderNow && (examine(item.path)?.kind ?? 'folder') === 'folder') transaction.forget(item)
+  }
+  const filesNow = [...old.folders.values()].filter((path) => forecast.wanted.files.has(pathKey(path)))
+  forgetTrees(
+    filesNow.filter((path) => examine(path)?.kind !== 'folder'),
+    applying,
+  )
 }
 
 export const inTheWay: Section<never, Match[]> = {
@@ -46,5 +66,6 @@ export const inTheWay: Section<never, Match[]> = {
       matches.map(({ path }) => path),
       applying,
     )
+    forgetVanished(applying)
   },
 }

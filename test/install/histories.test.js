@@ -1,0 +1,22 @@
+// Short histories in which the user, an upgrade or another program leaves the uninstall log behind the disk.
+const assert = require('node:assert/strict')
+const fs = require('node:fs')
+const { install, uninstall, verifyInstallation } = require('../..')
+const { useScratch } = require('../support/scratch')
+const { everythingIn, planFor, readTree, writeTree } = require('./support')
+
+describe('install: histories', () => {
+  const at = useScratch()
+  let version = 0
+  const installTree = (files, rest) =>
+    install(planFor(at('app'), { files: [everythingIn(writeTree(at(`src${++version}`), files))], ...rest }))
+
+  it('forgets a file or folder that the user deleted, once an upgrade puts the other kind there', async () => {
+    await installTree({ file: '1', 'folder/inside': '1' })
+    for (const name of ['file', 'folder']) fs.rmSync(at('app', name), { recursive: true })
+    await installTree({ 'file/inside': '2', folder: '2' })
+    assert.deepEqual(readTree(at('app')), { 'file/inside': '2', folder: '2' })
+    assert.deepEqual(await verifyInstallation(at('app')), { ok: true, missing: [], changed: [] })
+    assert.deepEqual([(await uninstall(at('app'))).skipped, fs.existsSync(at('app'))], [[], false])
+  })
+})
