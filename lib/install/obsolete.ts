@@ -1,10 +1,10 @@
 // What earlier versions installed and this one does not. It goes by the rules of `uninstall`, in the same transaction.
 import { basename, dirname } from 'node:path'
 import { Pacer } from '../core'
-import { below, examine, pathKey, plainFs } from '../files'
+import { below, deepestFirst, examine, pathKey, plainFs } from '../files'
 import type { Applying } from './apply'
 import type { Deciding, Removal } from './decide'
-import { dirItem, fileItem, realPathOf, UninstallLog, type FileItem, type Item } from './journal'
+import { dirItem, fileItem, namesIn, realPathOf, STATE_FOLDER, UninstallLog, type FileItem, type Item } from './journal'
 import { expandText } from './plan'
 import { findRivals } from './previous'
 import { carryOut, choose, newRemoval, removedFiles, yieldTo, type Chosen } from './removal'
@@ -81,8 +81,31 @@ export async function releaseObsolete({ items, removal, chosen }: Obsolete, { tr
   await carryOut('release', { ...removal, transaction }, chosen)
 }
 
+/** Those that the commit will find empty leave the log, since what has their name later is not ours. */
+function pruneFolders(folders: readonly string[], { forecast, transaction }: Applying): void {
+  const going = new Set<string>()
+  function willBeEmpty(folder: string): boolean {
+    const goes = (name: string): boolean =>
+      name === `${STATE_FOLDER}-${transaction.id}` || going.has(pathKey(below(folder, name)))
+    try {
+      return namesIn(folder).every(goes)
+    } catch {
+      // One that cannot be listed stays in the log.
+      return false
+    }
+  }
+  for (const path of deepestFirst(folders)) {
+    const item = dirItem.of({ path })
+    if (forecast.wanted.has(path) || forecast.isRemoved(path) || !transaction.recall(item)) continue
+    if (examine(path)) transaction.prune.push(path)
+    if (!willBeEmpty(path)) continue
+    going.add(pathKey(path))
+    transaction.forget(item)
+  }
+}
+
 export async function removeObsolete(obsolete: Obsolete, applying: Applying): Promise<void> {
-  const { plan, forecast, transaction } = applying
+  const { plan, transaction } = applying
   const { removal, chosen } = obsolete
   // A hook may have taken one away.
   for (const [key, { path }] of removal.toRemove) if (!examine(path)) removal.toRemove.delete(key)
@@ -93,10 +116,6 @@ export async function removeObsolete(obsolete: Obsolete, applying: Applying): Pr
     if (item) transaction.remember(item)
   }
   for (const { path } of removal.inUse.onRestart) transaction.onRestart.push({ path })
-  for (const path of plan.removeObsolete ? removal.folders : []) {
-    if (forecast.wanted.has(path) || forecast.isRemoved(path)) continue
-    if (examine(path)) transaction.prune.push(path)
-    else transaction.forget(dirItem.of({ path }))
-  }
+  if (plan.removeObsolete) pruneFolders(removal.folders, applying)
   report(obsolete, applying)
 }

@@ -19,4 +19,12 @@ describe('install: histories', () => {
     assert.deepEqual(await verifyInstallation(at('app')), { ok: true, missing: [], changed: [] })
     assert.deepEqual([(await uninstall(at('app'))).skipped, fs.existsSync(at('app'))], [[], false])
   })
+
+  it("takes a folder for the user's if they made it after an upgrade had removed ours", async () => {
+    await installTree({ a: '1', 'old/deep/file': '1' })
+    await installTree({ a: '2' }, { removeObsolete: true })
+    writeTree(at('app'), { 'old/deep/': '' })
+    await uninstall(at('app'))
+    assert.deepEqual(readTree(at('app')), { 'old/deep/': '' })
+  })
 })
