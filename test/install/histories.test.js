@@ -27,4 +27,16 @@ describe('install: histories', () => {
     await uninstall(at('app'))
     assert.deepEqual(readTree(at('app')), { 'old/deep/': '' })
   })
+
+  const plugIn = () => ({ appId: 'PlugIn', sharedDir: true, dir: undefined, defaultDir: at('app') })
+
+  it('removes a plug-in by its receipt after the folder was deleted and the host installed again', async () => {
+    const files = [{ ...everythingIn(writeTree(at('outside'), { file: '1' })), destDir: at('common') }]
+    await install(planFor(undefined, { ...plugIn(), files }))
+    fs.rmSync(at('app'), { recursive: true })
+    await installTree({ a: '1' })
+    assert.deepEqual((await uninstall({ appId: 'PlugIn' })).removed, [at('common', 'file')])
+    assert.deepEqual([readTree(at('app')), fs.readdirSync(at('app', '.inno-native'))], [{ a: '1' }, ['journal']])
+    await assert.rejects(uninstall({ appId: 'PlugIn', dir: at('app') }), { code: 'ENOENT' })
+  })
 })

@@ -16,14 +16,14 @@ import { checkSettings, isOutOfSpace, unabortable, uninstallNames } from '../cal
 import type { InstallationId, Question, Settings, UninstallOptions, UninstallResult } from '../call'
 import { Forecast, type Removal } from '../decide'
 import { appItem, dirItem, STATE_FOLDER, topFolderItem, UninstallLog, type FileItem, type Journal } from '../journal'
-import { findRivals, journalPathOf, notInstalled, readJournal, refuseUnfinished } from '../previous'
+import { findRivals, notInstalled, readJournal, refuseUnfinished } from '../previous'
 import { carryOut, choose, newRemoval, prepare, removedFiles, yieldTo, type Chosen } from '../removal'
 import { sections } from '../sections/table'
 import { withLock, type LockedFolder } from '../transaction/locked-folder'
 import { finishOrUndo, settleOthers } from '../transaction/recovery'
 import { transact } from '../transaction/transaction'
 import { makeRoom } from './full-volume'
-import { checkRequest, findTarget, subjectOf, type Subject, type Target } from './subject'
+import { checkRequest, findTarget, journalPathIn, subjectOf, type Subject, type Target } from './subject'
 
 /** Those of the folders that lie above any of the files. */
 function foldersHolding(files: readonly FileItem[], folders: readonly string[]): string[] {
@@ -149,7 +149,7 @@ export async function uninstall(which: string | InstallationId, given?: Uninstal
   throwIfAborted(settings.signal)
   const target = await findTarget(request, settings)
   const { root, appId, workFolder } = target
-  const path = journalPathOf(workFolder, appId)
+  const path = await journalPathIn(target, settings)
   if (!settings.dryRun) {
     return withLock(workFolder, settings, sections, async (withJournal) => {
       await settleOthers(workFolder, path, withJournal, settings)

@@ -3,10 +3,19 @@ import { checkPath, failure, onWindows, optional, quoted } from '../../core'
 import { examine } from '../../files'
 import { isElevated } from '../../system'
 import type { Settings, Skipped } from '../call'
-import { isApp, noteItem, sameFolder, UninstallLog, type App, type Item, type Journal } from '../journal'
+import {
+  guestJournalOf,
+  isApp,
+  noteItem,
+  sameFolder,
+  UninstallLog,
+  type App,
+  type Item,
+  type Journal,
+} from '../journal'
 import { checkFolder, oneOf, record } from '../plan'
 import { damageIn, findPredecessors, inherit, journalPathOf, locate, notInstalled } from '../previous'
-import { readableReceipts, receiptPaths, standInFor, type Mode } from '../previous'
+import { readableReceipts, readJournal, receiptPaths, standInFor, type Mode } from '../previous'
 import { checkReachable, hasTraces } from '../transaction/locked-folder'
 
 export interface Target {
@@ -63,6 +72,14 @@ export async function findTarget({ appId, mode, dir }: Request, settings: Settin
   }
   if (!hasTraces(dir!)) throw await notInstalled(dir!, appId, settings)
   return { root: dir!, appId, workFolder: dir! }
+}
+
+/** If its folder was deleted and another program has the main journal now, it works with one of its own. */
+export async function journalPathIn({ workFolder, appId }: Target, settings: Settings): Promise<string> {
+  const path = journalPathOf(workFolder, appId)
+  if (appId === undefined) return path
+  const app = (await readJournal(workFolder, settings, path).catch(() => undefined))?.installed.app
+  return app?.appId && !isApp(app, appId) ? guestJournalOf(workFolder, appId) : path
 }
 
 /** `undefined` if the program is not installed there. */
