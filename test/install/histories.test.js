@@ -39,4 +39,11 @@ describe('install: histories', () => {
     assert.deepEqual([readTree(at('app')), fs.readdirSync(at('app', '.inno-native'))], [{ a: '1' }, ['journal']])
     await assert.rejects(uninstall({ appId: 'PlugIn', dir: at('app') }), { code: 'ENOENT' })
   })
+
+  it('does not list as kept a file of two programs that is gone', async () => {
+    await installTree({ both: '1' })
+    await installTree({ both: '1' }, plugIn())
+    fs.rmSync(at('app', 'both'))
+    assert.deepEqual((await uninstall(at('app'))).kept, [])
+  })
 })

@@ -1,5 +1,6 @@
 // Taking the items of an uninstall log through the sections. `uninstall` does so with all, and an upgrade with some.
 import { Pacer } from '../../core'
+import { examine } from '../../files'
 import type { Removing } from '../apply'
 import { keep, passOver, type Removal } from '../decide'
 import { dirItem, fileItem, type FileItem } from '../journal'
@@ -25,8 +26,12 @@ export function yieldTo(rivals: readonly Rival[], time: string, removal: Removal
     const owner = ownerOf(item, rivals, time)
     if (!owner) continue
     installed.drop(item)
-    if (item.kind === fileItem.name) keep(removal, (item as FileItem).path, belongsTo(owner))
-    else if (item.kind !== dirItem.name) passOver(removal, installed.targetOf(item), belongsTo(owner))
+    if (item.kind === fileItem.name) {
+      const { path } = item as FileItem
+      if ((examine(path)?.kind ?? 'folder') !== 'folder') keep(removal, path, belongsTo(owner))
+    } else if (item.kind !== dirItem.name) {
+      passOver(removal, installed.targetOf(item), belongsTo(owner))
+    }
   }
 }
 
