@@ -157,6 +157,16 @@ describe('an upgrade', () => {
       assert.deepEqual(unchangedIn(await fromSource()), mayGive ? [] : ['given'])
     })
 
+    it('restores it in a rollback, although afterInstall has edited it', async () => {
+      await put({ a: 'a', b: 'b' })
+      const edit = (path) => fs.appendFileSync(path, ' edited')
+      const editAndFail = (path) => assert.fail(edit(path) ?? 'in the hook')
+      for (const afterInstall of [edit, editAndFail]) {
+        const files = [{ ...everythingIn(at('src')), afterInstall }]
+        await assertRefused(at('app'), () => fromSource({ files, ...failing }), /ENOENT|in the hook/)
+      }
+    })
+
     it('installs it after all if a hook changes or moves it', async () => {
       await put({ a: 'a', b: 'b', c: 'c' })
       const beforeInstall = () => {

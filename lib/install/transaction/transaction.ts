@@ -109,6 +109,11 @@ export class Transaction {
     }
   }
 
+  /** Writes steps for what other code has done already. An abort must not keep them from the rollback. */
+  async noteDone(steps: readonly Step[]): Promise<void> {
+    for (const chunk of chunksOf(steps, ENTRIES_PER_RECORD)) await this.journal.append({ type: 'steps', steps: chunk })
+  }
+
   /** Carries out file steps that were intended. */
   apply(steps: readonly FileStep[]): Promise<void> {
     return change(steps.map(changeFor), this.settings)

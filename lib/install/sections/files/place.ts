@@ -3,6 +3,7 @@ import { basename, dirname } from 'node:path'
 import { failure, onWindows, Pacer, quoted } from '../../../core'
 import { below, examine, fileInUseError, isInside, pathKey, waitUntilFree } from '../../../files'
 import { applyInBatches, folderSteps, removalStep, type Applying } from '../../apply'
+import { unabortable } from '../../call'
 import type { Deciding } from '../../decide'
 import { fileItem, STATE_FOLDER, type FileStep } from '../../journal'
 import { has, hasHooks } from '../../plan'
@@ -12,7 +13,7 @@ import { isInstalled, isMadeReadOnly, isPlaced, type DecidedFile, type FileDecis
 import type { FileFlag } from './entry'
 import { keptByOnlyIfDoesntExist } from './replacement'
 import { isStaged } from './stage'
-import { recheckUnchanged, refreshUnchanged } from './unchanged'
+import { editedSince, refreshUnchanged } from './unchanged'
 import { makeFolders } from './whole-folders'
 
 type Placement = FileStep & { op: 'add' | 'replace' }
@@ -82,10 +83,22 @@ class Placer {
 
   /** A hook may have changed a file that was right, or moved it away. */
   async recheck(files: readonly DecidedFile[]): Promise<void> {
-    for (const file of await recheckUnchanged(files, this.applying)) {
+    for (const file of await editedSince(files, this.applying)) {
+      delete file.result.unchanged
       file.exists = examine(file.target) !== undefined
       if (!file.exists) await this.#replan(file, this.#placement(file, 'add'))
     }
+  }
+
+  /** `afterInstall` edits a file that was left in place. Its staged twin then counts as the old file, for a rollback. */
+  async coverEdits(files: readonly DecidedFile[]): Promise<void> {
+    const { transaction } = this.applying
+    const hooked = files.filter(({ entry }) => entry.afterInstall)
+    const edited = await editedSince(hooked, { ...this.applying, settings: unabortable(this.applying.settings) })
+    const steps = edited.map(({ target: path, staged, scratchParent }): Placement => {
+      return { op: 'replace', path, aside: staged!, staged: transaction.privateName(scratchParent!) }
+    })
+    await transaction.noteDone(steps)
   }
 
   /** A hook may have moved the old file away, or put one there, since the decision was made. */
@@ -191,7 +204,7 @@ export async function placeFiles({ files, folders, payload }: FileDecisions, app
     if (anyHooks) await placer.followHooks(batch)
     if (onWindows) await placer.handleFilesInUse(batch)
     await placer.place(batch)
-  })
+  }).finally(() => anyHooks && placer.coverEdits(files))
   await rememberFiles(files, applying)
 }
 

@@ -85,17 +85,15 @@ export async function findUnchanged(
   for (const path of await findInUse([...doubtful.keys()], deciding.settings)) doubtful.get(path)!()
 }
 
-/** Gives those that a hook has changed or moved since. They have to be installed after all. */
-export async function recheckUnchanged(all: readonly DecidedFile[], deciding: Deciding): Promise<DecidedFile[]> {
+/** Those that a hook has changed or moved since they were found to be right. */
+export async function editedSince(all: readonly DecidedFile[], deciding: Deciding): Promise<DecidedFile[]> {
   const files = all.filter(({ result }) => result.unchanged)
   const digests = await digestsAt(
     files.map(({ target }) => target),
     files,
     deciding,
   )
-  const changed = files.filter(({ source }, index) => digests[index] !== source.sha256)
-  for (const { result } of changed) delete result.unchanged
-  return changed
+  return files.filter(({ source }, index) => digests[index] !== source.sha256)
 }
 
 /** The bits that the umask leaves of a copy's mode. Asking for the umask itself would change it for a moment. */
