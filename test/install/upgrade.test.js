@@ -279,6 +279,10 @@ describe('an upgrade', () => {
       assert.equal(fs.existsSync(require('node:path').dirname(file)), false)
     })
 
+    it('leave the name of a file in {tmp} in an error', async () => {
+      await assert.rejects(put({}, { run: [{ filename: '{tmp}/none.exe' }] }), { code: 'ENOENT', path: /none\.exe$/ })
+    })
+
     it('that take a file away have it named by the error', async () => {
       await put({ 'app.exe': '1' })
       writeTree(at('src'), { 'app.exe': '2' })

@@ -2,8 +2,8 @@ import { InnoNativeError, toPublicError } from '../../core/errors'
 
 const thrownByCaller = new WeakSet<object>()
 
-/** What follows a user's folder in the path of one of our scratch files. */
-const SCRATCH_PART = /[\\/]\.inno-native[-\\/][0-9a-f]{12}[^]*/
+/** What follows a user's folder in the path of one of our scratch files. What the plan puts in `{tmp}` is no such file. */
+const SCRATCH_PART = /[\\/]\.inno-native(-[0-9a-f]{12}([\\/]+\d[0-9a-z]{3}(-undone[-\d]*)?)?|[\\/]+[0-9a-f]{12}[^]*)$/
 
 /** Runs a function of the caller's. What that throws reaches the caller as it is. */
 export async function runCallersCode(code: () => unknown): Promise<unknown> {
@@ -17,6 +17,7 @@ export async function runCallersCode(code: () => unknown): Promise<unknown> {
 
 /** A scratch file is gone by the time anyone reads of it, so the folder that it was for is named instead. */
 function withoutScratchNames(error: InnoNativeError): InnoNativeError {
+  if (!`${error.message}${error.path}`.includes('.inno-native')) return error
   const message = error.message.replace(/(?<=^|\s)(['"])(.+?)\1(?=$|[\s:,.])/g, (whole, quote: string, path: string) =>
     SCRATCH_PART.test(path)
       ? `a temporary file in ${quote}${path.replace(SCRATCH_PART, '').replace(/\\$/, '')}${quote}`
