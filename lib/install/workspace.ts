@@ -82,7 +82,7 @@ async function pastOf(context: PlanContext, journal: Journal): Promise<{ past: P
   const own = journal.installed.without(drop)
   const staysUnrecorded = plan.uninstallable === false && !own.app
   const add = staysUnrecorded ? [] : await inherit(predecessors, root, own, settings, skipped)
-  const installed = add.length > 0 ? new UninstallLog(own.vocabulary, [...add, ...own.items()]) : own
+  const installed = add.length > 0 ? new UninstallLog(own.vocabulary, [...add, ...own.without(add).items()]) : own
   const neighbours = (await readableJournalsIn(root, settings, journal.path)).map((each) => each.installed)
   const isLogIncomplete = journal.salvaged !== undefined || (add.length > 0 && predecessors.setups.length > 0)
   return { past: { journal, installed, neighbours, isLogIncomplete }, drop, add }

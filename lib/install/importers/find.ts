@@ -1,8 +1,11 @@
-// Finds what the real Setup installed. Nothing here is checked for trust, so it may be shown but not acted on.
+// Finds what the real Setup installed. What is found may be shown, but not acted on until it is known to be trusted.
+import type { FileHandle } from 'node:fs/promises'
 import { onWindows, type Call } from '../../core'
 import { samePath } from '../../files'
+import { isElevated } from '../../system'
 import type { KeyInView } from '../../system/security'
-import { realPathOf, type App } from '../journal'
+import type { Settings } from '../call'
+import { isTrusted, realPathOf, type App } from '../journal'
 import { lastSetupOf } from './compiled-code'
 import { listingsOf, type Listing } from './listings'
 import { logsIn, readLog, unlessUnreadable, withOpenFile, type LogFile } from './log-file'
@@ -25,6 +28,10 @@ const headerFlags = { byAdministrator: 0x01, byPowerUser: 0x40, adminMode: 0x80 
 
 export const isSameAppId = (a: string, b: string): boolean => a.toLowerCase() === b.toLowerCase()
 
+/** By that very spelling, and not through a link. */
+const namesFolder = (log: SetupLog, dir: string): boolean =>
+  spellingsOf(dir, log).some((spelling) => samePath(spelling, dir))
+
 /** One that cannot be read stays in, so that adopting it reports why. */
 async function thoseAbout(files: LogFile[], isAbout: (log: SetupLog) => boolean, call: Call): Promise<FoundLog[]> {
   const found: FoundLog[] = []
@@ -40,7 +47,7 @@ async function thoseAbout(files: LogFile[], isAbout: (log: SetupLog) => boolean,
 async function logsOfListing({ dir, uninstallerDir = dir, app }: Listing, call: Call): Promise<FoundLog[]> {
   const folder = isSameFolder(uninstallerDir, dir) ? dir : realPathOf(uninstallerDir)
   const files = (await logsIn(folder, call)).filter(({ header }) => isSameAppId(header.appId, app.appId))
-  return thoseAbout(files, (log) => spellingsOf(dir, log).some((spelling) => samePath(spelling, dir)), call)
+  return thoseAbout(files, (log) => namesFolder(log, dir), call)
 }
 
 /** Install modes came with Inno Setup 6. Before that, the user's rights decided. */
@@ -84,4 +91,15 @@ export async function setupIn(
   if (listing?.uninstallerDir && !isSameFolder(listing.uninstallerDir, dir))
     logs.push(...(await logsOfListing(listing, call)))
   return logs.length > 0 ? installationOf(dir, logs, listing) : undefined
+}
+
+/** Whether `dir` is beyond an ordinary user's choosing. Their own entry can name any folder, unless a trusted log agrees. */
+export async function isFolderTrusted({ dir, app, logs }: SetupInstallation, settings: Settings): Promise<boolean> {
+  if (app.mode === 'admin' || settings.trustJournal || !isElevated()) return true
+  for (const path of logs) {
+    const judge = async (file: FileHandle): Promise<boolean> =>
+      (await isTrusted(file, path, settings)) && namesFolder((await readLog(file, path, settings)).log, dir)
+    if (await unlessUnreadable(withOpenFile(path, judge), settings)) return true
+  }
+  return false
 }

@@ -1,3 +1,4 @@
 // Taking over what the real Inno Setup installed. docs/taking-over.md describes it.
 export { adoptSetup, type Adoption } from './adopt'
-export { findSetups, setupIn, type SetupInstallation } from './find'
+export { caughtUp } from './catch-up'
+export { findSetups, isFolderTrusted, setupIn, type SetupInstallation } from './find'

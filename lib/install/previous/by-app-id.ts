@@ -4,8 +4,8 @@ import { hasCode, messageOf } from '../../core'
 import { examine } from '../../files'
 import { isElevated } from '../../system'
 import type { Installation, Settings, Skipped } from '../call'
-import { findSetups } from '../importers'
-import { isApp, receiptPathOf, sameFolder, tagOf } from '../journal'
+import { findSetups, isFolderTrusted, type SetupInstallation } from '../importers'
+import { isApp, receiptPathOf, sameFolder, tagOf, UNTRUSTED } from '../journal'
 import { describe, journalPathOf, readJournal } from './in-folder'
 import { readableReceipts, readReceipt, receiptPaths, receiptsInTransit, type Mode, type Receipt } from './receipts'
 
@@ -13,6 +13,7 @@ export interface Located {
   installation: Installation
   /** False while all that is there is an interrupted first installation, or the rest of a removal. */
   isInstalled: boolean
+  setup?: SetupInstallation
 }
 
 /** Where `uninstall` works when the installation's own folder cannot be made again. */
@@ -65,7 +66,7 @@ export async function locate(
     await add(receipt, true).catch(refuse(receipt.dir))
   for (const setup of await findSetups(appId, settings)) {
     if (found.some(({ installation }) => sameFolder(installation.dir, setup.dir))) continue
-    found.push({ installation: describe(setup.app, setup.dir, 'inno'), isInstalled: true, time: '' })
+    found.push({ installation: describe(setup.app, setup.dir, 'inno'), isInstalled: true, setup, time: '' })
   }
   const wanted = found.filter(({ installation }) => installation.mode === (mode ?? installation.mode))
   if (!passedOver && wanted.length === 0 && refusals[0] && mode !== 'admin') throw refusals[0].error
@@ -81,7 +82,12 @@ export async function locateForUpgrade(
   skipped: Skipped[],
 ): Promise<Installation | undefined> {
   const located = await locate(appId, undefined, settings, mode === 'admin' ? skipped : undefined)
-  const all = located.map(({ installation }) => installation)
+  const all: Installation[] = []
+  for (const { installation, setup } of located) {
+    // An ordinary user must not choose where a program for all users goes.
+    if (!setup || mode === 'user' || (await isFolderTrusted(setup, settings))) all.push(installation)
+    else skipped.push({ target: setup.dir, reason: `its entry under Installed apps ${UNTRUSTED}` })
+  }
   const found =
     all.find((each) => each.mode === (mode ?? each.mode)) ?? all.find((each) => isElevated() || each.mode === 'user')
   if (!found && all[0]) skipped.push({ target: all[0].dir, reason: 'that copy is for all users, so it stays as it is' })

@@ -2,7 +2,7 @@
 import { ancestryOf, examine, isAtOrInside, isFolder, samePath } from '../../files'
 import { isElevated } from '../../system'
 import type { Installation, Settings, Skipped } from '../call'
-import { adoptSetup, findSetups, setupIn, type SetupInstallation } from '../importers'
+import { adoptSetup, caughtUp, findSetups, setupIn, type SetupInstallation } from '../importers'
 import { appItem, dirItem, isApp, sameFolder, topFolderItem, UninstallLog } from '../journal'
 import type { App, Item, Journal } from '../journal'
 import { readableDigestsOf } from '../transaction/digests'
@@ -73,7 +73,7 @@ async function isTakenOver({ logs }: SetupInstallation, own: UninstallLog, { sig
   return logs.length > 0 && logs.every((path, index) => own.file(path)?.sha256?.includes(digests[index] ?? ''))
 }
 
-/** The items that the predecessors have and `own` lacks. */
+/** The items that the predecessors have and `own` lacks, and those of `own` that a later run of Setup has changed. */
 export async function inherit(
   { receipts, setups }: Pick<Predecessors, 'receipts' | 'setups'>,
   root: string,
@@ -82,11 +82,13 @@ export async function inherit(
   skipped: Skipped[],
 ): Promise<Item[]> {
   const lists: { dir: string; items: Item[] }[] = []
+  let changed: Item[] = []
   for (const setup of setups) {
     if (await isTakenOver(setup, own, settings)) continue
     const adopted = await adoptSetup(setup, settings)
     for (const each of adopted.skipped) skipped.push(each)
     lists.push({ dir: setup.dir, items: adopted.items })
+    changed = changed.concat(caughtUp(own, adopted.items, setup))
   }
   for (const { dir, journal } of receipts) {
     if (journal.salvaged)
@@ -101,5 +103,8 @@ export async function inherit(
       return ancestryOf(dir).flatMap((path) => (isAtOrInside(top, path) ? dirItem.of({ path }) : []))
     }),
   )
-  return new UninstallLog(own.vocabulary, placed).items().filter((item) => !own.find(item))
+  return new UninstallLog(own.vocabulary, placed)
+    .items()
+    .filter((item) => !own.find(item))
+    .concat(changed)
 }

@@ -3,6 +3,7 @@ import { checkPath, failure, onWindows, optional, quoted } from '../../core'
 import { examine } from '../../files'
 import { isElevated } from '../../system'
 import type { Settings, Skipped } from '../call'
+import { setupIn } from '../importers'
 import { isApp, noteItem, sameFolder, UninstallLog, type App, type Item, type Journal } from '../journal'
 import { checkFolder, oneOf, record } from '../plan'
 import { damageIn, findPredecessors, inherit, journalPathOf, locate, notInstalled } from '../previous'
@@ -55,6 +56,8 @@ export async function findTarget({ appId, mode, dir }: Request, settings: Settin
     const found = located.find((each) => dir === undefined || sameFolder(each.dir, dir))
     if (found) return { root: found.dir, appId, workFolder: workFolderFor(found.dir, appId, found.mode, settings) }
     if (dir === undefined) throw failure(settings, 'ENOENT', `Nothing is installed with the appId ${quoted(appId)}`)
+    // Setup need not have listed it under Installed apps.
+    if (await setupIn(dir, appId, settings)) return { root: dir, appId, workFolder: dir }
   } else {
     const here = (await readableReceipts(receiptPaths(), settings)).filter((each) => sameFolder(each.dir, dir!))
     const gone = here.flatMap(({ journal }) => journal.installed.app ?? [])
@@ -95,7 +98,11 @@ export async function subjectOf(
     const { target, reason } = notices[0]
     throw failure(settings, 'EACCES', `${quoted(target)}: ${reason}`, target)
   }
-  const installed = new UninstallLog(log.vocabulary, [...inherited, ...log.items(), ...notices.map(noteItem.of)])
+  const installed = new UninstallLog(log.vocabulary, [
+    ...inherited,
+    ...log.without(inherited).items(),
+    ...notices.map(noteItem.of),
+  ])
   const reason = `the folder was moved or copied, and this belongs to the installation in ${quoted(journal.committed?.dir ?? '')}`
   const skipped = [
     ...damageIn(journal),
