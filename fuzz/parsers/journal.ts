@@ -88,10 +88,14 @@ export const target: ParserTarget = {
 
   async run(input, folder) {
     mkdirSync(join(folder, '.inno-native'), { recursive: true })
-    writeFileSync(journalIn(folder), repair(input))
-    const journal = await Journal.open(folder, checkSettings('recover', { trustJournal: true }), sections, 'read')
-    await journal.close()
-    const { unfinished, installed } = journal
-    return `${installed.size} items, ${unfinished ? `${unfinished.steps.length} steps to undo` : 'finished'}`
+    // A third keep their wrong checksums, which only the option `repair` reads past.
+    writeFileSync(journalIn(folder), input.length % 3 === 0 ? input : repair(input))
+    const settings = checkSettings('install', { trustJournal: true, repair: true })
+    const { unfinished, installed, salvaged } = await Journal.open(folder, settings, sections, 'read').catch(
+      (error) => {
+        throw error.code === 'ERR_CORRUPT_DATA' ? new Error('What was salvaged is not a sound journal') : error
+      },
+    )
+    return `${salvaged ? 'salvaged, ' : ''}${installed.size} items, ${unfinished ? `${unfinished.steps.length} steps to undo` : 'finished'}`
   },
 }

@@ -84,6 +84,20 @@ describe('a damaged journal', () => {
     assert.deepEqual(fs.readdirSync(at()), ['app', 'more', 'src'])
   })
 
+  it('loses nothing if the repair itself is cut off at any step', async () => {
+    for (let number = 0, wasCutOff = true; wasCutOff; number += isWindows && number > 4 ? 5 : 1) {
+      await put({ old: '1' })
+      flip('"steps"')
+      let steps = 0
+      seam.onStep = (step) => steps++ >= number && fail(step)
+      await put({ new: '2' }, {}, repair).catch((error) => assert.match(error.message, /^Injected/))
+      seam.onStep = undefined
+      wasCutOff = steps > number
+      await uninstall(at('app'), repair)
+      assert.deepEqual(fs.readdirSync(at()), ['src'], `step ${number}`)
+    }
+  })
+
   it('is still that of its program', async () => {
     await put({ a: '' })
     flip('"steps"')

@@ -60,7 +60,20 @@ describe('a running program', function () {
     assert.deepEqual(scratchFolders(), [])
   })
 
-  it('or at the restart, also when they are obsolete or in a folder that is deleted', async () => {
+  it('is restored by recover if it is killed while it upgrades or removes itself', async () => {
+    const seam = `require(${JSON.stringify(toWindowsPath(require.resolve('../../dist/core/seam')))}).seam`
+    for (const call of [`put('2', aside)`, 'inno.uninstall(dir)']) {
+      await runIn(
+        'itself',
+        `${seam}.onStep = (step) => step === 'write commit' && (console.log(0), process.reallyExit(0)); await ${call}`,
+      )
+      assert.notEqual(readTree(inApp())['addon.node']?.at(-1), '1')
+      const afterwards = `return [await inno.recover(dir), (await inno.verifyInstallation(dir)).ok]`
+      assert.deepEqual([await runIn('node', afterwards), lastByte('app.exe')], [['rolled-back', true], '1'])
+    }
+  })
+
+  it('has its old files deleted at the restart, also those that are obsolete or named by installDelete', async () => {
     const files = `[{ source: 'C:/src/app.exe', destDir: '{app}', destName: 'next.exe' }]`
     const installDelete = `[{ type: 'files', name: '{app}/addon.node' }]`
     await runIn(

@@ -191,8 +191,12 @@ describe("the importer of Setup's logs", () => {
       const cut = writeLog(records)
       fs.truncateSync(cut, fs.statSync(cut).size - 1)
       const later = writeLog(records, { name: 'unins001.dat', version: 2000 })
-      const { items, skipped, trusted } = await adopt()
-      assert.deepEqual([items, skipped.map(({ target }) => target), trusted], [[], [cut, later], true])
+      const { items, skipped, refusals } = await adopt()
+      assert.deepEqual([items, skipped.map(({ target }) => target)], [[], [cut, later]])
+      assert.deepEqual(
+        refusals.map(({ code }) => code),
+        ['ERR_CORRUPT_DATA', 'ERR_UNSUPPORTED'],
+      )
       assert.match(skipped[0].reason, /is damaged.*Setup's own uninstaller/)
       assert.match(skipped[1].reason, /has version 2000/)
     })
@@ -210,8 +214,8 @@ describe("the importer of Setup's logs", () => {
       needElevation(this)
       await withFileDenied(writeLog([['tree', MADE_FOLDER, at('app')]]), 0, () => {})
       list(at('app'))
-      const { items, skipped, trusted } = await adopt(at('app'), checkSettings('install', {}))
-      assert.deepEqual([items, skipped.length, trusted], [[], 1, false])
+      const { items, skipped, refusals } = await adopt(at('app'), checkSettings('install', {}))
+      assert.deepEqual([items, skipped.length, refusals[0].code], [[], 1, 'EACCES'])
       assert.match(skipped[0].reason, /ordinary user/)
       assert.deepEqual((await adopt()).pathsOf('home'), [at('app')])
     })

@@ -1,6 +1,6 @@
 // Turns the logs of an installation by Setup into the items of our own uninstall log.
 import type { FileHandle } from 'node:fs/promises'
-import { messageOf, onWindows, quoted, throwIfAborted } from '../../core'
+import { messageOf, onWindows, quoted, throwIfAborted, type ErrorCode } from '../../core'
 import { examine } from '../../files'
 import { hash } from '../../hash/hash'
 import type { Settings, Skipped } from '../call'
@@ -13,12 +13,17 @@ import { readLog, withOpenFile } from './log-file'
 import { LoggedPaths, spellingsOf } from './paths'
 import { convertLog } from './records'
 
+/** A log from which nothing was taken. */
+export interface Refusal extends Skipped {
+  code: ErrorCode
+}
+
 export interface Adoption {
   /** Oldest first, and without the `app` item. */
   items: Item[]
   skipped: Skipped[]
-  /** False if a log was passed over because an ordinary user could have edited it. */
-  trusted: boolean
+  /** They are in `skipped` too. */
+  refusals: Refusal[]
 }
 
 type TrustedLog = Awaited<ReturnType<typeof readLog>> & { spellings: string[] }
@@ -50,18 +55,18 @@ function uninstallerItems(path: string, bytes: Buffer): Item[] {
 
 /** The items with which `uninstall` does what Setup's uninstaller would. A log that cannot be used is only reported. */
 export async function adoptSetup(found: SetupInstallation, settings: Settings): Promise<Adoption> {
-  if (!onWindows) return { items: [], skipped: [], trusted: true }
+  if (!onWindows) return { items: [], skipped: [], refusals: [] }
   const conversion = new Conversion(found.dir, settings)
   const uninstallers: Item[] = []
-  const refused: Skipped[] = []
-  let trusted = true
+  const refusals: Refusal[] = []
   for (const path of found.logs) {
     let read: TrustedLog | undefined
     try {
       read = await withOpenFile(path, (file) => readIfTrusted(file, path, found, settings))
     } catch (error) {
       throwIfAborted(settings.signal)
-      refused.push({ target: path, reason: `${messageOf(error)}. ${REMEDY}` })
+      const { code = 'ERR_CORRUPT_DATA' } = error as { code?: ErrorCode }
+      refusals.push({ code, target: path, reason: `${messageOf(error)}. ${REMEDY}` })
       continue
     }
     if (read) {
@@ -69,8 +74,7 @@ export async function adoptSetup(found: SetupInstallation, settings: Settings): 
       await convertLog(read.log, { path, modified: read.modified, paths, bitness: 32 }, conversion)
       uninstallers.push(...uninstallerItems(path, read.bytes))
     } else {
-      trusted = false
-      refused.push({ target: path, reason: `The uninstall log ${quoted(path)} ${UNTRUSTED}` })
+      refusals.push({ code: 'EACCES', target: path, reason: `The uninstall log ${quoted(path)} ${UNTRUSTED}` })
     }
   }
   // A log names its own entry. One whose log is gone leads to no uninstaller any more.
@@ -85,6 +89,6 @@ export async function adoptSetup(found: SetupInstallation, settings: Settings): 
     ...iniFileItems(conversion),
     ...conversion.items(),
   ]
-  const notes = conversion.all(noteItem).map(({ target, reason }) => ({ target, reason }))
-  return { items, skipped: [...refused, ...notes], trusted }
+  const skipped = [...refusals, ...conversion.all(noteItem)].map(({ target, reason }) => ({ target, reason }))
+  return { items, skipped, refusals }
 }

@@ -2,7 +2,7 @@
 import { Pacer } from '../../core'
 import { ancestryOf, coveredBy, examine, pathKey } from '../../files'
 import { dirItem, fileItem, topFolderItem, type FileItem, type Item } from '../journal'
-import { ini, iniItem } from '../sections/ini'
+import { iniFileItem, iniItem } from '../sections/ini'
 import { readableDigestsOf, type Hashable } from '../transaction/digests'
 import type { Conversion, LoggedFile } from './conversion'
 
@@ -24,7 +24,6 @@ export function folderItems({ dir, folders }: Conversion): Item[] {
 /** Setup's uninstaller leaves an INI file that it has emptied, and so its folder. In the program's folders we do not. */
 export function iniFileItems(conversion: Conversion): Item[] {
   const isProgramsOwn = coveredBy([conversion.dir, ...conversion.folders.values()])
-  const iniFileItem = ini.items!.find(({ name }) => name === 'ini-file')!
   const paths = new Map(conversion.all(iniItem).map(({ path }) => [pathKey(path), path]))
   return [...paths.values()].filter(isProgramsOwn).map((path) => iniFileItem.of({ path }))
 }

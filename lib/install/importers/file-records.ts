@@ -3,12 +3,11 @@ import { extname } from 'node:path'
 import { pathKey } from '../../files'
 import { pathAsSeenBy } from '../../system/folders'
 import { osBitness, type Bitness } from '../../system/os-info'
-import { deleteItem } from '../sections/deletions'
+import { checkDeletion, deleteItem } from '../sections/deletions'
 import { fontItem } from '../sections/fonts'
 import { registrationItem } from '../sections/registration'
 import { sharedItem } from '../sections/shared-files'
 import { bitsOf, type Conversion, type Converter, type Origin } from './conversion'
-import { checkDeletion } from './guards'
 import type { LogRecord } from './setup-log'
 
 // prettier-ignore
@@ -94,6 +93,6 @@ export const convertTree: Converter = (record, { paths }, conversion) => {
   const path = paths.local(record.fields[0] ?? '', treeHas(record, 'is64Bit') ? 64 : 32, { wildcards: !isFolder })
   if (isFolder && !treeHas(record, 'fromUninstallDelete')) return void conversion.folders.set(pathKey(path), path)
   const type = isFolder ? 'dirifempty' : treeHas(record, 'subfolders') ? 'filesandordirs' : 'files'
-  checkDeletion(type, path, conversion)
+  checkDeletion(type, path, conversion.dir, conversion.settings)
   conversion.add(deleteItem, { type, path })
 }

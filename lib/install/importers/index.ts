@@ -1,4 +1,4 @@
 // Taking over what the real Inno Setup installed. docs/taking-over.md describes it.
-export { adoptSetup, type Adoption } from './adopt'
+export { adoptSetup, type Refusal } from './adopt'
 export { caughtUp } from './catch-up'
 export { findSetups, isFolderTrusted, setupIn, type SetupInstallation } from './find'

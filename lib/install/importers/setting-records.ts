@@ -3,8 +3,8 @@ import { resolveIniPath } from '../../system/ini-file'
 import { checkValueName } from '../../system/registry-key'
 import { iniItem } from '../sections/ini'
 import { registryItem } from '../sections/registry'
+import { addressOf } from '../sections/registry/data'
 import { bitsOf, type Converter } from './conversion'
-import { checkedKey } from './guards'
 import { listedFolderOf } from './listings'
 import { isSameFolder } from './paths'
 import { recordTypes } from './setup-log'
@@ -25,7 +25,9 @@ export const registryConverter =
     const [subkey = '', name = ''] = record.fields
     const root = roots[record.bits & ROOT_MASK]
     if (!root) throw new Error('Its registry root is unknown')
-    const address = checkedKey(`${root}${keyHas(record, 'is64Bit') ? 64 : 32}\\${subkey}`, action, conversion)
+    // It has to pass the checks of a plan's entry. What a log holds is expanded already.
+    const key = `${root}${keyHas(record, 'is64Bit') ? 64 : 32}\\${subkey.replaceAll('{', '{{')}`
+    const address = addressOf({ key, flags: [action] }, { settings: conversion.settings, constants: {} })
     // A later installation in another folder has taken the Installed apps entry, and still needs it.
     const listed = LISTING_KEY.test(address.key) && listedFolderOf(address, conversion.settings)
     if (listed && !isSameFolder(listed, conversion.dir)) return

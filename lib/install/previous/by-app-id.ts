@@ -84,8 +84,8 @@ export async function locateForUpgrade(
   const located = await locate(appId, undefined, settings, mode === 'admin' ? skipped : undefined)
   const all: Installation[] = []
   for (const { installation, setup } of located) {
-    // An ordinary user must not choose where a program for all users goes.
-    if (!setup || mode === 'user' || (await isFolderTrusted(setup, settings))) all.push(installation)
+    // An ordinary user must not choose where an elevated process writes.
+    if (!setup || (await isFolderTrusted(setup, settings))) all.push(installation)
     else skipped.push({ target: setup.dir, reason: `its entry under Installed apps ${UNTRUSTED}` })
   }
   const found =

@@ -2,7 +2,7 @@
 import { ancestryOf, examine, isAtOrInside, isFolder, samePath } from '../../files'
 import { isElevated } from '../../system'
 import type { Installation, Settings, Skipped } from '../call'
-import { adoptSetup, caughtUp, findSetups, setupIn, type SetupInstallation } from '../importers'
+import { adoptSetup, caughtUp, findSetups, setupIn, type Refusal, type SetupInstallation } from '../importers'
 import { appItem, dirItem, isApp, sameFolder, topFolderItem, UninstallLog } from '../journal'
 import type { App, Item, Journal } from '../journal'
 import { readableDigestsOf } from '../transaction/digests'
@@ -80,6 +80,7 @@ export async function inherit(
   own: UninstallLog,
   settings: Settings,
   skipped: Skipped[],
+  refusals: Refusal[] = [],
 ): Promise<Item[]> {
   const lists: { dir: string; items: Item[] }[] = []
   let changed: Item[] = []
@@ -87,6 +88,7 @@ export async function inherit(
     if (await isTakenOver(setup, own, settings)) continue
     const adopted = await adoptSetup(setup, settings)
     for (const each of adopted.skipped) skipped.push(each)
+    refusals.push(...adopted.refusals)
     lists.push({ dir: setup.dir, items: adopted.items })
     changed = changed.concat(caughtUp(own, adopted.items, setup))
   }

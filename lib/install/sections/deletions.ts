@@ -52,14 +52,17 @@ function isSharedFolder(path: string): boolean {
 }
 
 /** `{userappdata}\{code:Name}` with an empty result must not take all of that folder. */
-function deletionOf(entry: DeleteEntry, deciding: Deciding): Deletion {
-  const { type } = entry
-  const target = expandPath(entry.name, 'name', deciding)
+export function checkDeletion(type: DeleteType, target: string, root: string, settings: Settings): void {
   const emptied = /^\*+(\.\*+)?$/.test(basename(target)) ? dirname(target) : type === 'filesandordirs' && target
-  if (type !== 'dirifempty' && emptied && (isInside(emptied, deciding.root) || isSharedFolder(emptied))) {
+  if (type !== 'dirifempty' && emptied && (isInside(emptied, root) || isSharedFolder(emptied))) {
     const message = `Deleting ${quoted(target)} would take more than the program's own`
-    throw failure(deciding.settings, 'ERR_UNSAFE_PATH', message, target)
+    throw failure(settings, 'ERR_UNSAFE_PATH', message, target)
   }
+}
+
+function deletionOf(entry: DeleteEntry, deciding: Deciding): Deletion {
+  const target = expandPath(entry.name, 'name', deciding)
+  checkDeletion(entry.type, target, deciding.root, deciding.settings)
   return { entry, target }
 }
 

@@ -46,7 +46,7 @@ export const iniItem = itemKind('ini', {
     `${action} ${pathKey(path)}\0${section.toLowerCase()}\0${name.toLowerCase()}`,
 })
 /** An INI file that an entry created. */
-const iniFileItem = itemKind('ini-file', { members: { path: shapes.path }, ...byPath })
+export const iniFileItem = itemKind('ini-file', { members: { path: shapes.path }, ...byPath })
 
 interface Edit {
   entry: IniEntry

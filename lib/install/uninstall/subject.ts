@@ -3,7 +3,7 @@ import { checkPath, failure, onWindows, optional, quoted } from '../../core'
 import { examine } from '../../files'
 import { isElevated } from '../../system'
 import type { Settings, Skipped } from '../call'
-import { setupIn } from '../importers'
+import { setupIn, type Refusal } from '../importers'
 import {
   guestJournalOf,
   isApp,
@@ -48,6 +48,11 @@ export function checkRequest(given: unknown): Request {
   return { ...rest, ...optional(dir, 'dir.dir', (value, name) => ({ dir: checkFolder(value, name) })) }
 }
 
+function checkRights({ mode, appName }: Pick<App, 'mode' | 'appName'>, root: string, settings: Settings): void {
+  if (!onWindows || mode !== 'admin' || isElevated()) return
+  throw failure(settings, 'ERR_ELEVATION_REQUIRED', `Removing ${quoted(appName)} needs administrator rights`, root)
+}
+
 function workFolderFor(root: string, appId: string, mode: Mode, settings: Settings): string {
   const standIn = standInFor(appId, mode, root)
   try {
@@ -63,6 +68,7 @@ export async function findTarget({ appId, mode, dir }: Request, settings: Settin
   if (appId !== undefined) {
     const located = (await locate(appId, mode, settings)).map(({ installation }) => installation)
     const found = located.find((each) => dir === undefined || sameFolder(each.dir, dir))
+    if (found) checkRights(found, found.dir, settings)
     if (found) return { root: found.dir, appId, workFolder: workFolderFor(found.dir, appId, found.mode, settings) }
     if (dir === undefined) throw failure(settings, 'ENOENT', `Nothing is installed with the appId ${quoted(appId)}`)
     // Setup need not have listed it under Installed apps.
@@ -98,22 +104,17 @@ export async function subjectOf(
   const predecessors = await findPredecessors(heir, journal, settings)
   const app = predecessors.app ?? own
   if (!app) return undefined
-  if (onWindows && app.mode === 'admin' && !isElevated())
-    throw failure(
-      settings,
-      'ERR_ELEVATION_REQUIRED',
-      `Removing ${quoted(app.appName)} needs administrator rights`,
-      root,
-    )
+  checkRights(app, root, settings)
 
   const foreign = journal.itemsOfOriginal()
   const log = journal.installed.without(foreign)
   const notices: Skipped[] = []
-  const inherited = await inherit(predecessors, root, log, settings, notices)
+  const refusals: Refusal[] = []
+  const inherited = await inherit(predecessors, root, log, settings, notices, refusals)
   // Without a log that may be read, nothing at all can be done.
-  if (!own && inherited.length === 0 && notices[0]) {
-    const { target, reason } = notices[0]
-    throw failure(settings, 'EACCES', `${quoted(target)}: ${reason}`, target)
+  const [refusal] = refusals
+  if (!own && inherited.length === 0 && refusal) {
+    throw failure(settings, refusal.code, refusal.reason, refusal.target)
   }
   const installed = new UninstallLog(log.vocabulary, [
     ...inherited,

@@ -4,7 +4,7 @@ import { failure, invalidValue, quoted } from '../../../core'
 import type { Bitness } from '../../../system/os-info'
 import { parseKey } from '../../../system/registry-key'
 import type { KeyInView } from '../../../system/security'
-import { expandText, has, type PlanContext } from '../../plan'
+import { expandText, has, type Expanding, type PlanContext } from '../../plan'
 import { bytesOf, storedValue, type StoredValue } from './editor'
 import type { RegistryEntry } from './entry'
 
@@ -20,7 +20,10 @@ const COMMON_KEY = new RegExp(
   'i',
 )
 
-export function addressOf(entry: RegistryEntry, context: PlanContext): KeyInView {
+export function addressOf(
+  entry: RegistryEntry,
+  context: Expanding & Partial<Pick<PlanContext, 'mode' | 'bitness'>>,
+): KeyInView {
   const [first = '', ...rest] = expandText(entry.key, context).split('\\')
   const [, root = '', bits] = /^(.*?)(32|64)?$/s.exec(first.toUpperCase())!
   const automatic = context.mode === 'admin' ? 'HKLM' : 'HKCU'
