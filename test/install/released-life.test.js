@@ -3,7 +3,7 @@ const assert = require('node:assert/strict')
 const fs = require('node:fs')
 const { findInstallation, readInstallation, registry, uninstall, verifyInstallation } = require('../..')
 const { useScratch } = require('../support/scratch')
-const { isWindows, needRelease } = require('../support/tools')
+const { isWindows, needRelease, skip } = require('../support/tools')
 const { callRelease } = require('./released')
 const { everythingIn, planFor, readTree, writeTree } = require('./support')
 const { installerIn } = require('./versions')
@@ -30,5 +30,22 @@ describe('an installation by the first release', () => {
     assert.equal((await findInstallation('Example')).appVersion, '2.0')
     await uninstall({ appId: 'Example' })
     assert.equal(fs.existsSync(at('app')), false)
+  })
+
+  it('is found by its entry under Installed apps, since it has no receipt', async function () {
+    if (!isWindows) skip(this, 'needs Windows: npm run test:windows')
+    const { redirectRoot } = require('../support/win32')
+    const plan = planFor(at('chosen'), { mode: 'user', uninstallCommand: 'x' })
+    callRelease(needRelease(this, 1), { base: at(), hive }, [['install', plan]])
+    redirectRoot('HKCU', hive)
+    try {
+      assert.equal((await findInstallation('Example')).dir, at('chosen'))
+      const { dir, previous } = await installerIn(at)({}, { defaultDir: at('app'), uninstallCommand: 'x' })
+      assert.deepEqual([dir, previous.mode], [at('chosen'), 'user'])
+      await uninstall({ appId: 'Example' })
+      assert.equal(await findInstallation('Example'), undefined)
+    } finally {
+      redirectRoot('HKCU')
+    }
   })
 })

@@ -1,6 +1,6 @@
 // The entries that the real Setup writes under Installed apps.
 import { dirname } from 'node:path'
-import { hasCode, type Call } from '../../core'
+import { hasCode, onWindows, type Call } from '../../core'
 import { beforeNul } from '../../system/names'
 import { osBitness } from '../../system/os-info'
 import { readValue } from '../../system/registry-access'
@@ -55,10 +55,21 @@ function listingAt(address: KeyInView, appId: string, mode: App['mode'], call: C
 }
 
 /** Those for the machine, in the 64-bit view and the 32-bit one, and then the user's, which both views share. */
-export function listingsOf(appId: string, call: Call): Listing[] {
-  if (!canBeListed(appId) || appId.includes('\0')) return []
-  const at = (mode: App['mode'], view: KeyInView['view']): Listing | undefined =>
-    listingAt({ key: listingKeyOf(appId, mode), view }, appId, mode, call)
-  const listings = [osBitness() === 64 ? at('admin', 64) : undefined, at('admin', 32), at('user', osBitness())]
-  return listings.filter((listing) => listing !== undefined)
+function placesOf(appId: string): { address: KeyInView; mode: App['mode'] }[] {
+  if (!onWindows || !canBeListed(appId) || appId.includes('\0')) return []
+  const at = (mode: App['mode'], view: KeyInView['view']) => ({
+    address: { key: listingKeyOf(appId, mode), view },
+    mode,
+  })
+  return [...(osBitness() === 64 ? [at('admin', 64)] : []), at('admin', 32), at('user', osBitness())]
 }
+
+export const listingsOf = (appId: string, call: Call): Listing[] =>
+  placesOf(appId).flatMap(({ address, mode }) => listingAt(address, appId, mode, call) ?? [])
+
+/** The folders that the program's entries name, whoever wrote them. */
+export const listedFoldersOf = (appId: string, call: Call): { dir: string; mode: App['mode'] }[] =>
+  placesOf(appId).flatMap(({ address, mode }) => {
+    const dir = listedFolderOf(address, call)
+    return dir ? { dir, mode } : []
+  })

@@ -33,17 +33,19 @@ function pathsIn(folder: string): string[] {
   }
 }
 
-const allPaths = (): string[] => [...folderOf('admin'), ...folderOf('user')].flatMap(pathsIn)
+export const bothModes: readonly Mode[] = ['admin', 'user']
+
+const allPaths = (modes: readonly Mode[]): string[] => modes.flatMap(folderOf).flatMap(pathsIn)
 
 /** Those of one program, or of all. */
-export function receiptPaths(appId?: string): string[] {
+export function receiptPaths(appId?: string, modes = bothModes): string[] {
   const pattern = new RegExp(`[\\\\/]${appId === undefined ? '[0-9a-f]{16}' : tagOf(appId)}-[0-9a-f]{16}$`)
-  return allPaths().filter((path) => pattern.test(path))
+  return allPaths(modes).filter((path) => pattern.test(path))
 }
 
 /** Receipts on their way in or out. After a kill, one of them may be all that points to the folder to recover. */
-export const receiptsInTransit = (): string[] =>
-  allPaths().flatMap((path) => (path.slice(0, -12).endsWith(`${STATE_FOLDER}-`) ? pathsIn(path) : []))
+export const receiptsInTransit = (mode: Mode): string[] =>
+  allPaths([mode]).flatMap((path) => (path.slice(0, -12).endsWith(`${STATE_FOLDER}-`) ? pathsIn(path) : []))
 
 /** What is intact of a damaged one still counts. Throws `EACCES` for one that is not to be trusted. */
 export async function readReceipt(path: string, settings: Settings): Promise<Receipt | undefined> {
