@@ -64,13 +64,14 @@ export async function decideObsolete(deciding: Deciding): Promise<Obsolete | und
   for (const section of plan.removeObsolete ? sections : [])
     items = items.concat((await section.obsolete?.(deciding.decisions[section.name], deciding, files)) ?? [])
   items = items.concat([...files.values()])
-  if (items.length === 0 && !(plan.removeObsolete && installed.app)) return undefined
+  const hasFolders = plan.removeObsolete && installed.all(dirItem).some(({ path }) => !forecast.wanted.has(path))
+  if (items.length === 0 && !hasFolders) return undefined
 
   // All folders are in it, since one that has become a link protects what lies beyond.
   const log = new UninstallLog(installed.vocabulary, [...installed.all(dirItem), ...items])
   const basis = { root, journalPath: journal.path, settings, options: {}, installed: log, forecast, isFinal: false }
   const removal = newRemoval(basis, result.skipped)
-  const rivals = items.length > 0 ? await findRivals(root, journal, installed, settings) : []
+  const rivals = await findRivals(root, journal, installed, settings)
   yieldTo(rivals, journal.committed?.time ?? '', removal)
   const obsolete = { items, removal, chosen: await choose(removal, rivals), removedOtherwise: result.removed }
   report(obsolete, deciding)

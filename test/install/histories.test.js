@@ -46,4 +46,18 @@ describe('install: histories', () => {
     fs.rmSync(at('app', 'both'))
     assert.deepEqual((await uninstall(at('app'))).kept, [])
   })
+
+  it("leaves a plug-in's empty folder in an upgrade that has nothing else to remove", async () => {
+    await installTree({ a: '1', 'plugins/': '' })
+    await installTree({ 'plugins/': '' }, plugIn())
+    await installTree({ a: '2' }, { removeObsolete: true })
+    assert.deepEqual(readTree(at('app')), { a: '2', 'plugins/': '' })
+  })
+
+  it('removes an obsolete folder that only the receipt knew of', async () => {
+    await installTree({ a: '1' }, { defaultDir: at('app'), dirs: [at('common')] })
+    fs.rmSync(at('app'), { recursive: true })
+    await installTree({ a: '2' }, { removeObsolete: true })
+    assert.equal(fs.existsSync(at('common')), false)
+  })
 })
