@@ -72,7 +72,7 @@ export async function decideObsolete(deciding: Deciding): Promise<Obsolete | und
   const basis = { root, journalPath: journal.path, settings, options: {}, installed: log, forecast, isFinal: false }
   const removal = newRemoval(basis, result.skipped)
   const rivals = await findRivals(root, journal, installed, settings)
-  yieldTo(rivals, journal.committed?.time ?? '', removal)
+  await yieldTo(rivals, journal.committed?.time ?? '', removal)
   const obsolete = { items, removal, chosen: await choose(removal, rivals), removedOtherwise: result.removed }
   report(obsolete, deciding)
   return obsolete

@@ -60,4 +60,14 @@ describe('install: histories', () => {
     await installTree({ a: '2' }, { removeObsolete: true })
     assert.equal(fs.existsSync(at('common')), false)
   })
+
+  it('gives a file of two programs to the one whose contents it has, whichever was upgraded last', async () => {
+    await installTree({ both: 'host' })
+    await installTree({ both: 'plug-in' }, plugIn())
+    await installTree({ other: 'host' })
+    assert.deepEqual((await uninstall(at('app'), { dryRun: true, removeChanged: true })).kept, [at('app', 'both')])
+    assert.deepEqual((await uninstall({ appId: 'PlugIn' })).removed, [at('app', 'both')])
+    await uninstall(at('app'))
+    assert.equal(fs.existsSync(at('app')), false)
+  })
 })

@@ -62,14 +62,19 @@ export async function findRivals(
   return [...journals.map((journal) => rivalOf(journal)), ...receipts.filter((rival) => !isOlderSelf(rival))]
 }
 
-/** A thing belongs to whoever wrote it last. A folder, or a file that both wrote alike, goes with the last to leave. */
-export function ownerOf(item: Item, rivals: readonly Rival[], time: string): Rival | undefined {
+const digestsOf = (item: Item): string[] => (item.kind === fileItem.name && (item as FileItem).sha256) || []
+
+/**
+ * A thing belongs to whoever wrote it last. A folder, or a file that both wrote alike, goes with the last to leave.
+ * `present` is the digest of a file as it is now. It tells better than `time`, since an upgrade need not write each file.
+ */
+export function ownerOf(item: Item, rivals: readonly Rival[], time: string, present = ''): Rival | undefined {
   return rivals.find((rival) => {
     const theirs = rival.installed.kindOf(item).isContested && rival.installed.find(item)
     if (!theirs) return false
-    if (rival.time > time || item.kind === dirItem.name) return true
-    const digestsOf = (file: Item): string[] => (file.kind === fileItem.name && (file as FileItem).sha256) || []
-    return digestsOf(item).some((digest) => digestsOf(theirs).includes(digest))
+    const [own, other] = [digestsOf(item), digestsOf(theirs)]
+    if (item.kind === dirItem.name || [present, ...own].some((digest) => other.includes(digest))) return true
+    return rival.time > time && !(other.length > 0 && own.includes(present))
   })
 }
 

@@ -3,9 +3,10 @@ import { Pacer } from '../../core'
 import { examine } from '../../files'
 import type { Removing } from '../apply'
 import { keep, passOver, type Removal } from '../decide'
-import { dirItem, fileItem, type FileItem } from '../journal'
+import { dirItem, fileItem, type FileItem, type Item } from '../journal'
 import { belongsTo, ownerOf, type Rival } from '../previous'
 import { sections } from '../sections/table'
+import { readableDigestsOf } from '../transaction/digests'
 
 /** What each section has chosen, in the order of the table. */
 export type Chosen = unknown[]
@@ -19,11 +20,24 @@ export const newRemoval = (basis: Basis, skipped: Removal['skipped'] = []): Remo
   result: { restartRequired: false },
 })
 
+/** The digests of the files that a rival has too, as they are now. */
+async function contestedDigests(
+  rivals: readonly Rival[],
+  { installed, settings }: Removal,
+): Promise<Map<Item, string | undefined>> {
+  const files = installed.all(fileItem).filter(({ path }) => rivals.some((rival) => rival.installed.file(path)))
+  const found = files.map(({ path }) => ({ path, kind: examine(path)?.kind ?? 'other' }))
+  const digests = await readableDigestsOf(found, { signal: settings.signal, threads: settings.threads })
+  return new Map(files.map((item, index) => [item, digests[index]]))
+}
+
 /** `time` is that of this installation. */
-export function yieldTo(rivals: readonly Rival[], time: string, removal: Removal): void {
+export async function yieldTo(rivals: readonly Rival[], time: string, removal: Removal): Promise<void> {
+  if (rivals.length === 0) return
   const { installed } = removal
-  for (const item of rivals.length > 0 ? installed.items() : []) {
-    const owner = ownerOf(item, rivals, time)
+  const digests = await contestedDigests(rivals, removal)
+  for (const item of installed.items()) {
+    const owner = ownerOf(item, rivals, time, digests.get(item))
     if (!owner) continue
     installed.drop(item)
     if (item.kind === fileItem.name) {

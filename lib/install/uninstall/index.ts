@@ -100,7 +100,7 @@ async function start(
   return async () => {
     const removal = fresh(new UninstallLog(journal.vocabulary, items), whole.skipped)
     Object.assign(removal.result, whole.result)
-    yieldTo(rivals, time, removal)
+    await yieldTo(rivals, time, removal)
     return { removal, chosen: await choose(removal, rivals) }
   }
 }
