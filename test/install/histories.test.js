@@ -2,7 +2,9 @@
 const assert = require('node:assert/strict')
 const fs = require('node:fs')
 const { install, uninstall, verifyInstallation } = require('../..')
+const { seam } = require('../../dist/core/seam')
 const { useScratch } = require('../support/scratch')
+const { fail } = require('./faults')
 const { everythingIn, planFor, readTree, writeTree } = require('./support')
 
 describe('install: histories', () => {
@@ -69,5 +71,13 @@ describe('install: histories', () => {
     assert.deepEqual((await uninstall({ appId: 'PlugIn' })).removed, [at('app', 'both')])
     await uninstall(at('app'))
     assert.equal(fs.existsSync(at('app')), false)
+  })
+
+  it('does not list as kept what it has set aside and could not delete yet', async () => {
+    const files = [{ ...everythingIn(writeTree(at('outside'), { file: '1' })), destDir: at('common') }]
+    await install(planFor(at('app'), { files }))
+    seam.onStep = (step) => step.startsWith(`remove-tree ${at('common')}`) && fail(step)
+    const { kept } = await uninstall(at('app')).finally(() => (seam.onStep = undefined))
+    assert.deepEqual([kept, fs.readdirSync(at('common')).length], [[], 1])
   })
 })

@@ -50,6 +50,13 @@ function leaveToCommit(removing: Removing, { app }: Subject, created: string | u
   for (const item of [appItem.of(app), ...theirFolders, ...inUse.waiting]) transaction.remember(item)
 }
 
+/** The journal's folder, or a scratch folder that a later call removes. */
+const isInOwnFolder = (name: string): boolean =>
+  name
+    .split('/')
+    .slice(0, -1)
+    .some((part) => part.startsWith(STATE_FOLDER))
+
 /** The files that are left in the installation's folder, and in the other folders that it made. */
 async function findLeftFiles(folders: readonly string[], settings: Settings): Promise<string[]> {
   const isCovered = coveredBy(folders)
@@ -60,7 +67,7 @@ async function findLeftFiles(folders: readonly string[], settings: Settings): Pr
       return []
     })
     for (const { name, kind } of items) {
-      if (kind !== 'folder' && !name.startsWith(`${STATE_FOLDER}/`)) left.push(below(folder, name))
+      if (kind !== 'folder' && !isInOwnFolder(name)) left.push(below(folder, name))
     }
   }
   return left
