@@ -221,5 +221,15 @@ export const ini: Section<IniEntry, (Edit & { action: InstallAction; newFolders:
     return []
   },
 
-  uninstall: { choose: withoutOurEntries, remove: (removing, edited) => putFiles(edited, removing) },
+  uninstall: {
+    choose: withoutOurEntries,
+    remove: (removing, edited) => putFiles(edited, removing),
+    async removeInPlace(_, edited) {
+      for (const { path, bytes } of edited) {
+        // Emptying the file first would give up blocks that it might not get back.
+        await plainFs.promises.writeFile(path, bytes, { flag: 'r+' })
+        await plainFs.promises.truncate(path, bytes.length)
+      }
+    },
+  },
 }

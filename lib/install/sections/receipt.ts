@@ -1,6 +1,6 @@
 // The receipt: a small journal outside `{app}` that says where the program is, and what it has put elsewhere.
 import { dirname } from 'node:path'
-import { ancestryOf, examine, isAtOrInside, samePath } from '../../files'
+import { ancestryOf, change, examine, isAtOrInside, samePath } from '../../files'
 import { removalStep, type Changing } from '../apply'
 import { putFiles } from '../apply/put-files'
 import type { NewFolder } from '../decide'
@@ -71,10 +71,18 @@ export const receipt: Section<never, { own: Receipt; newFolders: NewFolder[]; ot
 
   uninstall: {
     choose: (removal) => reserveScratch(removal.installed.all(receiptItem), removal),
+    removeInPlace: ({ installed, settings }) =>
+      change(
+        installed.all(receiptItem).map(({ path }) => ({ kind: 'remove-tree', path })),
+        settings,
+      ),
     async conclude(removing) {
-      const receipts = removing.installed.all(receiptItem).filter(({ path }) => examine(path))
-      const staying = removing.inUse.waiting.length > 0 ? receipts.pop() : undefined
-      await discard(receipts, removing)
+      const receipts = removing.installed.all(receiptItem)
+      const staying = removing.inUse.waiting.length > 0 ? receipts.findLast(({ path }) => examine(path)) : undefined
+      await discard(
+        receipts.filter((each) => each !== staying),
+        removing,
+      )
       if (staying) await write(staying, removing.installed, removing)
     },
   },

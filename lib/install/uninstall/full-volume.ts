@@ -2,6 +2,8 @@
 import { change, findInUse, pathKey } from '../../files'
 import type { Removal } from '../decide'
 import { fileItem } from '../journal'
+import type { Chosen } from '../removal'
+import { sections } from '../sections/table'
 
 /**
  * Deletes, with no journal and so for good, the files that were chosen to go and that nothing else needs first: those
@@ -21,4 +23,10 @@ export async function makeRoom({ installed, toRemove, neededAgain, settings }: R
     settings,
   )
   return paths
+}
+
+/** For when deleting those files has made too little room even for a transaction that writes no journal. */
+export async function removeInPlace(removal: Removal, chosen: Chosen): Promise<void> {
+  removal.settings.log?.('The volume is still full, so the rest is changed in place')
+  for (const [index, { uninstall }] of sections.entries()) await uninstall?.removeInPlace?.(removal, chosen[index])
 }

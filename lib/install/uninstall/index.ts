@@ -22,7 +22,7 @@ import { sections } from '../sections/table'
 import { withLock, type LockedFolder } from '../transaction/locked-folder'
 import { finishOrUndo, settleOthers } from '../transaction/recovery'
 import { transact } from '../transaction/transaction'
-import { makeRoom } from './full-volume'
+import { makeRoom, removeInPlace } from './full-volume'
 import { checkRequest, findTarget, journalPathIn, subjectOf, type Subject, type Target } from './subject'
 
 /** Those of the folders that lie above any of the files. */
@@ -127,6 +127,7 @@ async function uninstallFrom(
   const chooseAnew = await start(target, subject, journal, settings, options)
 
   let removedEarly: string[] | undefined
+  let isLastTry = false
   for (;;) {
     const { removal, chosen } = await chooseAnew()
     try {
@@ -140,8 +141,10 @@ async function uninstallFrom(
       })
       return await resultOf(removal, removedEarly)
     } catch (error) {
-      if (!isOutOfSpace(error) || journal.unfinished || journal.isOnlyInMemory) throw error
-      if (removedEarly) journal.isOnlyInMemory = true
+      if (!isOutOfSpace(error) || journal.unfinished || isLastTry) throw error
+      isLastTry = journal.isOnlyInMemory
+      if (isLastTry) await removeInPlace(removal, chosen)
+      else if (removedEarly) journal.isOnlyInMemory = true
       else removedEarly = await makeRoom(removal)
     }
   }

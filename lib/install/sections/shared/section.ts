@@ -28,6 +28,8 @@ interface Uninstaller<Chosen> {
   choose?(removal: Removal): Chosen | Promise<Chosen>
   /** Only in a dry run: foresees what `remove` would find. */
   preview?(removal: Removal, chosen: Chosen): Promise<void> | void
+  /** The last resort on a full volume: does for good, and in no more room, what would need a scratch folder. */
+  removeInPlace?(removal: Removal, chosen: Chosen): Promise<void>
   /** Comes while the files are still there. */
   release?(removing: Removing, chosen: Chosen): Promise<void>
   remove?(removing: Removing, chosen: Chosen): Promise<void>
