@@ -157,6 +157,16 @@ describe('an upgrade', () => {
       assert.deepEqual(unchangedIn(await fromSource()), mayGive ? [] : ['given'])
     })
 
+    it('restores it in a rollback, although afterInstall has edited it', async () => {
+      await put({ a: 'a', b: 'b' })
+      const edit = (path) => fs.appendFileSync(path, ' edited')
+      const editAndFail = (path) => assert.fail(edit(path) ?? 'in the hook')
+      for (const afterInstall of [edit, editAndFail]) {
+        const files = [{ ...everythingIn(at('src')), afterInstall }]
+        await assertRefused(at('app'), () => fromSource({ files, ...failing }), /ENOENT|in the hook/)
+      }
+    })
+
     it('installs it after all if a hook changes or moves it', async () => {
       await put({ a: 'a', b: 'b', c: 'c' })
       const beforeInstall = () => {
@@ -267,6 +277,10 @@ describe('an upgrade', () => {
       const afterInstall = (_, { expandConstant }) => fs.writeFileSync((file = expandConstant('{tmp}/x')), '')
       await put({}, { dirs: [{ name: '{app}', afterInstall }] })
       assert.equal(fs.existsSync(require('node:path').dirname(file)), false)
+    })
+
+    it('leave the name of a file in {tmp} in an error', async () => {
+      await assert.rejects(put({}, { run: [{ filename: '{tmp}/none.exe' }] }), { code: 'ENOENT', path: /none\.exe$/ })
     })
 
     it('that take a file away have it named by the error', async () => {
