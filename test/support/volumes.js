@@ -91,7 +91,8 @@ function useVolume() {
     const image = at('volume.img')
     const layout = ['-b', '4096', '-N', '256', '-m', '0', '-E', 'lazy_itable_init=0']
     if (type === 'ext4' && !succeeds('mkfs.ext4', '-q', ...layout, image, '16M')) return undefined
-    const source = type === 'ext4' ? ['-o', 'loop', image] : ['-o', 'size=1m,nr_inodes=256', 'none']
+    // By default ext4 flushes a file that is renamed over another, which would hide that we did not.
+    const source = type === 'ext4' ? ['-o', 'loop,noauto_da_alloc', image] : ['-o', 'size=1m,nr_inodes=256', 'none']
     volume = new Volume(at('volume'), ['-t', type, ...source])
     return volume.mount() ? volume : undefined
   }
