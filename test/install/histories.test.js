@@ -2,7 +2,9 @@
 const assert = require('node:assert/strict')
 const fs = require('node:fs')
 const { install, uninstall, verifyInstallation } = require('../..')
+const { seam } = require('../../dist/core/seam')
 const { useScratch } = require('../support/scratch')
+const { fail } = require('./faults')
 const { everythingIn, planFor, readTree, writeTree } = require('./support')
 
 describe('install: histories', () => {
@@ -45,5 +47,37 @@ describe('install: histories', () => {
     await installTree({ both: '1' }, plugIn())
     fs.rmSync(at('app', 'both'))
     assert.deepEqual((await uninstall(at('app'))).kept, [])
+  })
+
+  it("leaves a plug-in's empty folder in an upgrade that has nothing else to remove", async () => {
+    await installTree({ a: '1', 'plugins/': '' })
+    await installTree({ 'plugins/': '' }, plugIn())
+    await installTree({ a: '2' }, { removeObsolete: true })
+    assert.deepEqual(readTree(at('app')), { a: '2', 'plugins/': '' })
+  })
+
+  it('removes an obsolete folder that only the receipt knew of', async () => {
+    await installTree({ a: '1' }, { defaultDir: at('app'), dirs: [at('common')] })
+    fs.rmSync(at('app'), { recursive: true })
+    await installTree({ a: '2' }, { removeObsolete: true })
+    assert.equal(fs.existsSync(at('common')), false)
+  })
+
+  it('gives a file of two programs to the one whose contents it has, whichever was upgraded last', async () => {
+    await installTree({ both: 'host' })
+    await installTree({ both: 'plug-in' }, plugIn())
+    await installTree({ other: 'host' })
+    assert.deepEqual((await uninstall(at('app'), { dryRun: true, removeChanged: true })).kept, [at('app', 'both')])
+    assert.deepEqual((await uninstall({ appId: 'PlugIn' })).removed, [at('app', 'both')])
+    await uninstall(at('app'))
+    assert.equal(fs.existsSync(at('app')), false)
+  })
+
+  it('does not list as kept what it has set aside and could not delete yet', async () => {
+    const files = [{ ...everythingIn(writeTree(at('outside'), { file: '1' })), destDir: at('common') }]
+    await install(planFor(at('app'), { files }))
+    seam.onStep = (step) => step.startsWith(`remove-tree ${at('common')}`) && fail(step)
+    const { kept } = await uninstall(at('app')).finally(() => (seam.onStep = undefined))
+    assert.deepEqual([kept, fs.readdirSync(at('common')).length], [[], 1])
   })
 })

@@ -22,7 +22,7 @@ import { sections } from '../sections/table'
 import { withLock, type LockedFolder } from '../transaction/locked-folder'
 import { finishOrUndo, settleOthers } from '../transaction/recovery'
 import { transact } from '../transaction/transaction'
-import { makeRoom } from './full-volume'
+import { makeRoom, removeInPlace } from './full-volume'
 import { checkRequest, findTarget, journalPathIn, subjectOf, type Subject, type Target } from './subject'
 
 /** Those of the folders that lie above any of the files. */
@@ -50,6 +50,13 @@ function leaveToCommit(removing: Removing, { app }: Subject, created: string | u
   for (const item of [appItem.of(app), ...theirFolders, ...inUse.waiting]) transaction.remember(item)
 }
 
+/** The journal's folder, or a scratch folder that a later call removes. */
+const isInOwnFolder = (name: string): boolean =>
+  name
+    .split('/')
+    .slice(0, -1)
+    .some((part) => part.startsWith(STATE_FOLDER))
+
 /** The files that are left in the installation's folder, and in the other folders that it made. */
 async function findLeftFiles(folders: readonly string[], settings: Settings): Promise<string[]> {
   const isCovered = coveredBy(folders)
@@ -60,7 +67,7 @@ async function findLeftFiles(folders: readonly string[], settings: Settings): Pr
       return []
     })
     for (const { name, kind } of items) {
-      if (kind !== 'folder' && !name.startsWith(`${STATE_FOLDER}/`)) left.push(below(folder, name))
+      if (kind !== 'folder' && !isInOwnFolder(name)) left.push(below(folder, name))
     }
   }
   return left
@@ -100,7 +107,7 @@ async function start(
   return async () => {
     const removal = fresh(new UninstallLog(journal.vocabulary, items), whole.skipped)
     Object.assign(removal.result, whole.result)
-    yieldTo(rivals, time, removal)
+    await yieldTo(rivals, time, removal)
     return { removal, chosen: await choose(removal, rivals) }
   }
 }
@@ -120,6 +127,7 @@ async function uninstallFrom(
   const chooseAnew = await start(target, subject, journal, settings, options)
 
   let removedEarly: string[] | undefined
+  let isLastTry = false
   for (;;) {
     const { removal, chosen } = await chooseAnew()
     try {
@@ -133,8 +141,10 @@ async function uninstallFrom(
       })
       return await resultOf(removal, removedEarly)
     } catch (error) {
-      if (!isOutOfSpace(error) || journal.unfinished || journal.isOnlyInMemory) throw error
-      if (removedEarly) journal.isOnlyInMemory = true
+      if (!isOutOfSpace(error) || journal.unfinished || isLastTry) throw error
+      isLastTry = journal.isOnlyInMemory
+      if (isLastTry) await removeInPlace(removal, chosen)
+      else if (removedEarly) journal.isOnlyInMemory = true
       else removedEarly = await makeRoom(removal)
     }
   }
