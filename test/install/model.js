@@ -74,7 +74,8 @@ class Model {
     if (existing && flags.includes('onlyifdoesntexist')) {
       outcome.files[path] = 'skipped'
     } else {
-      const isOwnMark = record && (record.readOnly || node.readOnly)
+      const isOwnMark =
+        record?.readOnly || (node.readOnly && (flags.includes('uninsneveruninstall') ? outcome.previous : record))
       if (existing?.readOnly && !isOwnMark && !flags.includes('overwritereadonly')) outcome.refusals.push('EACCES')
       outcome.files[path] = existing && isAlike(existing, node) ? 'unchanged' : 'installed'
       this.disk.set(path, node)

@@ -212,6 +212,15 @@ describe('an upgrade', () => {
       })
     }
 
+    it('is not blocked by the read-only mark of a file that is never uninstalled', async () => {
+      const files = [{ ...everythingIn(at('src'), 'uninsneveruninstall'), attribs: ['readonly'] }]
+      for (const a of ['1', '2']) {
+        writeTree(at('src'), { a })
+        await fromSource({ files })
+      }
+      assert.deepEqual(readTree(at('app')), { a: '2' })
+    })
+
     it('is not blocked by a read-only mark of our own', async () => {
       const files = [{ ...everythingIn(at('src')), attribs: ['readonly'] }]
       const ini = [{ filename: '{app}/a.ini', section: 'a', key: 'k', value: 'v' }]

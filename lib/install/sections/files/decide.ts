@@ -145,13 +145,16 @@ class Decider {
   }
 
   decide(entry: FileEntry, source: SourceItem, target: string, existing: ExpectedFile): Promise<Verdict> {
-    // The first release did not note the marks that it set.
-    const isOwnMark = entry.attribs?.includes('readonly') && this.deciding.installed.file(target)
+    const { installed, hookContext } = this.deciding
+    // The log lacks the marks that the first release set, and the files that are never uninstalled.
+    const isOwnMark = has(entry, 'uninsneveruninstall')
+      ? (installed.app ?? hookContext.previous) && isMadeReadOnly({ entry, source })
+      : entry.attribs?.includes('readonly') && installed.file(target)
     return decideExisting(entry.flags ?? [], this.#candidate(source.path, source.facts), {
       ...this.#candidate(existing.contents, existing.facts),
       readOnly: existing.readOnly && !isOwnMark,
       // Asking Windows is slow, and a file that we installed cannot be one that it protects.
-      isProtected: () => onWindows && !this.deciding.installed.file(target) && isProtectedSystemFile(target),
+      isProtected: () => onWindows && !installed.file(target) && isProtectedSystemFile(target),
       ask: (kind) => this.#ask(kind, target),
     })
   }
@@ -241,5 +244,5 @@ export async function decideFiles(
 }
 
 /** Off Windows a file's mode comes from its source, which may make it read-only without the plan saying so. */
-export const isMadeReadOnly = ({ source, entry }: DecidedFile): boolean =>
+export const isMadeReadOnly = ({ source, entry }: Pick<DecidedFile, 'source' | 'entry'>): boolean =>
   entry.attribs?.includes('readonly') || (!onWindows && isReadOnly(source.facts))
