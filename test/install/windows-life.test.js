@@ -1,6 +1,8 @@
 const assert = require('node:assert/strict')
 const fs = require('node:fs')
+const { join } = require('node:path')
 const inno = require('../..')
+const { seam } = require('../../dist/core/seam')
 const { readShortcut } = require('../../dist/system/shortcut')
 const { useScratch } = require('../support/scratch')
 const { skip } = require('../support/tools')
@@ -98,6 +100,19 @@ describe("an application's life on Windows", () => {
         assert.deepEqual([traces(), pathEntries().join('')], [[false, false, false], ''])
       })
     }
+
+    it('keeps its receipt in the local application data, and looks there without writing anything', async () => {
+      seam.receiptsFolder = undefined
+      const appId = `inno-native-test-${process.pid}`
+      const folder = join(inno.expandConstant('{%LOCALAPPDATA}'), 'inno-native')
+      const before = Object.keys(readTree(folder))
+      await put({ a: '' }, { appId })
+      assert.deepEqual([registry.keys('HKCU'), Object.keys(readTree(folder))], [[], before])
+      await put({ a: '' }, { appId, dir: at('app'), defaultDir: at('app') })
+      assert.equal(Object.keys(readTree(folder)).length, before.length + 1)
+      await uninstall({ appId })
+      assert.deepEqual(Object.keys(readTree(folder)), before)
+    })
 
     it('removes all that lies outside a folder that was deleted', async () => {
       await put({ a: '' }, { ...everything(), uninstallCommand: '{app}\\a' })

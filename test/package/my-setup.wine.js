@@ -45,6 +45,8 @@ describe('MySetup.exe', () => {
     assert.match(await start(release('1.0', { 'example.exe': 'one', 'old.txt': 'old' })), /Installed Example App 1\.0/)
     assert.equal(readFileSync(app('example.exe'), 'utf8'), 'one')
     assert.ok(existsSync(shortcut))
+    const receipts = join(wine().prefix, 'drive_c/Program Files/Common Files/inno-native')
+    assert.equal(readdirSync(receipts).length, 1)
     assert.match(await query(UNINSTALL_KEY, '/s'), /DisplayVersion\s+REG_SZ\s+1\.0/)
 
     writeFileSync(app('notes.txt'), 'mine')
@@ -61,7 +63,7 @@ describe('MySetup.exe', () => {
       readdirSync(app()).filter((name) => name !== 'settings.ini'),
       ['notes.txt'],
     )
-    assert.ok(!existsSync(shortcut))
+    assert.ok(!existsSync(shortcut) && !existsSync(receipts))
     assert.doesNotMatch(await query(UNINSTALL_KEY, '/s'), /Example App/)
     assert.equal(await query(ENVIRONMENT_KEY, '/v', 'Path'), pathBefore)
   })

@@ -1,9 +1,11 @@
 // Where an installation keeps its own files. docs/journal.md lists them.
-import { join } from 'node:path'
+import { isAbsolute, join } from 'node:path'
 import { hasCode, onWindows, seam } from '../../core'
 import { pathKey, plainFs } from '../../files'
 import { hash } from '../../hash/hash'
 import { getFolderPath, isElevated } from '../../system'
+import { osBitness } from '../../system/os-info'
+import { readRegistryText } from '../../system/registry-access'
 
 /** The folder inside `{app}` that holds the journal. Scratch folders elsewhere start with this name too. */
 export const STATE_FOLDER = '.inno-native'
@@ -37,11 +39,20 @@ export const journalsIn = (root: string): string[] =>
     /^journal(-[0-9a-f]{16})?$/.test(name) ? join(stateFolderOf(root), name) : [],
   )
 
+/** Every call looks for receipts, and asking the shell for a folder makes it write to the registry. */
+function parentOnWindows(mode: 'admin' | 'user'): string {
+  const stored =
+    mode === 'user'
+      ? process.env.LOCALAPPDATA
+      : readRegistryText('HKLM\\SOFTWARE\\Microsoft\\Windows\\CurrentVersion', 'CommonFilesDir', osBitness())
+  return stored && isAbsolute(stored) ? stored : getFolderPath(mode === 'user' ? 'localAppData' : 'commonProgramFiles')
+}
+
 /** Not ProgramData for the machine: any user may make a folder of our name there first. */
 export function receiptsFolderOf(mode: 'admin' | 'user'): string {
   if (seam.receiptsFolder) return join(seam.receiptsFolder, `inno-native-${mode}`)
-  const parent = mode === 'user' ? 'localAppData' : onWindows ? 'commonProgramFiles' : 'commonAppData'
-  return join(getFolderPath(parent), 'inno-native')
+  const parent = onWindows ? parentOnWindows(mode) : getFolderPath(mode === 'user' ? 'localAppData' : 'commonAppData')
+  return join(parent, 'inno-native')
 }
 
 /** Off Windows an ordinary user may install in the mode `admin`, and then has only their own folder to write to. */
