@@ -5,11 +5,13 @@
 // Each subject adds its functions to the addon.
 namespace inno::binding {
 
+void exportCompression(Napi::Object exports);
 void exportExtraction(Napi::Object exports);
 void exportFiles(Napi::Object exports);
 void exportHash(Napi::Object exports);
 void exportHashFiles(Napi::Object exports);
 void exportJobs(Napi::Object exports);
+void exportPacking(Napi::Object exports);
 void exportSevenZip(Napi::Object exports);
 void exportSystem(Napi::Object exports);
 void exportPlatformSystem(Napi::Object exports);  // for exportSystem; in win32/ or posix/

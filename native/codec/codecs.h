@@ -18,4 +18,15 @@ ReaderPtr makeBzip2Reader(ReaderPtr input);
 // `choices` is range-coded, and says which opcodes had their operand taken out.
 ReaderPtr makeBcj2Reader(ReaderPtr code, ReaderPtr calls, ReaderPtr jumps, ReaderPtr choices);
 
+// What BCJ2 takes out of the code. It is held in memory, and is complete once the code has been read to its end.
+struct Bcj2SideStreams {
+  Bytes calls;
+  Bytes jumps;
+  Bytes choices;
+};
+
+// The other direction. It yields the code, and fills `side`, which must outlive it.
+// `fileSizes` are those of the programs that make up the input, since a real branch stays inside its own.
+ReaderPtr makeBcj2Encoder(ReaderPtr input, std::vector<uint64_t> fileSizes, Bcj2SideStreams& side);
+
 }  // namespace inno

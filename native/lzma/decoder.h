@@ -9,19 +9,6 @@
 
 namespace inno::lzma {
 
-struct Properties {
-  uint32_t literalContextBits = 0;
-  uint32_t literalPositionBits = 0;
-  uint32_t positionBits = 0;
-
-  static Properties fromByte(uint8_t byte);  // throws ERR_CORRUPT_DATA
-
-  size_t probabilityCount() const {
-    return sizeof(Model) / sizeof(Probability) +
-           (size_t{kLiteralTableSize} << (literalContextBits + literalPositionBits));
-  }
-};
-
 // The resumable LZMA decoder: its input may be split at any byte.
 class Decoder {
  public:

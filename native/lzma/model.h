@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 
-// What an LZMA decoder remembers between symbols.
+// What LZMA remembers between symbols. The decoder and the encoder share it.
 namespace inno::lzma {
 
 // The chance of a 0 bit, out of 2048.
@@ -43,6 +43,22 @@ struct Model {
   LengthModel matchLength;
   LengthModel repeatLength;
   // The literal tables follow in the same allocation.
+};
+
+struct Properties {
+  uint32_t literalContextBits = 0;
+  uint32_t literalPositionBits = 0;
+  uint32_t positionBits = 0;
+
+  static Properties fromByte(uint8_t byte);  // throws ERR_CORRUPT_DATA
+  uint8_t toByte() const {
+    return static_cast<uint8_t>((positionBits * 5 + literalPositionBits) * 9 + literalContextBits);
+  }
+
+  size_t probabilityCount() const {
+    return sizeof(Model) / sizeof(Probability) +
+           (size_t{kLiteralTableSize} << (literalContextBits + literalPositionBits));
+  }
 };
 
 struct RangeState {
