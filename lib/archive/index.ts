@@ -1,7 +1,9 @@
 // The modules behind these load on first use, which keeps `require` quick.
+import type { PackEntry, PackOptions, PackResult } from './pack/types'
 import type { Archive, ArchiveOptions, ExtractResult, Source } from './shared/types'
 
 export type * from '../script/setup-info'
+export type * from './pack/types'
 export type * from './shared/types'
 
 /**
@@ -21,4 +23,14 @@ export function extract(source: Source, destination: string, options?: ArchiveOp
  */
 export function openArchive(source: Source, options?: ArchiveOptions): Promise<Archive> {
   return (require('./open') as typeof import('./open')).openArchive(source, options)
+}
+
+/**
+ * Packs the contents of a folder, or a list of entries, into a 7z, .tar.xz, .tar.gz, .tar or .zip file.
+ * It is all or nothing: after an error or an abort, `destination` is as it was.
+ *
+ * Fails with `ERR_FILE_CHANGED`, `ERR_UNSAFE_PATH`, `ERR_LIMIT_EXCEEDED`, `ERR_FILE_IN_USE` or an OS code such as `ENOSPC`.
+ */
+export function pack(source: string | readonly PackEntry[], destination: string, options?: PackOptions): Promise<PackResult> {
+  return (require('./pack') as typeof import('./pack')).pack(source, destination, options)
 }

@@ -4,6 +4,7 @@ import { seam } from './seam'
 
 const LONGEST_TURN_MS = 5
 const ITEMS_PER_GLANCE = 16
+const STEPS_PER_BATCH = 1024
 
 /** How many milliseconds to wait for a new file of ours that a virus scanner holds. */
 export const patienceForOwnFile = (): number => seam.patienceForOwnFile ?? 60_000
@@ -33,6 +34,13 @@ export class Pacer {
       throwIfAborted(this.signal)
       this.turnStart = performance.now()
     }
+  }
+
+  /** Runs a generator to its end, pausing only where it yields. */
+  async finish<Result>(steps: Generator<void, Result>): Promise<Result> {
+    let last = steps.next()
+    while (!last.done) await this.repeat(STEPS_PER_BATCH, () => void (last = last.done ? last : steps.next()))
+    return last.value
   }
 
   each<Item>(items: readonly Item[], step: (item: Item) => unknown): Promise<void> {

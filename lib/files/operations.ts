@@ -9,7 +9,7 @@ import { seam } from '../core/seam'
 import { ancestryOf } from './paths'
 
 /** In the order of `FileKind` in native/platform/file.h. */
-const itemKinds = ['file', 'folder', 'link', 'other'] as const
+export const itemKinds = ['file', 'folder', 'link', 'other'] as const
 
 /** In the order of `Change::Kind` in native/files/operations.h. */
 const changeKinds = [

@@ -23,7 +23,7 @@ export function nameBeside(target: string, role: Role): string {
   return join(dirname(target), `.inno-native-${random}.${role}`)
 }
 
-function hasRole(path: string, role: Role): boolean {
+export function hasRole(path: string, role: Role): boolean {
   return /^\.inno-native-[\da-f]{16}\.(new|old)$/.exec(basename(path))?.[1] === role
 }
 

@@ -14,6 +14,7 @@ Napi::Object initialize(Napi::Env, Napi::Object exports) {
   exportHash(exports);
   exportHashFiles(exports);
   exportJobs(exports);
+  exportPacking(exports);
   exportSevenZip(exports);
   exportSystem(exports);
   return exports;

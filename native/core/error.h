@@ -21,6 +21,7 @@ inline constexpr std::string_view kLimitExceeded = "ERR_LIMIT_EXCEEDED";
 inline constexpr std::string_view kUnsafePath = "ERR_UNSAFE_PATH";
 inline constexpr std::string_view kWrongPassword = "ERR_WRONG_PASSWORD";
 inline constexpr std::string_view kFileInUse = "ERR_FILE_IN_USE";
+inline constexpr std::string_view kFileChanged = "ERR_FILE_CHANGED";
 inline constexpr std::string_view kElevationRequired = "ERR_ELEVATION_REQUIRED";
 inline constexpr std::string_view kRollbackFailed = "ERR_ROLLBACK_FAILED";
 }  // namespace codes

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <condition_variable>
 #include <cstdint>
@@ -60,5 +61,18 @@ class Task {
 // Runs `work` on `threads` threads, the calling one among them, and joins them.
 // The first failure cancels the task and is rethrown.
 void runParallel(Task& task, unsigned threads, const std::function<void()>& work);
+
+// Calls `work` with each index below `count`, on at most `threads` threads.
+template <typename Work>
+void forEachInParallel(Task& task, size_t count, unsigned threads, Work work) {
+  if (count == 0) return;
+  std::atomic<size_t> next = 0;
+  runParallel(task, static_cast<unsigned>(std::min<size_t>(threads, count)), [&] {
+    for (size_t index = next++; index < count; index = next++) {
+      task.throwIfCancelled();
+      work(index);
+    }
+  });
+}
 
 }  // namespace inno

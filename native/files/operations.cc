@@ -1,7 +1,6 @@
 #include "files/operations.h"
 
 #include <algorithm>
-#include <atomic>
 
 #include "core/error.h"
 #include "core/text.h"
@@ -17,18 +16,6 @@ constexpr size_t kCopyBlockSize = size_t{1} << 20;
 constexpr size_t kMostSingleFlushes = 64;
 // These threads only wait, and a drive serves several flushes with one of its own.
 constexpr unsigned kFlushThreads = 8;
-
-template <typename Work>
-void forEachInParallel(Task& task, size_t count, unsigned threads, Work work) {
-  if (count == 0) return;
-  std::atomic<size_t> next = 0;
-  runParallel(task, static_cast<unsigned>(std::min<size_t>(threads, count)), [&] {
-    for (size_t index = next++; index < count; index = next++) {
-      task.throwIfCancelled();
-      work(index);
-    }
-  });
-}
 
 void removeDirectoryIfEmpty(const std::string& path) {
   try {

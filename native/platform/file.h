@@ -36,6 +36,7 @@ struct FileStatus {
   uint32_t attributes = 0;  // Windows attribute bits; elsewhere only read-only, for an item its owner may not write
   uint32_t mode = 0;        // Unix permission bits
   uint64_t device = 0;      // a rename works only within one; always 0 on Windows, where a mount point is a link
+  FileTime touched = {};    // Unix's ctime, which no program can set back; always 0 on Windows
 };
 
 // What an archive says about an item. Each OS applies what it has a meaning for.
@@ -80,6 +81,10 @@ class File {
   size_t readAt(uint64_t offset, MutableBytes into) const;
 
   void write(ByteView bytes);
+
+  // A file is written either with write() or with these.
+  void writeAt(uint64_t offset, ByteView bytes);
+  void truncate(uint64_t size);
 
   // Off Windows, sets the owner as far as this process may, and exactly `mode`.
   void giveTo(Owner owner, uint32_t mode);

@@ -19,7 +19,7 @@ const WANTED_RECORDS = new Set<number>([
 ])
 
 const REPARSE_POINT = 0x400
-const HAS_UNIX_MODE = 0x8000
+export const HAS_UNIX_MODE = 0x8000
 const UNIX_TYPE = 0o170000
 const UNIX_SYMLINK = 0o120000
 const OWNER_READ = 0o400

@@ -31,8 +31,8 @@ const MOST_IN_FOLDER = 64
 export const AES = '06f10701'
 
 const ID_SIZE = 0x0f
-const HAS_STREAM_COUNTS = 0x10
-const HAS_PROPERTIES = 0x20
+export const HAS_STREAM_COUNTS = 0x10
+export const HAS_PROPERTIES = 0x20
 const RESERVED_FLAGS = 0xc0
 
 /** Reads one folder, all but its sizes and CRC. `takePacked` gives the archive's packed streams in turn. */

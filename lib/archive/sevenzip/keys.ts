@@ -1,5 +1,6 @@
 import { loadAddon } from '../../core/addon'
 import { runJob, type JobHandle } from '../../core/job'
+import type { Call } from '../../core/options'
 import type { Step } from './folder'
 import type { Reading } from './reading'
 
@@ -17,7 +18,7 @@ interface AesSettings {
 }
 
 const KEY_SIZE = 32
-const IV_SIZE = 16
+export const IV_SIZE = 16
 /** In place of a power: the salt and the password are themselves the key. */
 const UNHASHED = 63
 /** For all the keys of one call. 7-Zip writes one key of 2^19 rounds, and reads none of over 2^24. */
@@ -46,7 +47,7 @@ export class Keys {
     this.password = password
     const { derived } = this
     for (const each of settings) {
-      if (!derived.has(each.keyId)) derived.set(each.keyId, await deriveKey(each, password, reading))
+      if (!derived.has(each.keyId)) derived.set(each.keyId, await deriveKey(each, password, reading.context))
     }
     await reading.pacer.repeat(steps.length, (index) => {
       const { keyId, iv } = settings[index]!
@@ -78,7 +79,7 @@ function checkCost(settings: AesSettings[], reading: Reading): void {
   throw reading.error('ERR_LIMIT_EXCEEDED', message)
 }
 
-async function deriveKey({ power, salt }: AesSettings, password: string, { context }: Reading): Promise<Buffer> {
+export async function deriveKey({ power, salt }: Pick<AesSettings, 'power' | 'salt'>, password: string, context: Call): Promise<Buffer> {
   const secret = Buffer.concat([salt, Buffer.from(password, 'utf16le')])
   if (power === UNHASHED) return Buffer.concat([secret], KEY_SIZE)
   const start = () => loadAddon<KeyBinding>().deriveSevenZipKey(secret, 2 ** power)

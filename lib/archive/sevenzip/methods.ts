@@ -44,6 +44,12 @@ const otherNames: Record<string, string> = {
   '04f71201': 'WavPack2',
 }
 
+/** The ID to write for a method: the longest, since old 7-Zip knows no short ID of a branch filter. */
+export const idOf = (kind: CoderKind): string =>
+  Object.keys(kinds)
+    .filter((id) => kinds[id] === kind)
+    .reduce((longest, id) => (id.length > longest.length ? id : longest))
+
 /** The pipeline's name for a step's method. Throws `ERR_UNSUPPORTED`, naming it, if there is none. */
 export function kindOf({ method, inputs }: Step, reading: Reading): CoderKind {
   const kind = kinds[method]

@@ -13,7 +13,7 @@ export interface HeaderLocation {
   crc: number
 }
 
-const SIGNATURE = Buffer.from('377abcaf271c', 'hex')
+export const SIGNATURE = Buffer.from('377abcaf271c', 'hex')
 /** In hex: PE, ELF, a shell script, and Mach-O (32-bit, 64-bit and universal). */
 const EXECUTABLE = /^(4d5a|7f454c46|2321|c[ef]faedfe|cafebabe)/
 const SEARCH_DISTANCE = 8 * 1024 * 1024

@@ -28,8 +28,10 @@ auto uninterrupted(Call call) {
 FileStatus toStatus(const struct stat& raw) {
 #ifdef __APPLE__
   const timespec modified = raw.st_mtimespec;
+  const timespec touched = raw.st_ctimespec;
 #else
   const timespec modified = raw.st_mtim;
+  const timespec touched = raw.st_ctim;
 #endif
   const FileKind kind = S_ISREG(raw.st_mode)   ? FileKind::kFile
                         : S_ISDIR(raw.st_mode) ? FileKind::kDirectory
@@ -41,7 +43,8 @@ FileStatus toStatus(const struct stat& raw) {
           {modified.tv_sec, static_cast<uint32_t>(modified.tv_nsec)},
           attributes,
           static_cast<uint32_t>(raw.st_mode & 07777),
-          static_cast<uint64_t>(raw.st_dev)};
+          static_cast<uint64_t>(raw.st_dev),
+          {touched.tv_sec, static_cast<uint32_t>(touched.tv_nsec)}};
 }
 
 std::array<timespec, 2> toTimes(FileTime modified) {
@@ -139,6 +142,22 @@ void File::write(ByteView bytes) {
     const ssize_t count = uninterrupted([&] { return ::write(static_cast<int>(handle_), bytes.data(), bytes.size()); });
     if (count == -1) throwLastError("write", path_);
     bytes = bytes.subspan(static_cast<size_t>(count));
+  }
+}
+
+void File::writeAt(uint64_t offset, ByteView bytes) {
+  while (!bytes.empty()) {
+    const ssize_t count = uninterrupted(
+        [&] { return pwrite(static_cast<int>(handle_), bytes.data(), bytes.size(), static_cast<off_t>(offset)); });
+    if (count == -1) throwLastError("write", path_);
+    bytes = bytes.subspan(static_cast<size_t>(count));
+    offset += static_cast<uint64_t>(count);
+  }
+}
+
+void File::truncate(uint64_t size) {
+  if (uninterrupted([&] { return ftruncate(static_cast<int>(handle_), static_cast<off_t>(size)); }) == -1) {
+    throwLastError("write", path_);
   }
 }
 

@@ -20,6 +20,13 @@ constexpr int64_t kSecondsFrom1601To1970 = 11'644'473'600;
 
 HANDLE asHandle(intptr_t handle) { return reinterpret_cast<HANDLE>(handle); }
 
+OVERLAPPED positionAt(uint64_t offset) {
+  OVERLAPPED position{};
+  position.Offset = static_cast<DWORD>(offset);
+  position.OffsetHigh = static_cast<DWORD>(offset >> 32);
+  return position;
+}
+
 FileTime toFileTime(FILETIME time) {
   const int64_t ticks = int64_t{time.dwHighDateTime} << 32 | time.dwLowDateTime;
   return {ticks / kTicksPerSecond - kSecondsFrom1601To1970, static_cast<uint32_t>(ticks % kTicksPerSecond) * 100};
@@ -121,9 +128,7 @@ File::~File() {
 FileStatus File::status() const { return statusOfHandle(asHandle(handle_), path_); }
 
 size_t File::readAt(uint64_t offset, MutableBytes into) const {
-  OVERLAPPED position{};
-  position.Offset = static_cast<DWORD>(offset);
-  position.OffsetHigh = static_cast<DWORD>(offset >> 32);
+  OVERLAPPED position = positionAt(offset);
   DWORD count = 0;
   const auto wanted = static_cast<DWORD>(atMost(into.size(), kLargestTransfer));
   if (!ReadFile(asHandle(handle_), into.data(), wanted, &count, &position) && GetLastError() != ERROR_HANDLE_EOF) {
@@ -138,6 +143,22 @@ void File::write(ByteView bytes) {
     const auto wanted = static_cast<DWORD>(atMost(bytes.size(), kLargestTransfer));
     if (!WriteFile(asHandle(handle_), bytes.data(), wanted, &count, nullptr)) throwLastError("write", path_);
     bytes = bytes.subspan(count);
+  }
+}
+
+void File::writeAt(uint64_t offset, ByteView bytes) {
+  for (DWORD count = 0; !bytes.empty(); bytes = bytes.subspan(count), offset += count) {
+    OVERLAPPED position = positionAt(offset);
+    const auto wanted = static_cast<DWORD>(atMost(bytes.size(), kLargestTransfer));
+    if (!WriteFile(asHandle(handle_), bytes.data(), wanted, &count, &position)) throwLastError("write", path_);
+  }
+}
+
+void File::truncate(uint64_t size) {
+  FILE_END_OF_FILE_INFO end{};
+  end.EndOfFile.QuadPart = static_cast<LONGLONG>(size);
+  if (!SetFileInformationByHandle(asHandle(handle_), FileEndOfFileInfo, &end, sizeof end)) {
+    throwLastError("write", path_);
   }
 }
 
