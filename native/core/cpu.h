@@ -12,9 +12,18 @@
 #if defined(__GNUC__) || defined(__clang__)
 #define INNO_TARGET(features) __attribute__((target(features)))
 #define INNO_ALWAYS_INLINE inline __attribute__((always_inline))
+#define INNO_INLINED_LAMBDA __attribute__((always_inline))
 #else
 #define INNO_TARGET(features)
 #define INNO_ALWAYS_INLINE __forceinline
+#define INNO_INLINED_LAMBDA
+#endif
+
+// GCC does not unroll at -O2, and some short loops are only quick when each turn has its own code.
+#if defined(__GNUC__)
+#define INNO_UNROLLED _Pragma("GCC unroll 8")
+#else
+#define INNO_UNROLLED
 #endif
 
 namespace inno {

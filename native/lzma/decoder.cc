@@ -29,9 +29,9 @@ void Decoder::reset(Properties properties) {
   probabilities_.assign(properties.probabilityCount(), kEvenOdds);
   loop_ = {};
   loop_.model = reinterpret_cast<Model*>(probabilities_.data());
-  loop_.literalStride = size_t{3} << properties.literalContextBits;
-  loop_.literalMask = (0x100U << properties.literalPositionBits) - (0x100U >> properties.literalContextBits);
-  loop_.positionMask = (1U << properties.positionBits) - 1;
+  loop_.literalStride = properties.literalStride();
+  loop_.literalMask = properties.literalMask();
+  loop_.positionMask = properties.positionMask();
 }
 
 void Decoder::startRun() {

@@ -17,6 +17,12 @@ inline constexpr uint32_t kLiteralTableSize = 0x300;
 inline constexpr uint32_t kLongestMatch = 273;
 inline constexpr uint32_t kEndMarker = UINT32_MAX;
 
+// The state sums up the kinds of the last few symbols.
+inline constexpr uint8_t kStateAfterLiteral[kStates] = {0, 0, 0, 0, 1, 2, 3, 4, 5, 6, 4, 5};
+constexpr uint32_t stateAfterMatch(size_t state) { return state >= kFirstStateAfterMatch ? 10 : 7; }
+constexpr uint32_t stateAfterRepeat(size_t state) { return state >= kFirstStateAfterMatch ? 11 : 8; }
+constexpr uint32_t stateAfterShortRepeat(size_t state) { return state >= kFirstStateAfterMatch ? 11 : 9; }
+
 // A symbol takes at most 20 bytes, and the loop looks a few further.
 inline constexpr size_t kInputMargin = 32;
 
@@ -54,6 +60,11 @@ struct Properties {
   uint8_t toByte() const {
     return static_cast<uint8_t>((positionBits * 5 + literalPositionBits) * 9 + literalContextBits);
   }
+
+  // A literal's table starts at (((position << 8) + previous byte) & literalMask) * literalStride.
+  uint32_t literalMask() const { return (0x100U << literalPositionBits) - (0x100U >> literalContextBits); }
+  uint32_t literalStride() const { return 3U << literalContextBits; }
+  uint32_t positionMask() const { return (1U << positionBits) - 1; }
 
   size_t probabilityCount() const {
     return sizeof(Model) / sizeof(Probability) +

@@ -3,13 +3,6 @@
 #include "core/bytes.h"
 #include "lzma/steps.h"
 
-// GCC does not unroll at -O2, and these loops are only quick when each level has its own code.
-#if defined(__GNUC__)
-#define INNO_UNROLLED _Pragma("GCC unroll 8")
-#else
-#define INNO_UNROLLED
-#endif
-
 namespace inno::lzma {
 
 // Reads single bits and trees of bits. `Steps` is the CPU's variant. A dry run leaves the probabilities as they are.

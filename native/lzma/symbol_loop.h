@@ -57,17 +57,16 @@ class SymbolLoop {
   INNO_ALWAYS_INLINE bool afterMatch() const { return s_.state >= kFirstStateAfterMatch; }
 
   INNO_ALWAYS_INLINE uint32_t readLiteral(uint32_t previous, uint32_t matchByte) {
-    static constexpr uint8_t kNextState[kStates] = {0, 0, 0, 0, 1, 2, 3, 4, 5, 6, 4, 5};
     const size_t context = ((reinterpret_cast<uintptr_t>(s_.out) << 8) + previous) & s_.literalMask;
     Probability* table = reinterpret_cast<Probability*>(s_.model + 1) + context * s_.literalStride;
     const uint32_t byte = afterMatch() ? bits_.matchedLiteral(table, matchByte) : bits_.literal(table);
-    s_.state = kNextState[s_.state];
+    s_.state = kStateAfterLiteral[s_.state];
     return byte;
   }
 
   // These two return the length, and leave the distance first in the list.
   INNO_ALWAYS_INLINE size_t readMatch(size_t position) {
-    s_.state = afterMatch() ? 10 : 7;
+    s_.state = stateAfterMatch(s_.state);
     s_.distances = {0, s_.distances.first, s_.distances.second, s_.distances.third};
     const size_t length = readLength(s_.model->matchLength, position);
     s_.distances.first = readDistance(length);
@@ -79,7 +78,7 @@ class SymbolLoop {
     Distances& distances = s_.distances;
     if (!bits_.branchBit(model.isOlderThanFirst[s_.state])) {
       if (!bits_.branchBit(model.isLongRepeat[s_.state][position])) {
-        s_.state = afterMatch() ? 11 : 9;
+        s_.state = stateAfterShortRepeat(s_.state);
         return 1;
       }
     } else if (!bits_.branchBit(model.isOlderThanSecond[s_.state])) {
@@ -90,7 +89,7 @@ class SymbolLoop {
       const uint32_t toSwap = (distances.third ^ distances.fourth) & (static_cast<uint32_t>(isThird) - 1);
       distances = {distances.third ^ toSwap, distances.first, distances.second, distances.fourth ^ toSwap};
     }
-    s_.state = afterMatch() ? 11 : 8;
+    s_.state = stateAfterRepeat(s_.state);
     Steps::prefetch(addressOf(distances.first));
     return readLength(model.repeatLength, position);
   }
