@@ -9,13 +9,6 @@
 namespace inno::xz {
 namespace {
 
-constexpr uint64_t kDeltaId = 0x03;
-constexpr uint64_t kFirstBranchId = 0x04;
-constexpr uint64_t kLzma2Id = 0x21;
-constexpr std::array kBranchFilters = {BranchFilter::kX86,   BranchFilter::kPowerPc,  BranchFilter::kIa64,
-                                       BranchFilter::kArm,   BranchFilter::kArmThumb, BranchFilter::kSparc,
-                                       BranchFilter::kArm64, BranchFilter::kRiscV};
-
 struct Filter {
   uint64_t id;
   Bytes properties;
@@ -46,8 +39,8 @@ BlockHeader readBlockHeader(Cursor& cursor) {
   };
   const uint8_t flags = readByte();
   BlockHeader header;
-  if ((flags & 0x40) != 0) header.compressedSize = readNumber(readByte);
-  if ((flags & 0x80) != 0) header.uncompressedSize = readNumber(readByte);
+  if ((flags & kHasCompressedSize) != 0) header.compressedSize = readNumber(readByte);
+  if ((flags & kHasUncompressedSize) != 0) header.uncompressedSize = readNumber(readByte);
   for (int left = (flags & 3) + 1; left > 0; --left) {
     Filter filter{readNumber(readByte), {}};
     for (uint64_t size = readNumber(readByte); size > 0; --size) filter.properties.push_back(readByte());

@@ -14,8 +14,8 @@ Check parseFlags(const uint8_t* flags) {
       return {0, 0, std::nullopt};
     case 1:
       return {1, 4, HashAlgorithm::kCrc32};
-    case 4:
-      return {4, 8, HashAlgorithm::kCrc64};
+    case kCrc64Check.id:
+      return kCrc64Check;
     case 10:
       return {10, 32, HashAlgorithm::kSha256};
     default:
@@ -38,6 +38,24 @@ Footer parseFooter(const Edge& footer) {
   return {parseFlags(&footer[8]), (uint64_t{loadLittle<uint32_t>(&footer[4])} + 1) * 4};
 }
 
+Edge formatHeader(const Check& check) {
+  Edge header{};
+  std::copy(kMagic.begin(), kMagic.end(), header.begin());
+  header[7] = check.id;
+  storeLittle(&header[8], crc32({&header[6], 2}));
+  return header;
+}
+
+Edge formatFooter(const Footer& footer) {
+  Edge bytes{};
+  storeLittle(&bytes[4], static_cast<uint32_t>(footer.indexSize / 4 - 1));
+  bytes[9] = footer.check.id;
+  bytes[10] = 'Y';
+  bytes[11] = 'Z';
+  storeLittle(bytes.data(), crc32({&bytes[4], 6}));
+  return bytes;
+}
+
 uint64_t readNumber(const std::function<uint8_t()>& readByte) {
   uint64_t value = 0;
   for (int shift = 0; shift < 63; shift += 7) {
@@ -47,6 +65,17 @@ uint64_t readNumber(const std::function<uint8_t()>& readByte) {
     if (byte < 0x80) return value;
   }
   throwCorrupt("A number in the xz file is malformed");
+}
+
+void appendNumber(Bytes& to, uint64_t value) {
+  for (; value >= 0x80; value >>= 7) to.push_back(static_cast<uint8_t>(value | 0x80));
+  to.push_back(static_cast<uint8_t>(value));
+}
+
+void seal(Bytes& structure) {
+  const size_t padded = (structure.size() + 3) / 4 * 4;
+  structure.resize(padded + 4);
+  storeLittle(&structure[padded], crc32({structure.data(), padded}));
 }
 
 void readIndex(Cursor& cursor, const std::function<void(BlockSizes)>& onBlock) {
@@ -66,6 +95,17 @@ void readIndex(Cursor& cursor, const std::function<void(BlockSizes)>& onBlock) {
   std::array<uint8_t, 4> stored{};
   if (valid) cursor.read(stored);
   if (!valid || loadLittle<uint32_t>(stored.data()) != crc) throwCorrupt("The xz index is damaged");
+}
+
+Bytes formatIndex(std::span<const BlockSizes> blocks) {
+  Bytes index = {0};
+  appendNumber(index, blocks.size());
+  for (const BlockSizes& block : blocks) {
+    appendNumber(index, block.unpadded);
+    appendNumber(index, block.uncompressed);
+  }
+  seal(index);
+  return index;
 }
 
 }  // namespace inno::xz

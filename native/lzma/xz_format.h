@@ -6,6 +6,7 @@
 
 #include "core/reader.h"
 #include "hash/hasher.h"
+#include "lzma/filters/filters.h"
 
 // The small structures of an .xz file. Each parser throws ERR_CORRUPT_DATA or ERR_UNSUPPORTED.
 namespace inno::xz {
@@ -13,11 +14,24 @@ namespace inno::xz {
 inline constexpr size_t kEdgeSize = 12;  // of a stream's header, and of its footer
 using Edge = std::array<uint8_t, kEdgeSize>;
 
+// The flags of a block's header. Its lowest two bits count the filters, less one.
+inline constexpr uint8_t kHasCompressedSize = 0x40;
+inline constexpr uint8_t kHasUncompressedSize = 0x80;
+
+inline constexpr uint64_t kDeltaId = 0x03;
+inline constexpr uint64_t kFirstBranchId = 0x04;
+inline constexpr uint64_t kLzma2Id = 0x21;
+inline constexpr std::array kBranchFilters = {BranchFilter::kX86,   BranchFilter::kPowerPc,  BranchFilter::kIa64,
+                                              BranchFilter::kArm,   BranchFilter::kArmThumb, BranchFilter::kSparc,
+                                              BranchFilter::kArm64, BranchFilter::kRiscV};
+
 struct Check {
   uint8_t id = 0;
   size_t size = 0;
   std::optional<HashAlgorithm> algorithm;
 };
+
+inline constexpr Check kCrc64Check = {4, 8, HashAlgorithm::kCrc64};
 
 struct Footer {
   Check check;
@@ -34,11 +48,18 @@ struct BlockSizes {
 
 Check parseHeader(const Edge& header);
 Footer parseFooter(const Edge& footer);
+Edge formatHeader(const Check& check);
+Edge formatFooter(const Footer& footer);
 
 // A number of seven bits a byte.
 uint64_t readNumber(const std::function<uint8_t()>& readByte);
+void appendNumber(Bytes& to, uint64_t value);
+
+// Ends a block's header or an index: pads it to a multiple of four bytes, and appends its CRC.
+void seal(Bytes& structure);
 
 // Reads an index, from its zero byte through its CRC.
 void readIndex(Cursor& cursor, const std::function<void(BlockSizes)>& onBlock);
+Bytes formatIndex(std::span<const BlockSizes> blocks);
 
 }  // namespace inno::xz

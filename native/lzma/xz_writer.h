@@ -16,6 +16,7 @@ struct XzPart {
 };
 
 // One .xz stream with CRC-64 checks. `nextPart` is called when the part before has been read, until it gives nothing.
+// Where a part has a size, one compressed block at a time is held in memory, beside what `context` allows the encoder.
 ReaderPtr makeXzWriter(std::function<std::optional<XzPart>()> nextPart, const EncodeContext& context);
 
 }  // namespace inno
