@@ -118,6 +118,14 @@ function bzip2Seeds(): Buffer[] {
   return [...files, Buffer.concat(files.slice(0, 3)), bzip2(Buffer.alloc(120_000, 'abc'))].map((file) => seed(0, file))
 }
 
+/** In the layout of fuzz/native/round_trip.cc: the level, the dictionary, the kind of content and the grown size. */
+function encodeSeeds(): Buffer[] {
+  const data = [...contents(), codeBytes(700)]
+  const short = [...Array(16).keys()].map((mode) => seed(mode, Buffer.of(mode, mode % 3, mode, 0), data[mode % 7]!))
+  // A split of 13 has the largest pieces.
+  return [...short, Buffer.of(0x74, 13, 1, 4, 0, 80), Buffer.of(0x71, 13, 5, 2, 0, 10)]
+}
+
 export const nativeSeeds: Record<string, () => Buffer[]> = {
   lzma: lzmaSeeds,
   lzma2: lzma2Seeds,
@@ -127,4 +135,5 @@ export const nativeSeeds: Record<string, () => Buffer[]> = {
   bcj2: bcj2Seeds,
   inflate: inflateSeeds,
   bzip2: bzip2Seeds,
+  encode: encodeSeeds,
 }

@@ -17,7 +17,7 @@ list(FILTER digests EXCLUDE REGEX "/(file_pool|file_queue|tree_walk)\\.cc$")
 add_library(digests STATIC ${digests})
 
 file(GLOB_RECURSE parsers CONFIGURE_DEPENDS ${native}/core/*.cc ${native}/lzma/*.cc ${native}/codec/*.cc)
-add_executable(fuzzer harness.cc targets.cc ${parsers}
+add_executable(fuzzer harness.cc round_trip.cc targets.cc ${parsers}
   ${native}/archive/path_rules.cc ${native}/archive/tar.cc ${native}/files/windows_names.cc
   ${native}/platform/posix/memory.cc)
 target_compile_options(fuzzer PRIVATE ${sanitize} -fsanitize=fuzzer-no-link -D_GLIBCXX_ASSERTIONS)
@@ -25,5 +25,7 @@ target_link_options(fuzzer PRIVATE ${sanitize} -fsanitize=fuzzer)
 target_link_libraries(fuzzer PRIVATE digests ${CMAKE_DL_LIBS})
 
 # What these compare for each bit or byte is not in the input, so tracing it only costs time.
-set_source_files_properties(harness.cc ${native}/lzma/decoder.cc ${native}/codec/bzip2.cc ${native}/codec/bzip2_block.cc
+file(GLOB_RECURSE encoder CONFIGURE_DEPENDS ${native}/lzma/encode/*.cc)
+set_source_files_properties(harness.cc round_trip.cc ${encoder}
+  ${native}/lzma/decoder.cc ${native}/codec/bzip2.cc ${native}/codec/bzip2_block.cc
   ${native}/codec/deflate.cc PROPERTIES COMPILE_OPTIONS -fno-sanitize-coverage=trace-cmp)

@@ -33,6 +33,9 @@ struct Target {
 
 std::span<const Target> targets();
 
+// Encodes the payload and decodes it again. Here any Error is a finding.
+ReaderPtr openRoundTrip(ByteView payload, const Pass& pass);
+
 // Reports a finding, and ends the process.
 [[noreturn]] void fail(std::string_view finding);
 

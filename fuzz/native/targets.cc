@@ -187,8 +187,9 @@ ReaderPtr openInflate(ByteView payload, const Pass& pass) {
 ReaderPtr openBzip2(ByteView payload, const Pass& pass) { return makeBzip2Reader(pass.open(payload)); }
 
 constexpr Target kTargets[] = {
-    {"lzma", openLzma},      {"lzma2", openLzma2}, {"xz", openXz, repairXz, true}, {"tar", openTar, repairTar},
-    {"filters", openFilter}, {"bcj2", openBcj2},   {"inflate", openInflate},       {"bzip2", openBzip2},
+    {"lzma", openLzma},          {"lzma2", openLzma2},    {"xz", openXz, repairXz, true},
+    {"tar", openTar, repairTar}, {"filters", openFilter}, {"bcj2", openBcj2},
+    {"inflate", openInflate},    {"bzip2", openBzip2},    {"encode", openRoundTrip},
 };
 
 }  // namespace

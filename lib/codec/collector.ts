@@ -1,9 +1,11 @@
 import { constants } from 'node:buffer'
-import { InnoNativeError } from '../core/errors'
+import { attempt, InnoNativeError } from '../core/errors'
 import type { Reply } from '../core/job'
-import type { Output } from './pipeline'
+import type { Allocate, Output } from './pipeline'
 
 const COPY_PER_TURN = 4 << 20
+const FIRST_BUFFER = 16 << 10
+const LARGEST_BUFFER = 16 << 20
 
 /** A Buffer whose pages cost nothing until they are written. */
 export function allocateOutput(size: number, operation: string): Buffer {
@@ -57,4 +59,22 @@ export class Collector implements Output {
     }
     return whole
   }
+}
+
+/** The output of work on this thread. `fill` writes into the buffers that it allocates, and returns the total size. */
+export function collectSync(operation: string, fill: (allocate: Allocate) => number): Buffer {
+  const buffers: Buffer[] = []
+  let capacity = 0
+  const allocate: Allocate = (totalBytes) => {
+    const size = totalBytes && capacity === 0 ? totalBytes : Math.min(Math.max(capacity, FIRST_BUFFER), LARGEST_BUFFER)
+    capacity += size
+    buffers.push(allocateOutput(size, operation))
+    return buffers.at(-1)!
+  }
+  const size = attempt(operation, () => fill(allocate))
+  if (buffers.length === 1 && size === capacity) return buffers[0]!
+  const whole = allocateOutput(size, operation)
+  let filled = 0
+  for (const buffer of buffers) filled += buffer.copy(whole, filled)
+  return whole
 }

@@ -23,7 +23,7 @@ export interface PipelineContext extends WorkOptions, Limits {
   threads: number
 }
 
-/** Takes decoded bytes. The job runs only a little ahead of the answers. */
+/** Takes a job's output. The job runs only a little ahead of the answers. */
 export interface Output {
   onOutput(bytes: Buffer, reply: Reply, totalBytes: number | undefined): void
   /** See `JobOptions.droppable`. */
@@ -42,18 +42,17 @@ export type PipelineRequest<NativeEntry = never> =
   | { kind: 'entries'; entries: NativeEntry[] }
   | { kind: 'plan' }
 
+/** Gives work on this thread the next buffer to fill. It is told the size of the whole output, where that is known. */
+export type Allocate = (totalBytes?: number) => Buffer
+
 interface DecodeBinding {
   startDecode(work: NativeWork & { coder: NativeCoder }): JobHandle<undefined, PipelineRequest>
-  decodeSync(
-    work: NativeWork & { coder: NativeCoder },
-    data: Uint8Array,
-    allocate: (totalBytes?: number) => Buffer,
-  ): number
+  decodeSync(work: NativeWork & { coder: NativeCoder }, data: Uint8Array, allocate: Allocate): number
 }
 
 const isFeed = (source: PipelineSource): source is Feed => typeof source === 'object' && 'onDemand' in source
 
-function describeWork(sources: PipelineSource[], context: PipelineContext): NativeWork {
+export function describeWork(sources: PipelineSource[], context: PipelineContext): NativeWork {
   return {
     sources: sources.map((source) => ({
       path: typeof source === 'string' ? source : undefined,
@@ -113,11 +112,6 @@ export function runDecode(
 }
 
 /** Decodes on this thread into buffers that `allocate` gives, and returns how many bytes it wrote in all. */
-export function decodeSync(
-  data: Uint8Array,
-  coder: NativeCoder,
-  context: PipelineContext,
-  allocate: (totalBytes?: number) => Buffer,
-): number {
+export function decodeSync(data: Uint8Array, coder: NativeCoder, context: PipelineContext, allocate: Allocate): number {
   return loadAddon<DecodeBinding>().decodeSync({ ...describeWork([data], context), coder }, data, allocate)
 }

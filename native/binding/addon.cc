@@ -9,6 +9,7 @@ Napi::Object initialize(Napi::Env, Napi::Object exports) {
   exportFunction(exports, "restrictCpuFeatures", [](const Napi::CallbackInfo& info) -> Napi::Value {
     return fromSize(info.Env(), restrictCpuFeatures(asUint32(info[0])));
   });
+  exportCompression(exports);
   exportExtraction(exports);
   exportFiles(exports);
   exportHash(exports);

@@ -100,31 +100,16 @@ Napi::Value startDecode(const Napi::CallbackInfo& info) {
   });
 }
 
-// Fills buffers that `allocate(totalBytes)` gives, and returns the size of the output. `allocate` is ours and runs no
-// caller's code, so the input stays attached.
 Napi::Value decodeSync(const Napi::CallbackInfo& info) {
-  const Napi::Env env = info.Env();
   const Napi::Object description = asObject(info[0]);
-  if (!info[2].IsFunction()) throw Napi::TypeError::New(env, "Expected a function");
-  const auto allocate = info[2].As<Napi::Function>();
   Work work(description);
   const Coder coder = asCoder(description.Get("coder"), work.sources);
   work.sources.attach(asView(info[1]));
   Task task;
-  const auto fillBuffers = [&](Reader& content) {
-    Cursor cursor(content);
-    while (!cursor.atEnd()) {
-      const std::optional<uint64_t> total = task.progress().totalBytes;
-      MutableBytes room = asView(allocate.Call({total ? fromSize(env, *total) : env.Undefined()}));
-      while (!room.empty() && !cursor.atEnd()) {
-        const ByteView piece = cursor.take(room.size());
-        std::memcpy(room.data(), piece.data(), piece.size());
-        room = room.subspan(piece.size());
-      }
-    }
-  };
-  decode(coder, fillBuffers, {task, work.threads, work.limits});
-  return fromSize(env, task.progress().bytes);
+  uint64_t size = 0;
+  const auto fill = [&](Reader& content) { size = fillJsBuffers(info[2], content, task); };
+  decode(coder, fill, {task, work.threads, work.limits});
+  return fromSize(info.Env(), size);
 }
 
 Napi::Value startProbe(const Napi::CallbackInfo& info) {

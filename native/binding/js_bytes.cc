@@ -100,4 +100,20 @@ void sendToJs(Job& job, Reader& content) {
   for (const Sent& sent : unanswered) job.await(sent.ticket);
 }
 
+uint64_t fillJsBuffers(const Napi::Value& allocate, Reader& content, const Task& task) {
+  const Napi::Env env = allocate.Env();
+  if (!allocate.IsFunction()) throw Napi::TypeError::New(env, "Expected a function");
+  Cursor cursor(content);
+  while (!cursor.atEnd()) {
+    const std::optional<uint64_t> total = task.progress().totalBytes;
+    MutableBytes room = asView(allocate.As<Napi::Function>().Call({total ? fromSize(env, *total) : env.Undefined()}));
+    while (!room.empty() && !cursor.atEnd()) {
+      const ByteView piece = cursor.take(room.size());
+      std::memcpy(room.data(), piece.data(), piece.size());
+      room = room.subspan(piece.size());
+    }
+  }
+  return cursor.position();
+}
+
 }  // namespace inno::binding

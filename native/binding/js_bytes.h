@@ -15,4 +15,8 @@ std::unique_ptr<Input> makeJsStream(Job& job, uint32_t source);
 // Sends all of `content` to JS, no faster than JS takes it.
 void sendToJs(Job& job, Reader& content);
 
+// For work on the JS thread: copies `content` into buffers that `allocate(totalBytes)` gives, and returns its size.
+// `allocate` is ours and runs no caller's code, so a buffer that `content` reads from stays attached.
+uint64_t fillJsBuffers(const Napi::Value& allocate, Reader& content, const Task& task);
+
 }  // namespace inno::binding

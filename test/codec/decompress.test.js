@@ -4,15 +4,22 @@ const { buffer } = require('node:stream/consumers')
 const fc = require('fast-check')
 const { createDecompressStream, decompress, decompressSync, InnoNativeError } = require('../..')
 const { restrictKernels } = require('../../dist/core/kernels')
-const { inPieces, runXz, toLzma, toRawLzma, toRawLzma2, toXz, withBitFlipped } = require('../support/compress')
+const {
+  assertSame,
+  inPieces,
+  runXz,
+  toLzma,
+  toRawLzma,
+  toRawLzma2,
+  toXz,
+  withBitFlipped,
+} = require('../support/compress')
 const { mixedBytes, randomBytes } = require('../support/random')
 const { isWine, needXz } = require('../support/tools')
 
 const damageCodes = /^ERR_(CORRUPT_DATA|TRUNCATED|CHECKSUM_MISMATCH|UNSUPPORTED|UNKNOWN_FORMAT|LIMIT_EXCEEDED)$/
 const streamed = (packed, sizes, options) =>
   buffer(Readable.from(inPieces(packed, sizes)).pipe(createDecompressStream(options)))
-const assertSame = (actual, expected) =>
-  assert.ok(actual.equals(expected), `${actual.length} bytes that differ from the ${expected.length} expected`)
 
 for (const [kernel, features] of [
   ['tuned', undefined],

@@ -10,6 +10,7 @@ const { onlyOnWindows, redirectRoot, useScratchKey } = require('../support/win32
 const { registry } = inno
 const WORK = 'signal onProgress threads'
 const DECOMPRESS = `${WORK} memoryLimit maxOutputSize format properties size`
+const COMPRESS = `${WORK} format level dictionarySize memoryLimit size`
 const EXTRACT = `${WORK} memoryLimit maxOutputSize maxEntries language components codePage maxKeyIterations password filter strip overwrite retries retryDelay`
 const ARCHIVE = `${EXTRACT} sha256 offset length`
 const EDIT = 'scope signal broadcast'
@@ -65,6 +66,10 @@ describe('a misspelt option is refused, and other unknown ones are ignored', () 
   }
 
   itChecks([
+    ['compress', COMPRESS, (options) => inno.compress(xz, options)],
+    ['compressSync', COMPRESS, (options) => inno.compressSync(xz, options)],
+    ['createCompressStream', COMPRESS, (options) => buffer(inno.createCompressStream(options).end(xz))],
+    ['compressionProperties', COMPRESS, (options) => inno.compressionProperties({ format: 'raw-lzma', ...options })],
     ['decompress', DECOMPRESS, (options) => inno.decompress(xz, options)],
     ['decompressSync', DECOMPRESS, (options) => inno.decompressSync(xz, options)],
     ['createDecompressStream', DECOMPRESS, (options) => buffer(inno.createDecompressStream(options).end(xz))],

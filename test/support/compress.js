@@ -1,4 +1,5 @@
 // Fixtures from the real encoders. 7-Zip runs everywhere; xz is for what only it can write.
+const assert = require('node:assert/strict')
 const { execFileSync } = require('node:child_process')
 const { mkdtempSync, readFileSync, rmSync, writeFileSync } = require('node:fs')
 const { tmpdir } = require('node:os')
@@ -57,4 +58,7 @@ function withBitFlipped(bytes, position, bit = 0) {
   return damaged
 }
 
-module.exports = { toXz, toRawLzma, toRawLzma2, toLzma, runXz, inPieces, withBitFlipped }
+const assertSame = (actual, expected) =>
+  assert.ok(actual.equals(expected), `${actual.length} bytes that differ from the ${expected.length} expected`)
+
+module.exports = { assertSame, toXz, toRawLzma, toRawLzma2, toLzma, runXz, inPieces, withBitFlipped }

@@ -1,26 +1,29 @@
 import { Transform, type TransformCallback } from 'node:stream'
 import type { Reply } from '../core/job'
-import { HEAD_SIZE } from './detect'
-import { checkDecompressOptions, coderFor, type DecompressContext, type DecompressOptions } from './options'
-import { runDecode, type Feed } from './pipeline'
+import type { Feed, Output } from './pipeline'
 import { StreamOutput } from './stream-output'
 
-export class DecompressStream extends Transform implements Feed {
-  readonly #context: DecompressContext
+/** A Transform that feeds a native job and gives its output, with backpressure both ways. */
+export abstract class JobStream extends Transform implements Feed {
   readonly #output = new StreamOutput(this)
   readonly #stop = new AbortController()
   readonly #demands: { most: number; reply: Reply }[] = []
+  readonly #gathered: Buffer[] = []
+  #gatheredSize = 0
   #unsent: Buffer = Buffer.alloc(0)
   #whenSent: TransformCallback | undefined
   #inputEnded = false
   #job: Promise<void> | undefined
 
-  constructor(options: DecompressOptions | undefined) {
-    const context = checkDecompressOptions('createDecompressStream', options, false)
-    super(context.signal ? { signal: context.signal } : {})
-    // The stream's consumer is the second thread. With one native thread, "starved" means that nothing else is under way.
-    this.#context = { ...context, threads: 1, signal: this.#stop.signal }
+  constructor(signal: AbortSignal | undefined) {
+    super(signal ? { signal } : {})
   }
+
+  /** How much input is gathered before the job gets it. The head is what the job starts with. */
+  protected abstract fewestBytes(isHead: boolean): number
+
+  /** Runs the job, with this stream as its source. */
+  protected abstract run(head: Buffer, signal: AbortSignal, output: Output): Promise<void>
 
   onDemand(most: number, reply: Reply): void {
     this.#demands.push({ most, reply })
@@ -28,15 +31,20 @@ export class DecompressStream extends Transform implements Feed {
   }
 
   override _transform(chunk: Buffer, _encoding: BufferEncoding, done: TransformCallback): void {
-    const needsMoreHead = !this.#job && !this.#context.properties && this.#unsent.length + chunk.length < HEAD_SIZE
-    this.#unsent = needsMoreHead || this.#unsent.length > 0 ? Buffer.concat([this.#unsent, chunk]) : chunk
-    if (needsMoreHead) return done()
+    if (this.#gatheredSize + chunk.length < this.fewestBytes(!this.#job)) {
+      // A copy, because the writer may reuse its buffer once `done` has been called.
+      this.#gathered.push(Buffer.from(chunk))
+      this.#gatheredSize += chunk.length
+      return done()
+    }
+    this.#unsent = this.#withGathered(chunk)
     this.#whenSent = done
     this.#start()
     this.#send()
   }
 
   override _flush(done: TransformCallback): void {
+    this.#unsent = this.#withGathered(this.#unsent)
     this.#inputEnded = true
     this.#start().then(
       () => done(),
@@ -55,10 +63,14 @@ export class DecompressStream extends Transform implements Feed {
     done(error)
   }
 
+  #withGathered(last: Buffer): Buffer {
+    this.#gatheredSize = 0
+    return this.#gathered.length > 0 ? Buffer.concat([...this.#gathered.splice(0), last]) : last
+  }
+
   #start(): Promise<void> {
     if (this.#job) return this.#job
-    const run = async (): Promise<void> =>
-      runDecode([this], coderFor(this.#context, this.#unsent), this.#context, this.#output)
+    const run = async (): Promise<void> => this.run(this.#unsent, this.#stop.signal, this.#output)
     this.#job = run()
     this.#job.catch((error: Error) => this.destroy(error))
     return this.#job
