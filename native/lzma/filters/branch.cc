@@ -53,13 +53,13 @@ struct InstructionSet {
 InstructionSet instructionSet(BranchFilter kind) {
   switch (kind) {
     case BranchFilter::kX86:
-      return {X86Converter(), 1};
+      return {X86Converter<FilterDirection::kDecode>(), 1};
     case BranchFilter::kArm:
       return {convertArm, 4};
     case BranchFilter::kArmThumb:
       return {convertArmThumb, 2};
     case BranchFilter::kArm64:
-      return {convertArm64, 4};
+      return {convertArm64<FilterDirection::kDecode>, 4};
     case BranchFilter::kPowerPc:
       return {convertPowerPc, 4};
     case BranchFilter::kSparc:
@@ -72,6 +72,12 @@ InstructionSet instructionSet(BranchFilter kind) {
   throwUnsupported("Unknown branch filter");
 }
 
+Converter encoderOf(BranchFilter kind) {
+  if (kind == BranchFilter::kX86) return X86Converter<FilterDirection::kEncode>();
+  if (kind == BranchFilter::kArm64) return convertArm64<FilterDirection::kEncode>;
+  throwUnsupported("Only the x86 and ARM64 branch filters can be written");
+}
+
 }  // namespace
 
 ReaderPtr makeBranchFilter(ReaderPtr input, BranchFilter kind, ByteView properties) {
@@ -80,6 +86,10 @@ ReaderPtr makeBranchFilter(ReaderPtr input, BranchFilter kind, ByteView properti
   InstructionSet set = instructionSet(kind);
   if (startOffset % set.alignment != 0) throwUnsupported("The start offset of the branch filter is misaligned");
   return std::make_unique<BranchReader>(std::move(input), std::move(set.convert), startOffset);
+}
+
+ReaderPtr makeBranchEncoder(ReaderPtr input, BranchFilter kind) {
+  return std::make_unique<BranchReader>(std::move(input), encoderOf(kind), 0);
 }
 
 }  // namespace inno

@@ -18,13 +18,14 @@ size_t walk(MutableBytes code, uint64_t position, size_t window, Step step) {
   return at;
 }
 
-uint32_t restoreAdrp(uint32_t word, uint32_t address) {
+template <FilterDirection kDirection>
+uint32_t convertAdrp(uint32_t word, uint32_t address) {
   constexpr uint32_t kOpcodeAndRegister = 0x9F00001F;
   const uint32_t page = field(word, 29, 2) | field(word, 5, 19) << 2;
   // Only pages within 512 MiB are converted.
   if (signExtend(page, 18) != signExtend(page, 21)) return word;
-  const uint32_t distance = signExtend(page - (address >> 12), 18);
-  return (word & kOpcodeAndRegister) | lowBits(distance, 2) << 29 | field(distance, 2, 19) << 5;
+  const uint32_t converted = signExtend(convertOperand<kDirection>(page, address >> 12), 18);
+  return (word & kOpcodeAndRegister) | lowBits(converted, 2) << 29 | field(converted, 2, 19) << 5;
 }
 
 // For each template of an IA-64 bundle, which of its three slots belong to the branch unit.
@@ -115,18 +116,22 @@ size_t convertArmThumb(MutableBytes code, uint64_t position) {
   });
 }
 
+template <FilterDirection kDirection>
 size_t convertArm64(MutableBytes code, uint64_t position) {
   return walk(code, position, 4, [](uint8_t* at, uint32_t address) -> size_t {
     constexpr uint32_t kBranchAndLink = 0x25;
     const uint32_t word = loadLittle<uint32_t>(at);
     if (word >> 26 == kBranchAndLink) {
-      storeLittle(at, kBranchAndLink << 26 | lowBits(word - (address >> 2), 26));
+      storeLittle(at, kBranchAndLink << 26 | lowBits(convertOperand<kDirection>(word, address >> 2), 26));
     } else if ((word & 0x9F000000) == 0x90000000) {
-      storeLittle(at, restoreAdrp(word, address));
+      storeLittle(at, convertAdrp<kDirection>(word, address));
     }
     return 4;
   });
 }
+
+template size_t convertArm64<FilterDirection::kDecode>(MutableBytes code, uint64_t position);
+template size_t convertArm64<FilterDirection::kEncode>(MutableBytes code, uint64_t position);
 
 size_t convertPowerPc(MutableBytes code, uint64_t position) {
   return walk(code, position, 4, [](uint8_t* at, uint32_t address) -> size_t {
