@@ -9,11 +9,16 @@ using aes::kBlockSize;
 
 constexpr size_t kPieceSize = size_t{64} * 1024;
 
-auto chooseKernel() {
+struct CbcKernels {
+  decltype(&aes::encryptPortable) encrypt;
+  decltype(&aes::decryptPortable) decrypt;
+};
+
+CbcKernels chooseKernels() {
 #ifdef INNO_X86
-  if (cpuHas(CpuFeature::kAesNi)) return &aes::decryptAesNi;
+  if (cpuHas(CpuFeature::kAesNi)) return {aes::encryptAesNi, aes::decryptAesNi};
 #endif
-  return &aes::decryptPortable;
+  return {aes::encryptPortable, aes::decryptPortable};
 }
 
 struct Secret {
@@ -25,6 +30,36 @@ Secret readSecret(ByteView properties) {
   if (properties.size() != aes::kKeySize + kBlockSize) throwUnsupported("AES needs a 256-bit key and a 128-bit IV");
   return {aes::expandKey(properties.data()), loadLittle<aes::Block>(properties.data() + aes::kKeySize)};
 }
+
+Secret forDecryption(const Secret& secret) { return {aes::invertKeys(secret.keys), secret.iv}; }
+
+class AesEncryptor final : public Reader {
+ public:
+  AesEncryptor(ReaderPtr input, const Secret& secret) : input_(std::move(input)), cursor_(*input_), keys_(secret.keys) {
+    storeLittle(blocks_.data(), secret.iv);
+  }
+
+  ByteView next() override {
+    uint8_t* const fresh = blocks_.data() + kBlockSize;
+    size_t size = std::min(cursor_.peek().size(), kPieceSize) / kBlockSize * kBlockSize;
+    cursor_.read({fresh, size});
+    if (size == 0) {
+      // A block that spans pieces, or the last one.
+      if (cursor_.atEnd()) return {};
+      for (; size < kBlockSize; ++size) fresh[size] = cursor_.atEnd() ? uint8_t{0} : cursor_.readByte();
+    }
+    kernels_.encrypt(keys_, blocks_.data(), size / kBlockSize);
+    std::memcpy(blocks_.data(), blocks_.data() + size, kBlockSize);
+    return {fresh, size};
+  }
+
+ private:
+  ReaderPtr input_;
+  Cursor cursor_;
+  aes::RoundKeys keys_;
+  CbcKernels kernels_ = chooseKernels();
+  Bytes blocks_ = Bytes(kBlockSize + kPieceSize);  // the block before, then the new ones
+};
 
 class AesReader final : public Reader {
  public:
@@ -41,7 +76,7 @@ class AesReader final : public Reader {
       plain_.resize(size);
     }
     cursor_.read({encrypted_.data() + kBlockSize, size});
-    decrypt_(keys_, encrypted_.data(), plain_.data(), count);
+    kernels_.decrypt(keys_, encrypted_.data(), plain_.data(), count);
     std::memcpy(encrypted_.data(), encrypted_.data() + size, kBlockSize);
     return {plain_.data(), size};
   }
@@ -50,7 +85,7 @@ class AesReader final : public Reader {
   ReaderPtr input_;
   Cursor cursor_;
   aes::RoundKeys keys_;
-  decltype(&aes::decryptPortable) decrypt_ = chooseKernel();
+  CbcKernels kernels_ = chooseKernels();
   Bytes encrypted_ = Bytes(kBlockSize);  // the block before, then the new ones
   Bytes plain_;
 };
@@ -93,11 +128,15 @@ class AesInput final : public Input {
 }  // namespace
 
 ReaderPtr makeAesReader(ReaderPtr input, ByteView properties) {
-  return std::make_unique<AesReader>(std::move(input), readSecret(properties));
+  return std::make_unique<AesReader>(std::move(input), forDecryption(readSecret(properties)));
+}
+
+ReaderPtr makeAesEncryptor(ReaderPtr input, ByteView properties) {
+  return std::make_unique<AesEncryptor>(std::move(input), readSecret(properties));
 }
 
 std::unique_ptr<Input> makeAesInput(std::unique_ptr<Input> encrypted, ByteView properties) {
-  return std::make_unique<AesInput>(std::move(encrypted), readSecret(properties));
+  return std::make_unique<AesInput>(std::move(encrypted), forDecryption(readSecret(properties)));
 }
 
 }  // namespace inno

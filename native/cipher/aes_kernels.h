@@ -14,10 +14,20 @@ inline constexpr size_t kRounds = 14;
 // The four columns of the state, each with its first row in the low byte.
 using Block = std::array<uint32_t, 4>;
 
-// For the equivalent inverse cipher of FIPS 197, in the order of use.
+// In the order of use.
 using RoundKeys = std::array<Block, kRounds + 1>;
 
+// The keys that encrypt.
 RoundKeys expandKey(const uint8_t* key);
+
+// From those, the keys that decrypt, by the equivalent inverse cipher of FIPS 197.
+RoundKeys invertKeys(const RoundKeys& keys);
+
+// Each encrypts `count` blocks in CBC mode, in place. `blocks` has one block more: the first is the IV.
+void encryptPortable(const RoundKeys& keys, uint8_t* blocks, size_t count);
+#ifdef INNO_X86
+void encryptAesNi(const RoundKeys& keys, uint8_t* blocks, size_t count);
+#endif
 
 // Each decrypts `count` blocks in CBC mode. `input` has one block more: the first is the IV.
 void decryptPortable(const RoundKeys& keys, const uint8_t* input, uint8_t* output, size_t count);

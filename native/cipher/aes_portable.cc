@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "cipher/aes_kernels.h"
 
 namespace inno::aes {
@@ -13,7 +15,9 @@ constexpr uint32_t multiply(uint32_t value, uint32_t factor) {
 struct Tables {
   std::array<uint8_t, 256> substitute{};
   std::array<uint8_t, 256> restore{};
-  std::array<uint32_t, 256> restoreAndUnmix{};  // for the first row; the others are rotations
+  // These two are for the first row; the others are rotations.
+  std::array<uint32_t, 256> substituteAndMix{};
+  std::array<uint32_t, 256> restoreAndUnmix{};
 };
 
 constexpr Tables kTables = [] {
@@ -23,6 +27,7 @@ constexpr Tables kTables = [] {
     const auto image = static_cast<uint8_t>(spread ^ spread >> 8 ^ 0x63);
     tables.substitute[value] = image;
     tables.restore[image] = static_cast<uint8_t>(value);
+    tables.substituteAndMix[value] = multiply(image, 2) | image * 0x010100U | multiply(image, 3) << 24;
     tables.restoreAndUnmix[image] =
         multiply(value, 14) | multiply(value, 9) << 8 | multiply(value, 13) << 16 | multiply(value, 11) << 24;
   };
@@ -42,18 +47,25 @@ INNO_ALWAYS_INLINE uint32_t lookUp(const std::array<uint8_t, 256>& box, const Bl
          uint32_t{box[row(from[3], 3)]} << 24;
 }
 
-INNO_ALWAYS_INLINE uint32_t restoreAndUnmix(const Block& from) {
-  const auto& table = kTables.restoreAndUnmix;
+INNO_ALWAYS_INLINE uint32_t lookUp(const std::array<uint32_t, 256>& table, const Block& from) {
   return table[row(from[0], 0)] ^ std::rotl(table[row(from[1], 1)], 8) ^ std::rotl(table[row(from[2], 2)], 16) ^
          std::rotl(table[row(from[3], 3)], 24);
 }
 
 uint32_t substitute(uint32_t column) { return lookUp(kTables.substitute, {column, column, column, column}); }
 
-template <typename Step>
-INNO_ALWAYS_INLINE Block shiftRowsBack(const Block& state, Step step) {
+template <typename Table>
+INNO_ALWAYS_INLINE Block shiftRows(const Block& state, const Table& table) {
   const auto [a, b, c, d] = state;
-  return {step({a, d, c, b}), step({b, a, d, c}), step({c, b, a, d}), step({d, c, b, a})};
+  return {lookUp(table, {a, b, c, d}), lookUp(table, {b, c, d, a}), lookUp(table, {c, d, a, b}),
+          lookUp(table, {d, a, b, c})};
+}
+
+template <typename Table>
+INNO_ALWAYS_INLINE Block shiftRowsBack(const Block& state, const Table& table) {
+  const auto [a, b, c, d] = state;
+  return {lookUp(table, {a, d, c, b}), lookUp(table, {b, a, d, c}), lookUp(table, {c, b, a, d}),
+          lookUp(table, {d, c, b, a})};
 }
 
 INNO_ALWAYS_INLINE Block add(const Block& left, const Block& right) {
@@ -72,23 +84,40 @@ RoundKeys expandKey(const uint8_t* key) {
     if (i % kKeyWords == 0) word = std::rotr(word, 8) ^ (1U << (i / kKeyWords - 1));
     words[i] = words[i - kKeyWords] ^ word;
   }
+  return std::bit_cast<RoundKeys>(words);
+}
 
-  RoundKeys keys{};
-  for (size_t i = 0; i < words.size(); ++i) {
-    const size_t round = kRounds - i / 4;
-    const uint32_t image = substitute(words[i]);
-    keys[round][i % 4] = round == 0 || round == kRounds ? words[i] : restoreAndUnmix({image, image, image, image});
+RoundKeys invertKeys(const RoundKeys& keys) {
+  RoundKeys inverse{};
+  std::reverse_copy(keys.begin(), keys.end(), inverse.begin());
+  for (size_t round = 1; round < kRounds; ++round) {
+    for (uint32_t& column : inverse[round]) {
+      const uint32_t image = substitute(column);
+      column = lookUp(kTables.restoreAndUnmix, {image, image, image, image});
+    }
   }
-  return keys;
+  return inverse;
+}
+
+void encryptPortable(const RoundKeys& keys, uint8_t* blocks, size_t count) {
+  auto state = loadLittle<Block>(blocks);
+  for (; count > 0; --count) {
+    blocks += kBlockSize;
+    state = add(add(state, loadLittle<Block>(blocks)), keys[0]);
+    for (size_t round = 1; round < kRounds; ++round)
+      state = add(shiftRows(state, kTables.substituteAndMix), keys[round]);
+    state = add(shiftRows(state, kTables.substitute), keys[kRounds]);
+    storeLittle(blocks, state);
+  }
 }
 
 void decryptPortable(const RoundKeys& keys, const uint8_t* input, uint8_t* output, size_t count) {
   for (; count > 0; --count, input += kBlockSize, output += kBlockSize) {
     Block state = add(loadLittle<Block>(input + kBlockSize), keys[0]);
     for (size_t round = 1; round < kRounds; ++round) {
-      state = add(shiftRowsBack(state, [](const Block& from) { return restoreAndUnmix(from); }), keys[round]);
+      state = add(shiftRowsBack(state, kTables.restoreAndUnmix), keys[round]);
     }
-    state = shiftRowsBack(state, [](const Block& from) { return lookUp(kTables.restore, from); });
+    state = shiftRowsBack(state, kTables.restore);
     storeLittle(output, add(add(state, keys[kRounds]), loadLittle<Block>(input)));
   }
 }

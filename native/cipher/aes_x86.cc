@@ -27,7 +27,21 @@ void decryptLanes(const RoundKeys& keys, const uint8_t* input, uint8_t* output, 
    ...);
 }
 
+// Each block needs the one before it, so there is only one lane.
+INNO_TARGET("sse2,aes") void encryptChain(const RoundKeys& keys, uint8_t* blocks, size_t count) {
+  __m128i state = load(blocks);
+  for (; count > 0; --count) {
+    blocks += kBlockSize;
+    state = _mm_xor_si128(state, _mm_xor_si128(load(blocks), load(keys[0].data())));
+    for (size_t round = 1; round < kRounds; ++round) state = _mm_aesenc_si128(state, load(keys[round].data()));
+    state = _mm_aesenclast_si128(state, load(keys[kRounds].data()));
+    _mm_storeu_si128(reinterpret_cast<__m128i*>(blocks), state);
+  }
+}
+
 }  // namespace
+
+void encryptAesNi(const RoundKeys& keys, uint8_t* blocks, size_t count) { encryptChain(keys, blocks, count); }
 
 void decryptAesNi(const RoundKeys& keys, const uint8_t* input, uint8_t* output, size_t count) {
   constexpr size_t kLanes = 6;  // with a key, they fit the eight registers of 32-bit code
