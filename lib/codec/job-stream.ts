@@ -1,4 +1,4 @@
-import { Transform, type TransformCallback } from 'node:stream'
+import { addAbortSignal, Transform, type TransformCallback } from 'node:stream'
 import type { Reply } from '../core/job'
 import type { Feed, Output } from './pipeline'
 import { StreamOutput } from './stream-output'
@@ -16,7 +16,9 @@ export abstract class JobStream extends Transform implements Feed {
   #job: Promise<void> | undefined
 
   constructor(signal: AbortSignal | undefined) {
-    super(signal ? { signal } : {})
+    super()
+    // Not as an option: a signal that is aborted already would call `_destroy` before the fields exist.
+    if (signal) addAbortSignal(signal, this)
   }
 
   /** How much input is gathered before the job gets it. The head is what the job starts with. */

@@ -65,6 +65,9 @@ describe('createDecompressStream', () => {
     })
   })
 
+  it('fails with an AbortError when its signal is aborted from the start', () =>
+    assert.rejects(buffer(createDecompressStream({ signal: AbortSignal.abort() })), { code: 'ABORT_ERR' }))
+
   it('aborts while it waits for input', async () => {
     const controller = new AbortController()
     const stream = createDecompressStream({ signal: controller.signal })
