@@ -1,17 +1,15 @@
 #include <array>
 
+#include "codec/bcj2_model.h"
 #include "codec/codecs.h"
 
 namespace inno {
+namespace bcj2 {
 namespace {
-
-constexpr size_t kPieceSize = size_t{128} * 1024;
-constexpr uint8_t kCall = 0xE8;
-constexpr uint8_t kJump = 0xE9;
 
 // CALL, JMP, or the second byte of a long conditional jump.
 bool isBranch(uint8_t previous, uint8_t byte) {
-  return (byte & 0xFE) == kCall || (previous == 0x0F && (byte & 0xF0) == 0x80);
+  return (byte & 0xFE) == kCall || (previous == kEscape && (byte & 0xF0) == 0x80);
 }
 
 // isBranch for eight bytes. The lowest set bit, if any, lies in the first byte that passes.
@@ -20,7 +18,7 @@ uint64_t findBranches(uint8_t previous, uint64_t bytes) {
   const auto zeroBytes = [](uint64_t word) { return (word - kEach) & ~word & (kEach * 0x80); };
   const uint64_t before = bytes << 8 | previous;
   return zeroBytes((bytes & (kEach * 0xFE)) ^ (kEach * kCall)) |
-         zeroBytes(((bytes & (kEach * 0xF0)) ^ (kEach * 0x80)) | (before ^ (kEach * 0x0F)));
+         zeroBytes(((bytes & (kEach * 0xF0)) ^ (kEach * 0x80)) | (before ^ (kEach * kEscape)));
 }
 
 struct Run {
@@ -45,34 +43,30 @@ Run copyUntilBranch(ByteView code, uint8_t previous, uint8_t* to) {
   return {at, false};
 }
 
-// Yes-or-no answers in LZMA's range coding, with a probability for each byte before a CALL, for JMP, and for the rest.
 class Choices {
  public:
-  explicit Choices(Reader& input) : input_(input) { probabilities_.fill(kCertain / 2); }
+  explicit Choices(Reader& input) : input_(input) {}
 
   bool wasTakenOut(uint8_t previous, uint8_t opcode) {
     if (range_ == 0) start();
-    if (range_ < 1U << 24) {
+    if (range_ < kLeastRange) {
       range_ <<= 8;
       code_ = code_ << 8 | input_.readByte();
     }
-    uint32_t& probability = probabilities_[opcode == kCall ? previous : opcode == kJump ? 256 : 257];
-    const uint32_t bound = range_ / kCertain * probability;
-    if (code_ < bound) {
-      range_ = bound;
-      probability += (kCertain - probability) / kInertia;
+    Odds& odds = model_.oddsOf(previous, opcode);
+    const uint32_t kept = odds.share(range_);
+    if (code_ < kept) {
+      range_ = kept;
+      odds.learn(false);
       return false;
     }
-    range_ -= bound;
-    code_ -= bound;
-    probability -= probability / kInertia;
+    range_ -= kept;
+    code_ -= kept;
+    odds.learn(true);
     return true;
   }
 
  private:
-  static constexpr uint32_t kCertain = 2048;
-  static constexpr uint32_t kInertia = 32;
-
   void start() {
     std::array<uint8_t, 5> bytes{};
     input_.read(bytes);
@@ -84,7 +78,7 @@ class Choices {
   Cursor input_;
   uint32_t range_ = 0;  // 0 only before the start
   uint32_t code_ = 0;
-  std::array<uint32_t, 258> probabilities_{};
+  Model model_;
 };
 
 uint32_t readTarget(Cursor& targets) {
@@ -94,9 +88,9 @@ uint32_t readTarget(Cursor& targets) {
   return loadBig32(bytes.data());
 }
 
-class Bcj2Reader final : public Reader {
+class Decoder final : public Reader {
  public:
-  explicit Bcj2Reader(std::array<ReaderPtr, 4> inputs)
+  explicit Decoder(std::array<ReaderPtr, 4> inputs)
       : inputs_(std::move(inputs)),
         code_(*inputs_[0]),
         calls_(*inputs_[1]),
@@ -119,9 +113,9 @@ class Bcj2Reader final : public Reader {
       if (!run.endsInBranch || !choices_.wasTakenOut(beforeLast, previous)) continue;
 
       const uint32_t target = readTarget(previous == kCall ? calls_ : jumps_);
-      const uint32_t distance = target - (position_ + static_cast<uint32_t>(filled) + 4);
+      const uint32_t distance = target - (position_ + static_cast<uint32_t>(filled + kOperandSize));
       storeLittle(output + filled, distance);
-      filled += 4;
+      filled += kOperandSize;
       previous = static_cast<uint8_t>(distance >> 24);
     }
     code_.advance(used);
@@ -136,15 +130,16 @@ class Bcj2Reader final : public Reader {
   Cursor calls_;
   Cursor jumps_;
   Choices choices_;
-  Bytes buffer_ = Bytes(kPieceSize + 4);
+  Bytes buffer_ = Bytes(kPieceSize + kOperandSize);
   uint32_t position_ = 0;
   uint8_t previous_ = 0;
 };
 
 }  // namespace
+}  // namespace bcj2
 
 ReaderPtr makeBcj2Reader(ReaderPtr code, ReaderPtr calls, ReaderPtr jumps, ReaderPtr choices) {
-  return std::make_unique<Bcj2Reader>(
+  return std::make_unique<bcj2::Decoder>(
       std::array{std::move(code), std::move(calls), std::move(jumps), std::move(choices)});
 }
 

@@ -1,9 +1,16 @@
 #include "codec/bcj2_model.h"
 #include "codec/codecs.h"
+#include "core/byte_scan.h"
 
 namespace inno {
 namespace bcj2 {
 namespace {
+
+// Sets bit i when code[i] is CALL, JMP, or the second byte of a long conditional jump. It looks at one block at most.
+uint64_t branchesInBlock(ByteScan scan, uint8_t previous, const uint8_t* code, size_t count) {
+  const uint64_t escaped = scan.find<0xFF, kEscape>(code, count) << 1 | uint64_t{previous == kEscape};
+  return scan.find<0xFE, kCall>(code, count) | (scan.find<0xF0, 0x80>(code, count) & escaped);
+}
 
 class ChoiceWriter {
  public:
@@ -47,14 +54,14 @@ class BranchRule {
   explicit BranchRule(std::vector<uint64_t> fileSizes) : fileSizes_(std::move(fileSizes)) {}
 
   // `position` is that of the opcode, and never goes back.
-  bool takesOut(uint8_t opcode, uint64_t position, int32_t distance) {
+  bool takesOut(uint64_t position, int32_t distance) {
     while (position >= fileEnd_) {
       fileStart_ = fileEnd_;
       fileEnd_ = nextFile_ < fileSizes_.size() ? fileEnd_ + fileSizes_[nextFile_++] : uint64_t{INT64_MAX};
     }
     const uint64_t target = position + 1 + kOperandSize + static_cast<uint64_t>(int64_t{distance});
-    if (target < fileStart_ || target >= fileEnd_) return false;
-    return opcode == kCall || distance != 0;
+    // Four zero bytes are data, or a place that a linker fills. Leaving short jumps in the code makes it larger.
+    return distance != 0 && target >= fileStart_ && target < fileEnd_;
   }
 
  private:
@@ -97,7 +104,7 @@ class Encoder final : public Reader {
     for (size_t start = 0; start < end; start += ByteScan::kBlockSize) {
       // Copying a whole block is quicker than copying a run of any length. What is too much gets overwritten.
       std::memcpy(to, from + used, ByteScan::kBlockSize);
-      for (uint64_t found = findBranches(scan, buffer_[start], from + start, end - start); found != 0;
+      for (uint64_t found = branchesInBlock(scan, buffer_[start], from + start, end - start); found != 0;
            found &= found - 1) {
         const size_t at = start + static_cast<size_t>(std::countr_zero(found));
         if (at < used || !takeOut(at)) continue;
@@ -120,7 +127,7 @@ class Encoder final : public Reader {
     const size_t next = at + 1 + kOperandSize;
     const auto distance = loadLittle<int32_t>(code() + at + 1);
     // Decoders read a choice for every opcode, even for one whose operand the end cuts off.
-    const bool takenOut = next <= filled_ && rule_.takesOut(opcode, position_ + at, distance);
+    const bool takenOut = next <= filled_ && rule_.takesOut(position_ + at, distance);
     choices_.write(buffer_[at], opcode, takenOut);
     if (!takenOut) return false;
 

@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "core/byte_scan.h"
+#include "core/bytes.h"
 
 // What the two directions of BCJ2 must agree on.
 namespace inno::bcj2 {
@@ -12,12 +12,6 @@ inline constexpr size_t kOperandSize = 4;
 inline constexpr uint8_t kCall = 0xE8;
 inline constexpr uint8_t kJump = 0xE9;
 inline constexpr uint8_t kEscape = 0x0F;  // the first byte of a long conditional jump
-
-// Sets bit i when code[i] is CALL, JMP, or the second byte of a long conditional jump. It looks at one block at most.
-INNO_ALWAYS_INLINE uint64_t findBranches(ByteScan scan, uint8_t previous, const uint8_t* code, size_t count) {
-  const uint64_t escaped = scan.find<0xFF, kEscape>(code, count) << 1 | uint64_t{previous == kEscape};
-  return scan.find<0xFE, kCall>(code, count) | (scan.find<0xF0, 0x80>(code, count) & escaped);
-}
 
 // The range coder is LZMA's. It moves on by a byte when its range falls below this.
 inline constexpr uint32_t kLeastRange = 1U << 24;
