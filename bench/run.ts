@@ -7,7 +7,7 @@ import { defaultScratch, describeMachine } from './harness/machine'
 import { measureBareNode, measureRow } from './harness/measure'
 import type { Results } from './harness/results'
 import { loadRows } from './harness/rows'
-import { describeRun, formatResults, formatRow, tableHead } from './harness/table'
+import { describeRun, formatHead, formatResults, formatRow } from './harness/table'
 import type { Row } from './harness/types'
 
 const usage = `Usage: npm run bench -- [ROW…] [options]
@@ -16,7 +16,7 @@ Runs the rows whose ids start with a ROW, or all of them. A wrong output fails t
 
   --list         print the ids and titles, and run nothing
   --skip ROW     leave out the rows whose ids start with ROW; may be repeated
-  --runs N       timed runs of each contender after its warm-up (default 5)
+  --runs N       timed runs of each contender after its warm-up (default 5); slow rows take fewer, and no warm-up
   --scratch DIR  where the runs write (default /dev/shm, or else the temporary folder)
   --json FILE    where the results go, with the table beside them as .md (default build/bench/results.json)`
 
@@ -51,8 +51,9 @@ main(async (args) => {
   const bareNodeMiB = await measureBareNode(settings.scratch)
   const results: Results = { ...describeMachine(settings.scratch), bareNodeMiB, rows: [] }
   mkdirSync(dirname(values.json), { recursive: true })
-  console.log(tableHead)
+  let head = ''
   for (const row of rows) {
+    if (head !== formatHead(row)) console.log(`\n${(head = formatHead(row))}`)
     const result = await measureRow(row, settings, bareNodeMiB)
     results.rows.push(result)
     console.log(formatRow(result))

@@ -1,4 +1,5 @@
-// Inputs of other kinds and sizes, made from the application.
+// Inputs of other kinds and sizes, most of them made from the application.
+import { createCipheriv } from 'node:crypto'
 import { linkSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { gzipSync } from 'node:zlib'
@@ -29,6 +30,14 @@ export const gzippedXz = (): string =>
   cached('app.tar.gz.xz', (path, work) => {
     writeFileSync(join(work, 'app.tar.gz'), gzipSync(readFileSync(appTar())))
     packXz(join(work, 'app.tar.gz'), path)
+  })
+
+/** A folder with one file, `noise.bin`: 256 MiB that nothing compresses, and the same on every machine. */
+export const noise = (): string =>
+  cached('noise', (path) => {
+    const cipher = createCipheriv('aes-128-ctr', Buffer.alloc(16), Buffer.alloc(16))
+    mkdirSync(path)
+    writeFileSync(join(path, 'noise.bin'), cipher.update(Buffer.alloc(256 << 20)))
   })
 
 /** Ten copies of the application: 49,040 files, 1.2 GB. */

@@ -1,18 +1,12 @@
 import { speedupOf, type Results } from './results'
+import { drawFrame, FAINT, INK, label, OURS, PEER } from './svg'
 import { formatTime } from './table'
 
-const [WIDTH, LABEL_WIDTH, LONGEST_BAR, ROW_HEIGHT, TOP, MARGIN] = [900, 360, 270, 46, 48, 20]
-const [OURS, PEER, INK, FAINT] = ['#0969da', '#afb8c1', '#1f2328', '#59636e']
-
-const escape = (text: string): string =>
-  text.replaceAll('`', '').replace(/[&<>"]/g, (sign) => `&#${sign.charCodeAt(0)};`)
-
-const label = (x: number, y: number, text: string, style: string): string =>
-  `<text x="${x.toFixed(0)}" y="${y}" ${style}>${escape(text)}</text>`
+const [LABEL_WIDTH, LONGEST_BAR, ROW_HEIGHT, TOP] = [360, 270, 46, 48]
 
 /** A pair of bars for each headline row, from zero, and scaled to the slower of the two. */
-export function drawChart({ rows, machine, date }: Results): string {
-  const headlines = rows.filter(({ headline, ours, peer }) => headline && ours && peer)
+export function drawChart(results: Results): string {
+  const headlines = results.rows.filter(({ headline, ours, peer }) => headline && ours && peer)
   // Of several peers at the same work, the fastest.
   const shown = headlines.filter(({ title, peer }) =>
     headlines.every((other) => other.title !== title || other.peer!.median >= peer!.median),
@@ -36,16 +30,5 @@ export function drawChart({ rows, machine, date }: Results): string {
   })
   const height = TOP + shown.length * ROW_HEIGHT + 28
   const title = 'Median time against a peer: shorter is better'
-  const footer = `Each pair has its own scale. ${machine.cpu}, ${machine.cores} cores, ${machine.os}, ${date.slice(0, 10)}.`
-  return [
-    `<svg xmlns="http://www.w3.org/2000/svg" width="${WIDTH}" height="${height}" viewBox="0 0 ${WIDTH} ${height}" role="img"`,
-    ' font-family="Segoe UI, Helvetica, Arial, sans-serif" font-size="13">',
-    `<title>${title}</title>`,
-    // Its own background keeps it readable on a dark page.
-    '<rect width="100%" height="100%" rx="6" fill="#fff"/>',
-    label(MARGIN, 28, title, `font-size="15" font-weight="600" fill="${INK}"`),
-    ...shapes,
-    label(MARGIN, height - 14, footer, `font-size="11" fill="${FAINT}"`),
-    '</svg>\n',
-  ].join('\n')
+  return drawFrame(results, { title, note: 'Each pair has its own scale.', height }, shapes)
 }

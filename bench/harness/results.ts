@@ -1,5 +1,5 @@
 // The shape of the benchmark's JSON, and the arithmetic on it.
-import type { Row, Sample, Target } from './types'
+import type { Bounds, Row, Sample, Target } from './types'
 
 type Measure = NonNullable<Row['measure']>
 
@@ -12,6 +12,7 @@ export interface Figures {
   max: number
   cpuMs: number | undefined
   peakMiB: number | undefined
+  bytes?: number | undefined
 }
 
 export interface RowResult {
@@ -19,7 +20,9 @@ export interface RowResult {
   title: string
   measure: Measure
   target: Target | undefined
+  bounds?: Bounds | undefined
   headline: boolean
+  warmUp: boolean
   ours?: Figures | undefined
   peer?: Figures | undefined
   /** Why this machine cannot run it. */
@@ -43,18 +46,19 @@ function median(values: number[]): number {
   return rounded((sorted[Math.floor(middle)]! + sorted[Math.ceil(middle)]!) / 2)
 }
 
-/** The first sample is the warm-up. It counts only for the memory of other programs, which no other run samples. */
+/** A warm-up is the first sample. It counts only for the memory of other programs, which no other run then samples. */
 export function summarize(
   name: string,
-  [warmUp, ...samples]: Sample[],
-  measure: Measure,
+  all: Sample[],
+  { measure, warmUp }: Pick<RowResult, 'measure' | 'warmUp'>,
   bareNodeMiB: number,
 ): Figures {
+  const samples = all.slice(warmUp ? 1 : 0)
   const runs = samples.map(({ ms, stallMs, peakMiB }) =>
     rounded({ time: ms, stall: stallMs!, memory: peakMiB! - bareNodeMiB }[measure]),
   )
-  const known = (key: 'cpuMs' | 'peakMiB'): number[] => samples.flatMap((sample) => sample[key] ?? [])
-  const peak = known('peakMiB').length > 0 ? Math.max(...known('peakMiB')) : warmUp?.peakMiB
+  const known = (key: 'cpuMs' | 'peakMiB' | 'bytes'): number[] => samples.flatMap((sample) => sample[key] ?? [])
+  const peak = known('peakMiB').length > 0 ? Math.max(...known('peakMiB')) : all[0]?.peakMiB
   return {
     name,
     runs,
@@ -63,6 +67,7 @@ export function summarize(
     max: Math.max(...runs),
     cpuMs: known('cpuMs').length > 0 ? median(known('cpuMs')) : undefined,
     peakMiB: peak ? rounded(peak) : undefined,
+    bytes: known('bytes').length > 0 ? Math.max(...known('bytes')) : undefined,
   }
 }
 
@@ -72,6 +77,15 @@ export const figureOf = (figures: Figures, measure: Measure): number =>
 
 /** The peer's time over ours. */
 export const speedupOf = ({ ours, peer }: RowResult): number | undefined => ours && peer && peer.median / ours.median
+
+/** Our archive's size or our peak memory over the peer's, if both were measured. */
+export function shareOf({ ours, peer }: RowResult, kind: keyof Bounds): number | undefined {
+  const key = kind === 'size' ? 'bytes' : 'peakMiB'
+  return ours?.[key] && peer?.[key] ? ours[key] / peer[key] : undefined
+}
+
+/** These rows have a table of their own, which is published apart from the other. */
+export const isPacking = ({ id }: { id: string }): boolean => id.startsWith('pack/')
 
 export function meetsTarget(row: RowResult): boolean | undefined {
   const { target, ours, measure } = row

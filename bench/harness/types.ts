@@ -6,6 +6,8 @@ export interface Sample {
   peakMiB?: number
   /** The longest gap between two turns of the event loop, when the row asks for it. */
   stallMs?: number
+  /** The size of the archive that it wrote. */
+  bytes?: number
   output?: unknown
 }
 
@@ -16,6 +18,8 @@ export interface Run {
   /** The warm-up's time is thrown away, so it may check more than a timed run can afford. */
   warmUp: boolean
   watchStalls: boolean
+  /** Whether to poll the memory of other programs. It is left to the warm-up where there is one. */
+  watchMemory: boolean
 }
 
 /**
@@ -34,6 +38,8 @@ export interface Contender {
   name: string
   run(run: Run): Promise<Sample>
   check: Check
+  /** The name of the archive that it leaves in the run's folder, if the row compares sizes. */
+  archive?: string
 }
 
 export type Target =
@@ -44,6 +50,12 @@ export type Target =
   /** In the unit of the row's measure. */
   | { atMost: number }
 
+/** The most that our archive's size and our peak memory may be, as multiples of the peer's. */
+export interface Bounds {
+  size?: number
+  memory?: number
+}
+
 /** One line of the table. Each file in bench/rows/ exports a list of them as `rows`. */
 export interface Row {
   /** `subject/case`; the command line picks rows by its start. */
@@ -52,6 +64,9 @@ export interface Row {
   /** The default is `time`. `memory` is the peak over a bare Node process. It and `stall` report their worst run. */
   measure?: 'time' | 'memory' | 'stall'
   target?: Target
+  bounds?: Bounds
+  /** For slow work: at most this many runs, and no warm-up. */
+  runs?: number
   /** Whether the README's chart shows it. */
   headline?: boolean
   /** Makes the inputs. Throws {@link Unavailable} when this machine cannot run the row. */

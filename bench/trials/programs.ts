@@ -8,8 +8,8 @@ export interface ProgramsOutput {
   peakMiB: number | undefined
 }
 
-/** Node cannot ask for a child's peak memory, so it is polled: on Linux, and only in the warm-up. */
-function watchMemory(children: ChildProcess[]): () => number {
+/** Node cannot ask for a child's peak memory, so it is polled: on Linux only. */
+function pollMemory(children: ChildProcess[], intervalMs: number): () => number {
   const peaks = children.map(() => 0)
   const timer = setInterval(() => {
     children.forEach(({ pid, exitCode }, index) => {
@@ -17,14 +17,14 @@ function watchMemory(children: ChildProcess[]): () => number {
       const kibibytes = /VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1]
       if (kibibytes) peaks[index] = Number(kibibytes) / 1024
     })
-  }, 5)
+  }, intervalMs)
   return () => {
     clearInterval(timer)
     return peaks.reduce((sum, peak) => sum + peak)
   }
 }
 
-export const pipeline: Trial<string[][]> = (commands, { timed, warmUp }) =>
+export const pipeline: Trial<string[][]> = (commands, { timed, warmUp, watchMemory }) =>
   timed(async (): Promise<ProgramsOutput> => {
     const children: ChildProcess[] = []
     for (const [file, ...args] of commands) {
@@ -35,7 +35,8 @@ export const pipeline: Trial<string[][]> = (commands, { timed, warmUp }) =>
     }
     let printed = ''
     children.at(-1)!.stdout!.on('data', (bytes: Buffer) => (printed = (printed + bytes.toString()).slice(-4000)))
-    const peakMiB = warmUp && process.platform === 'linux' ? watchMemory(children) : undefined
+    // The kernel keeps the peak, so a timed run can ask too seldom to slow the program down.
+    const peakMiB = watchMemory && process.platform === 'linux' ? pollMemory(children, warmUp ? 5 : 100) : undefined
     const endings = await Promise.all(children.map((child) => once(child, 'close')))
     const failed = endings.findIndex(([code]) => code !== 0)
     if (failed >= 0) throw new Error(`${commands[failed]!.join(' ')} ended with ${endings[failed]}\n${printed}`)
