@@ -2,9 +2,10 @@ import { posix } from 'node:path'
 import { extract as extractSource, type Archive, type Entry, type ExtractOptions } from '..'
 import { InnoNativeError } from '../core/errors'
 import type { Arguments, Command, Option } from './command'
+import { excludeOption, exclusionFilter } from './exclude'
 import { describeSetup } from './setup-text'
 import { sourceOptions, withArchive, withSource } from './source'
-import { formatBytes, formatColumns, formatCount, formatLines } from './text'
+import { formatColumns, formatCount, formatLines, formatTotals } from './text'
 
 const SOURCE = 'ARCHIVE is a file, or "-" for standard input.'
 const PATHS = 'A PATH picks that entry, and all below it.'
@@ -34,9 +35,6 @@ function totalsOf(entries: Entry[]): { files: number; bytes: number } {
   return { files: files.length, bytes: files.reduce((sum, { size }) => sum + size, 0) }
 }
 
-const formatTotals = ({ files, bytes }: { files: number; bytes: number }): string =>
-  `${formatCount(files, 'file')}, ${formatBytes(bytes)}`
-
 const extract: Command = {
   operands: 'ARCHIVE [PATH...]',
   summary: 'Extract all or nothing: a failure or Ctrl-C leaves DIR as it was',
@@ -45,18 +43,23 @@ const extract: Command = {
     directory: { short: 'd', value: 'DIR', help: 'where to extract (default: the current folder)' },
     strip: { value: 'N', help: 'take N leading parts off each path' },
     'no-overwrite': { help: 'fail if a file exists' },
+    ...excludeOption,
     ...selectionOptions,
     ...sourceOptions,
   },
   async run(args, work) {
     const folder = args.text('directory') ?? '.'
+    const isKept = exclusionFilter(args)
     const choices: ExtractOptions = {
+      filter: isKept,
       strip: args.count('strip'),
       overwrite: !args.has('no-overwrite'),
       ...selection(args),
     }
-    const extractPaths = async (archive: Archive) =>
-      archive.extract(folder, { filter: pathFilter(args, await archive.entries()) })
+    async function extractPaths(archive: Archive) {
+      const isPicked = pathFilter(args, await archive.entries())
+      return archive.extract(folder, { filter: (entry) => isPicked(entry) && (isKept?.(entry) ?? true) })
+    }
     const result = await withSource(args, work, (source, options) =>
       args.operands.length === 1
         ? extractSource(source, folder, { ...options, ...choices })

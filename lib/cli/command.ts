@@ -35,6 +35,13 @@ export const commonOptions: Record<string, Option> = {
   help: { short: 'h', help: 'show this text' },
 }
 
+function parseDate(text: string): Date | undefined {
+  const [, day, time = '00:00', zone = 'Z'] =
+    /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d:\d\d)?)?$/.exec(text) ?? []
+  // Date would take 30 February for a day in March.
+  return day && new Date(day).toJSON()?.startsWith(day) ? new Date(`${day}T${time}${zone}`) : undefined
+}
+
 /** A command's parsed arguments. Each accessor throws a {@link UsageError} for a value that it cannot take. */
 export class Arguments {
   readonly operands: string[] = []
@@ -81,6 +88,21 @@ export class Arguments {
   /** The values of an option that may be repeated, or hold several with commas between them. */
   list(name: string): string[] | undefined {
     return this.values.get(name)?.flatMap((value) => value.split(',').map((item) => item.trim()))
+  }
+
+  choice<T extends string>(name: string, choices: readonly T[]): T | undefined {
+    const text = this.text(name)
+    if (text === undefined || choices.includes(text as T)) return text as T | undefined
+    throw new UsageError(`--${name} takes one of ${choices.join(', ')}, not "${text}"`)
+  }
+
+  /** Seconds since 1970, or a date and time as in ISO 8601. Without a zone it is UTC, to be the same on any machine. */
+  time(name: string): Date | undefined {
+    const text = this.text(name)
+    if (text === undefined) return undefined
+    const time = /^\d+$/.test(text) ? new Date(Number(text) * 1000) : parseDate(text)
+    if (time && !Number.isNaN(time.getTime())) return time
+    throw new UsageError(`--${name} takes seconds since 1970 or a time such as 2024-05-01T12:30:00Z, not "${text}"`)
   }
 
   count(name: string, min = 0, max = Number.MAX_SAFE_INTEGER): number | undefined {

@@ -2,11 +2,12 @@ import { archiveCommands } from './archive-commands'
 import { Arguments, commonOptions, UsageError, type Command, type Report } from './command'
 import { hashCommands } from './hash-commands'
 import { commandHelp, overview } from './help'
+import { pack } from './pack-command'
 import { ProgressBar } from './progress-bar'
 import { sourceOptions } from './source'
 import { formatJson, printable } from './text'
 
-const commands: Record<string, Command> = { ...archiveCommands, ...hashCommands }
+const commands: Record<string, Command> = { ...archiveCommands, pack, ...hashCommands }
 
 async function dispatch([name = '', ...rest]: string[], signal: AbortSignal): Promise<Report | string> {
   if (name === 'help' && rest[0] !== undefined && Object.hasOwn(commands, rest[0]))

@@ -33,6 +33,9 @@ export function formatBytes(bytes: number): string {
 export const formatCount = (count: number, noun: string, plural = `${noun}s`): string =>
   `${count.toLocaleString('en-US')} ${count === 1 ? noun : plural}`
 
+export const formatTotals = ({ files, bytes }: { files: number; bytes: number }): string =>
+  `${formatCount(files, 'file')}, ${formatBytes(bytes)}`
+
 export const formatLines = (lines: string[]): string => lines.map((line) => `${printable(line)}\n`).join('')
 
 /** Pairs, with the second parts one below the other. */

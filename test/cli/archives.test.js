@@ -74,6 +74,16 @@ describe('command line: archives', function () {
     assert.equal(existsSync(scratch('none')), false)
   })
 
+  it('leaves out what --exclude matches, also among picked paths', () => {
+    const files = { 'b.txt': '', 'c.PDB': '', 'sub/d.pdb': '' }
+    const input = pack('a.tar.xz', { files })
+    assert.equal(run(['extract', '-', '-d', 'out', '--exclude', '*.pdb,/sub', '--exclude=b.*'], { input }).status, 0)
+    assert.deepEqual(tree('out'), ['top', 'top/sub', 'top/sub/ä.txt'])
+    pack('a.7z', { files })
+    assert.equal(run(['extract', 'a.7z', 'top/sub', '-d', 'part', '--strip=1', '--exclude=/top/*/d.pdb']).status, 0)
+    assert.deepEqual(tree('part'), ['sub', 'sub/ä.txt'])
+  })
+
   it('finds an archive inside a larger file, and checks its digest', () => {
     const archive = pack('a.tar.xz')
     writeFileSync(scratch('both'), Buffer.concat([Buffer.alloc(1024, 1), archive, Buffer.from('end')]))

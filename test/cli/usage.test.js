@@ -10,7 +10,7 @@ describe('command line: usage', () => {
   it('has help for each command, and a version', () => {
     const overview = cli(['--help'])
     assert.equal(overview.status, 0)
-    for (const name of ['extract', 'list', 'test', 'info', 'hash', 'verify']) {
+    for (const name of ['extract', 'list', 'test', 'info', 'pack', 'hash', 'verify']) {
       assert.match(overview.stdout, new RegExp(`^  ${name} `, 'm'))
       const { status, stdout } = cli([name, '--help'])
       assert.equal(status, 0)
@@ -32,6 +32,11 @@ describe('command line: usage', () => {
     [['test', 'a', 'b'], /unexpected argument "b"/],
     [['test', 'a', '--sha256', 'abc'], /64 hex digits/],
     [['test', '-', '--password-file', '-'], /both come from standard input/],
+    [['pack', 'a'], /-o ARCHIVE is missing/],
+    [['pack', 'a', '-o', '-'], /cannot go to standard output/],
+    [['pack', 'a', '-o', 'b', '--format', 'rar'], /one of 7z, tar\.xz/],
+    [['pack', 'a', '-o', 'b.7z', '--level', '10'], /from 0 to 9/],
+    [['pack', 'a', '-o', 'b.7z', '--mtime', '2023-02-29'], /seconds since 1970/],
     [['hash', 'a', '-a', 'crc32'], /md5, sha1, sha256/],
     [['hash', 'a', '--threads', '0'], /from 1 to 1024/],
   ]) {
