@@ -133,7 +133,12 @@ async function testUnderWine(selection: Selection, target: WindowsTarget, addon:
     failures += (await withWine(session, (wine) => wine.run('node', args, options))).status
   }
   if (wineDrivers.length > 0) {
-    const env = { ...process.env, INNO_NATIVE_WINE_OPTIONS: JSON.stringify(session) }
+    // These run on this machine, and one of them packs a payload.
+    const env = {
+      ...process.env,
+      INNO_NATIVE_ADDON: buildHostAddon(),
+      INNO_NATIVE_WINE_OPTIONS: JSON.stringify(session),
+    }
     failures += mocha(process.execPath, [...mochaOptions, ...wineDrivers], { env })
   }
   return Math.min(failures, 1)

@@ -1,4 +1,6 @@
-// The installer as a script: npx tsx examples/installer/main.ts app.7z 1.0 /DIR=some/folder
+// The installer as a script:
+//   npx inno-native pack path/to/app -o app.7z
+//   npx tsx examples/installer/main.ts app.7z 1.0 /DIR=some/folder
 import { runSetup } from './setup'
 
 const words = process.argv.slice(2)

@@ -1,10 +1,9 @@
-import { execFileSync } from 'node:child_process'
-import { appendFileSync, copyFileSync, existsSync, mkdtempSync, readFileSync } from 'node:fs'
+import { existsSync } from 'node:fs'
 import { join } from 'node:path'
+import { pack } from 'inno-native'
 import { nodeExecutable } from '../../scripts/support/downloads'
 import { hostTarget } from '../../scripts/support/prebuilds'
 import { ScriptError } from '../../scripts/support/process'
-import { sevenZip } from '../../test/support/tools'
 import { buildExecutable } from './executable'
 
 /** Builds the installer without a payload. One serves every version of the program. */
@@ -18,10 +17,8 @@ export function buildStub(addon: string, work: string): string {
 }
 
 /** Writes `output`: the stub, and then the folder as a 7z archive. */
-export function addPayload(stub: string, folder: string, output: string, work: string): void {
+export async function addPayload(stub: string, folder: string, output: string): Promise<void> {
   if (!existsSync(join(folder, 'version.txt'))) throw new ScriptError(`${folder} must hold a version.txt`)
-  const payload = join(mkdtempSync(join(work, 'payload-')), 'payload.7z')
-  execFileSync(sevenZip, ['a', payload, '.'], { cwd: folder })
-  copyFileSync(stub, output)
-  appendFileSync(output, readFileSync(payload))
+  const { skipped } = await pack(folder, output, { format: '7z', stub })
+  for (const { path, reason } of skipped) console.warn(`Skipped ${path}: ${reason}`)
 }

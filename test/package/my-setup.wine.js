@@ -30,19 +30,22 @@ describe('MySetup.exe', () => {
       writeFileSync(scratch('Downloads', planted), 'not a library')
     }
     const stub = buildStub(wine().addon, scratch())
-    const release = (version, files) => {
+    const release = async (version, files) => {
       mkdirSync(scratch(version))
       for (const [name, text] of Object.entries({ 'version.txt': version, ...files })) {
         writeFileSync(scratch(version, name), text)
       }
-      addPayload(stub, scratch(version), scratch('Downloads/MySetup.exe'), scratch())
+      await addPayload(stub, scratch(version), scratch('Downloads/MySetup.exe'))
       return scratch('Downloads/MySetup.exe')
     }
     const app = (...names) => join(wine().prefix, 'drive_c/Program Files/Example App', ...names)
     const shortcut = join(wine().prefix, 'drive_c/ProgramData/Microsoft/Windows/Start Menu/Programs/Example App.lnk')
     const pathBefore = await query(ENVIRONMENT_KEY, '/v', 'Path')
 
-    assert.match(await start(release('1.0', { 'example.exe': 'one', 'old.txt': 'old' })), /Installed Example App 1\.0/)
+    assert.match(
+      await start(await release('1.0', { 'example.exe': 'one', 'old.txt': 'old' })),
+      /Installed Example App 1\.0/,
+    )
     assert.equal(readFileSync(app('example.exe'), 'utf8'), 'one')
     assert.ok(existsSync(shortcut))
     const receipts = join(wine().prefix, 'drive_c/Program Files/Common Files/inno-native')
@@ -50,7 +53,7 @@ describe('MySetup.exe', () => {
     assert.match(await query(UNINSTALL_KEY, '/s'), /DisplayVersion\s+REG_SZ\s+1\.0/)
 
     writeFileSync(app('notes.txt'), 'mine')
-    await start(release('2.0', { 'example.exe': 'two', 'new.txt': 'new' }))
+    await start(await release('2.0', { 'example.exe': 'two', 'new.txt': 'new' }))
     assert.equal(readFileSync(app('example.exe'), 'utf8'), 'two')
     assert.equal(readFileSync(app('new.txt'), 'utf8'), 'new')
     assert.ok(!existsSync(app('old.txt')))
