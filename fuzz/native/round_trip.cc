@@ -3,10 +3,10 @@
 
 #include "harness.h"
 #include "hash/hasher.h"
-#include "lzma/compressor.h"
 #include "lzma/lzma2_reader.h"
+#include "lzma/write/compressor.h"
+#include "lzma/write/xz_writer.h"
 #include "lzma/xz_reader.h"
-#include "lzma/xz_writer.h"
 
 namespace inno::fuzz {
 namespace {

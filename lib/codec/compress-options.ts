@@ -3,7 +3,7 @@ import { checkWorkOptions, type WorkOptions } from '../core/options'
 import { checkInteger, checkOneOf, checkOptions, invalidValue, optional, optionNames } from '../core/validate'
 import type { PipelineContext } from './pipeline'
 
-/** In the order of `CompressedFormat` in native/lzma/compressor.h. */
+/** In the order of `CompressedFormat` in native/lzma/write/compressor.h. */
 const formats = ['xz', 'lzma', 'raw-lzma', 'raw-lzma2'] as const
 
 /** What to write. The raw formats have no header, so their reader needs `compressionProperties`. */

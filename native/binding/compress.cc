@@ -3,7 +3,7 @@
 #include "binding/js_bytes.h"
 #include "binding/plan.h"
 #include "binding/subjects.h"
-#include "lzma/compressor.h"
+#include "lzma/write/compressor.h"
 
 namespace inno::binding {
 namespace {

@@ -1,7 +1,7 @@
-#include "lzma/compressor.h"
+#include "lzma/write/compressor.h"
 
 #include "lzma/lzma2_reader.h"
-#include "lzma/xz_writer.h"
+#include "lzma/write/xz_writer.h"
 
 namespace inno {
 namespace {

@@ -1,4 +1,4 @@
-#include "lzma/xz_writer.h"
+#include "lzma/write/xz_writer.h"
 
 #include <deque>
 
