@@ -56,6 +56,6 @@ export async function main(argv: string[], signal: AbortSignal): Promise<0 | 1 |
     const advice = adviceFor(error as Error & { code?: string }, argv[0])
     process.stderr.write(`inno-native: ${printable(message)}${suffix}\n${advice ? `${advice}\n` : ''}`)
     // The library alone knows which languages, components and encodings there are.
-    return error instanceof UsageError || code === 'ERR_INVALID_ARG_VALUE' ? 2 : 1
+    return error instanceof UsageError || code === 'ERR_INVALID_ARG_VALUE' || code === 'ERR_OUT_OF_RANGE' ? 2 : 1
   }
 }

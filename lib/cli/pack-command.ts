@@ -1,4 +1,4 @@
-import { pack as packFolder, type PackFormat } from '..'
+import { pack as packFolder, type PackFormat, type PackOptions } from '..'
 import { UsageError, type Command } from './command'
 import { excludeOption, exclusionFilter } from './exclude'
 import { givenPassword, passwordOptions } from './password'
@@ -17,8 +17,12 @@ export const pack: Command = {
     ...excludeOption,
     prefix: { value: 'PATH', help: 'a folder to put everything in' },
     mtime: { value: 'TIME', help: 'one time for every entry, such as 2024-05-01 (default: SOURCE_DATE_EPOCH, if set)' },
+    modes: { value: 'HOW', help: 'keep, or portable for only 755 and 644 (default: portable with a TIME, or else keep)' },
+    'external-links': { value: 'HOW', help: 'refuse (default), keep or skip links that lead out of DIR' },
     stub: { value: 'FILE', help: 'a program to put in front of the archive' },
     ...passwordOptions,
+    'dictionary-size': { value: 'SIZE', help: "from 4K to 256M (default: the level's)" },
+    'arm64-filter': { help: 'make ARM64 programs smaller; extracting then takes 7-Zip 23 or xz 5.4' },
     'memory-limit': { value: 'SIZE', help: 'the most memory for encoding, such as 512M' },
   },
   async run(args, work) {
@@ -26,14 +30,18 @@ export const pack: Command = {
     const archive = args.text('output')
     if (archive === undefined) throw new UsageError('-o ARCHIVE is missing')
     if (archive === '-') throw new UsageError('-o takes a file, because an archive cannot go to standard output')
-    const options = {
+    const options: PackOptions = {
       ...work,
       format: args.choice('format', FORMATS),
       level: args.count('level', 0, 9),
       filter: exclusionFilter(args),
       prefix: args.text('prefix'),
       mtime: args.time('mtime'),
+      modes: args.choice('modes', ['keep', 'portable']),
+      externalLinks: args.choice('external-links', ['refuse', 'keep', 'skip']),
       stub: args.text('stub'),
+      dictionarySize: args.size('dictionary-size'),
+      arm64Filter: args.has('arm64-filter'),
       memoryLimit: args.size('memory-limit'),
       password: await givenPassword(args, work.signal),
     }

@@ -1,7 +1,7 @@
 const assert = require('node:assert/strict')
 const { execFileSync } = require('node:child_process')
 const { createHash } = require('node:crypto')
-const { mkdirSync, readdirSync, readFileSync, truncateSync, writeFileSync } = require('node:fs')
+const { chmodSync, mkdirSync, readdirSync, readFileSync, symlinkSync, truncateSync, writeFileSync } = require('node:fs')
 const { openArchive } = require('../..')
 const { cli, startCli, startOnTerminal, until } = require('../support/cli')
 const { useScratch } = require('../support/scratch')
@@ -80,6 +80,15 @@ describe('command line: pack', function () {
     assert.match(run(['in', '-o', 'a.7z']).stdout, /^Skipped \\x1b\[2J: .+\nPacked 4 files/)
   })
 
+  it('refuses a link that leads outside unless told otherwise, and takes a rule for modes', async function () {
+    if (isWindows) skip(this, 'needs symbolic links and Unix modes')
+    symlinkSync('../elsewhere', scratch('in', 'link'))
+    chmodSync(scratch('in', 'ä.txt'), 0o600)
+    assert.equal(run(['in', '-o', 'a.7z', '--json']).json.error.code, 'ERR_UNSAFE_PATH')
+    assert.match(run(['in', '-o', 'a.7z', '--external-links=skip', '--modes=portable']).stdout, /^Skipped link: /)
+    assert.equal((await entriesOf('a.7z')).find(({ path }) => path === 'ä.txt').mode, 0o644)
+  })
+
   it('fails with a status and a code, and leaves an earlier archive alone', function () {
     notUnderWine(this)
     writeFileSync(scratch('a.7z'), 'earlier')
@@ -91,6 +100,7 @@ describe('command line: pack', function () {
       [[2, 'ERR_INVALID_ARG_VALUE'], 'in', '-o', 'a.7z', '--password-file=empty'],
       [[2, 'ERR_INVALID_ARG_VALUE'], 'in', '-o', 'a.zip', '-p', 'secret'],
       [[2, 'ERR_INVALID_ARG_VALUE'], 'in', '-o', 'a.rar'],
+      [[2, 'ERR_OUT_OF_RANGE'], 'in', '-o', 'a.7z', '--dictionary-size=1G'],
     ]) {
       const { status, json, stderr } = run([...args, '--json'])
       assert.deepEqual([status, json.error?.code], expected, args.join(' '))
