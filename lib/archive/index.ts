@@ -31,6 +31,10 @@ export function openArchive(source: Source, options?: ArchiveOptions): Promise<A
  *
  * Fails with `ERR_FILE_CHANGED`, `ERR_UNSAFE_PATH`, `ERR_LIMIT_EXCEEDED`, `ERR_FILE_IN_USE` or an OS code such as `ENOSPC`.
  */
-export function pack(source: string | readonly PackEntry[], destination: string, options?: PackOptions): Promise<PackResult> {
+export function pack(
+  source: string | readonly PackEntry[],
+  destination: string,
+  options?: PackOptions,
+): Promise<PackResult> {
   return (require('./pack') as typeof import('./pack')).pack(source, destination, options)
 }

@@ -37,12 +37,6 @@ class OutputSink final : public Sink {
   Job& job_;
 };
 
-files::Patience asPatience(const Napi::Value& value) {
-  const Napi::Object object = asObject(value);
-  const auto time = [&](const char* name) { return std::chrono::milliseconds(asUint32(object.Get(name))); };
-  return {time("forOwnFile"), asUint32(object.Get("retries")), time("retryDelay")};
-}
-
 // Where the entries go: a directory, JS, or nowhere.
 struct Target {
   explicit Target(const Napi::Object& description)

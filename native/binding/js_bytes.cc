@@ -70,6 +70,10 @@ class JsInput final : public Input {
 
 std::unique_ptr<Input> makeJsInput(Job& job, uint32_t source) { return std::make_unique<JsInput>(job, source, false); }
 
+ReaderPtr readFromJs(Job& job, uint32_t source, uint64_t length) {
+  return std::make_unique<JsReader>(job, source, 0, length);
+}
+
 std::unique_ptr<Input> makeJsStream(Job& job, uint32_t source) { return std::make_unique<JsInput>(job, source, true); }
 
 void sendToJs(Job& job, Reader& content) {

@@ -9,6 +9,9 @@ namespace inno::binding {
 // Bytes that JS holds, as its source number `source`. They are fetched a piece at a time.
 std::unique_ptr<Input> makeJsInput(Job& job, uint32_t source);
 
+// The first `length` bytes of such a source, for work that reads them only once.
+ReaderPtr readFromJs(Job& job, uint32_t source, uint64_t length);
+
 // A stream that JS feeds. Its one range is read once, and ends when the stream does.
 std::unique_ptr<Input> makeJsStream(Job& job, uint32_t source);
 

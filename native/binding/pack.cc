@@ -63,7 +63,8 @@ Napi::Value fromWrittenStream(Napi::Env env, const pack::WrittenStream& stream) 
 }
 
 PackingStep asEncodeStep(const Napi::Object& step) {
-  pack::Encoding common{asEnumerator(step.Get("method"), pack::Method::kXz), {}, {}, asVector(step.Get("ciphers"), asBytes)};
+  pack::Encoding common{
+      asEnumerator(step.Get("method"), pack::Method::kXz), {}, {}, asVector(step.Get("ciphers"), asBytes)};
   common.settings.level = asUint32(step.Get("level"));
   common.settings.dictionarySize = asOptional(step.Get("dictionarySize"), asUint32);
   return [common, parts = asVector(step.Get("parts"), [](const Napi::Value& part) { return ListedPart(part); }),
@@ -118,8 +119,11 @@ PackingStep asCommitStep(const Napi::Object& step) {
 }
 
 Napi::Value setPackingStep(const Napi::CallbackInfo& info) {
-  constexpr std::pair<std::string_view, PackingStep (*)(const Napi::Object&)> kSteps[] = {
-      {"encode", asEncodeStep}, {"write", asWriteStep}, {"open", asOpenStep}, {"read", asReadStep}, {"commit", asCommitStep}};
+  constexpr std::pair<std::string_view, PackingStep (*)(const Napi::Object&)> kSteps[] = {{"encode", asEncodeStep},
+                                                                                          {"write", asWriteStep},
+                                                                                          {"open", asOpenStep},
+                                                                                          {"read", asReadStep},
+                                                                                          {"commit", asCommitStep}};
   const Napi::Object step = asObject(info[1]);
   const std::string kind = asText(step.Get("kind"));
   for (const auto& [name, convert] : kSteps) {
@@ -134,26 +138,26 @@ Napi::Value startPacking(const Napi::CallbackInfo& info) {
   const Napi::Object plan = asObject(info[0]);
   pack::ArchivePlace place{asText(plan.Get("destination")), asText(plan.Get("temporary")),
                            asText(plan.Get("aside")),       asVector(plan.Get("missingFolders"), asText),
-                           asUint32(plan.Get("mode")),      asPatience(plan)};
-  return startJob(info.Env(), [place = std::move(place), totalBytes = asSize(plan.Get("totalBytes")),
-                               threads = asUint32(plan.Get("threads")),
-                               memoryLimit = asSize(plan.Get("memoryLimit"))](Job& job) {
-    job.setTotalBytes(totalBytes);
-    Packing packing{job, {job, threads, memoryLimit}, {place, job}};
-    const auto next = std::make_shared<PackingStep>();
-    Deferred result;
-    while (!packing.isCommitted) {
-      job.await(job.post([next, result = std::move(result)](Napi::Env env) {
-        Napi::Object request = Napi::Object::New(env);
-        request.Set("kind", "step");
-        request.Set("next", ownedByJs(env, next, kNextStepTag));
-        if (result) request.Set("result", result(env));
-        return request;
-      }));
-      result = std::exchange(*next, nullptr)(packing);
-    }
-    return result;
-  });
+                           asUint32(plan.Get("mode")),      asPatience(plan.Get("patience"))};
+  return startJob(info.Env(),
+                  [place = std::move(place), totalBytes = asSize(plan.Get("totalBytes")),
+                   threads = asUint32(plan.Get("threads")), memoryLimit = asSize(plan.Get("memoryLimit"))](Job& job) {
+                    job.setTotalBytes(totalBytes);
+                    Packing packing{job, {job, threads, memoryLimit}, {place, job}};
+                    const auto next = std::make_shared<PackingStep>();
+                    Deferred result;
+                    while (!packing.isCommitted) {
+                      job.await(job.post([next, result = std::move(result)](Napi::Env env) {
+                        Napi::Object request = Napi::Object::New(env);
+                        request.Set("kind", "step");
+                        request.Set("next", ownedByJs(env, next, kNextStepTag));
+                        if (result) request.Set("result", result(env));
+                        return request;
+                      }));
+                      result = std::exchange(*next, nullptr)(packing);
+                    }
+                    return result;
+                  });
 }
 
 }  // namespace

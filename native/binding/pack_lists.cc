@@ -15,11 +15,11 @@ class FoundTable {
     const bool hasValidName = addText(item.name);
     const bool hasValidTarget = addText(item.linkTarget);
     const platform::FileStatus& status = item.status;
-    rows_.insert(rows_.end(), {static_cast<double>(folder), static_cast<double>(status.kind),
-                               static_cast<double>(status.size), static_cast<double>(status.modified.seconds),
-                               static_cast<double>(status.modified.nanoseconds), static_cast<double>(status.mode),
-                               static_cast<double>(status.attributes), static_cast<double>(pack::stampOf(status)),
-                               hasValidName && hasValidTarget ? 1.0 : 0.0});
+    rows_.insert(rows_.end(),
+                 {static_cast<double>(folder), static_cast<double>(status.kind), static_cast<double>(status.size),
+                  static_cast<double>(status.modified.seconds), static_cast<double>(status.modified.nanoseconds),
+                  static_cast<double>(status.mode), static_cast<double>(status.attributes),
+                  static_cast<double>(pack::stampOf(status)), hasValidName && hasValidTarget ? 1.0 : 0.0});
   }
 
   Napi::Value operator()(Napi::Env env) const {

@@ -87,6 +87,12 @@ Destination asDestination(const Napi::Value& value) {
           asBool(object.Get("inPlace"))};
 }
 
+files::Patience asPatience(const Napi::Value& value) {
+  const Napi::Object object = asObject(value);
+  const auto time = [&](const char* name) { return std::chrono::milliseconds(asUint32(object.Get(name))); };
+  return {time("forOwnFile"), asUint32(object.Get("retries")), time("retryDelay")};
+}
+
 Napi::Value fromEntry(Napi::Env env, const Entry& entry) {
   Napi::Object object = Napi::Object::New(env);
   object.Set("path", fromText(env, paths::tidy(entry.path)));

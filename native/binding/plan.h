@@ -35,6 +35,7 @@ Coder asCoder(const Napi::Value& value, const Sources& sources);
 Limits asLimits(const Napi::Value& value);
 Entry asEntry(const Napi::Value& value);
 Destination asDestination(const Napi::Value& value);
+files::Patience asPatience(const Napi::Value& value);
 
 Napi::Value fromEntry(Napi::Env env, const Entry& entry);
 

@@ -90,7 +90,8 @@ class Collector {
   private reasonToSkip({ kind, name, isUnicode }: Found, root: string, relative: string): string | undefined {
     if (!isUnicode) return `its name${kind === 'link' ? ' or its target' : ''} is not valid Unicode`
     if (kind === 'folder') return undefined
-    if (name.startsWith('.inno-native-') && hasRole(name, 'new')) return 'it is the temporary file of an unfinished call'
+    if (name.startsWith('.inno-native-') && hasRole(name, 'new'))
+      return 'it is the temporary file of an unfinished call'
     if (pathKey(name) !== this.archiveName) return undefined
     const isArchive = samePath(realPlaceOf(relative ? below(root, relative) : root), realPlaceOf(this.destination))
     return isArchive ? 'it is the archive itself' : undefined
@@ -108,7 +109,8 @@ export async function collect(
   const { prefix, externalLinks } = settings
   const pacer = new Pacer(settings.signal)
   await pacer.each(items, (item) => void (item.path = joinPaths(prefix, item.path)))
-  for (let path = prefix; path !== ''; path = parentOf(path)) items.push(plainItem(path, 'directory', settings.defaultTime))
+  for (let path = prefix; path !== ''; path = parentOf(path))
+    items.push(plainItem(path, 'directory', settings.defaultTime))
 
   const arranged = await arrange(items, settings)
   const leftOut = new Set(externalLinks === 'keep' ? [] : arranged.externalLinks)

@@ -32,11 +32,18 @@ export class Deflater {
     private readonly output: Output,
     private readonly settings: Settings,
   ) {
-    this.lanes = Array.from({ length: Math.min(settings.threads, MOST_LANES) }, () => ({ last: Promise.resolve(), load: 0 }))
+    this.lanes = Array.from({ length: Math.min(settings.threads, MOST_LANES) }, () => ({
+      last: Promise.resolve(),
+      load: 0,
+    }))
   }
 
   /** `use` is called during a later `add` or `drain`. `before` is the chunk that this one continues. */
-  async add(chunk: Buffer, use: Waiting['use'], { before, isLast = true }: { before?: Buffer | undefined; isLast?: boolean } = {}): Promise<void> {
+  async add(
+    chunk: Buffer,
+    use: Waiting['use'],
+    { before, isLast = true }: { before?: Buffer | undefined; isLast?: boolean } = {},
+  ): Promise<void> {
     const size = chunk.length
     const options = {
       level: this.settings.level,

@@ -30,7 +30,14 @@ export interface ListedEntry {
   time?: Time | undefined
 }
 
-const entryNames = optionNames<PackEntry>({ path: true, source: true, data: true, linkTarget: true, mode: true, mtime: true })
+const entryNames = optionNames<PackEntry>({
+  path: true,
+  source: true,
+  data: true,
+  linkTarget: true,
+  mode: true,
+  mtime: true,
+})
 
 /** The caller's bytes are not copied, so they may be gone when their turn comes. */
 export function pieceOfCaller(bytes: Uint8Array, path: string): Piece {

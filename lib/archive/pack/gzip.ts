@@ -12,5 +12,10 @@ export async function writeTarGz(items: Item[], output: Output, settings: Settin
   const size = await output.open(await tarPieces(items, output.pacer))
   await output.append(GZIP_HEADER)
   const crc = await new Deflater(output, settings).appendStream(size)
-  await output.append(new ByteBuilder().uint32(crc).uint32(size % 2 ** 32).finish())
+  await output.append(
+    new ByteBuilder()
+      .uint32(crc)
+      .uint32(size % 2 ** 32)
+      .finish(),
+  )
 }

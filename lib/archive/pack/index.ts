@@ -50,7 +50,11 @@ async function inspect(items: Item[], settings: Settings): Promise<void> {
   await pacer.each(items, (item) => settleMode(item, portableModes))
 }
 
-export function pack(source: string | readonly PackEntry[], destination: string, options?: PackOptions): Promise<PackResult> {
+export function pack(
+  source: string | readonly PackEntry[],
+  destination: string,
+  options?: PackOptions,
+): Promise<PackResult> {
   return attemptAsync('pack', async () => {
     const target = resolve(checkPath(destination, 'destination'))
     const settings = checkPackOptions(options, destination)

@@ -52,7 +52,8 @@ export const pieceOf = (bytes: Uint8Array): Piece => ({
 })
 
 /** 7z and zip keep a link's target as its content. */
-export const dataOf = ({ content, linkTarget }: Item): Piece => (linkTarget ? pieceOf(Buffer.from(linkTarget)) : content)
+export const dataOf = ({ content, linkTarget }: Item): Piece =>
+  linkTarget ? pieceOf(Buffer.from(linkTarget)) : content
 
 export function timeOf(milliseconds: number): Time {
   const seconds = Math.floor(milliseconds / 1000)
@@ -71,4 +72,5 @@ export function windowsTimeOf({ seconds, nanoseconds }: Time): bigint {
 
 export const parentOf = (path: string): string => path.slice(0, Math.max(path.lastIndexOf('/'), 0))
 
-export const joinPaths = (folder: string, path: string): string => (folder && path ? `${folder}/${path}` : folder || path)
+export const joinPaths = (folder: string, path: string): string =>
+  folder && path ? `${folder}/${path}` : folder || path

@@ -1,11 +1,11 @@
 import { resolve } from 'node:path'
 import { types } from 'node:util'
-import { checkLevelOptions } from '../../codec/compress-options'
 import { checkLimits } from '../../core/limits'
 import { checkWorkOptions, type Call, type WorkOptions } from '../../core/options'
 import {
   checkBoolean,
   checkFunction,
+  checkInteger,
   checkOneOf,
   checkOptions,
   checkPath,
@@ -110,8 +110,11 @@ export function checkPackOptions(given: PackOptions | undefined, destination: st
   return {
     operation: 'pack',
     ...checkWorkOptions(options),
-    ...checkLevelOptions(options),
     format,
+    level: checkInteger(options.level ?? 5, 'options.level', 0, 9),
+    dictionarySize: optional(options.dictionarySize, 'options.dictionarySize', (value, name) =>
+      checkInteger(value, name, 4 << 10, 256 << 20),
+    ),
     memoryLimit: checkLimits({ memoryLimit: options.memoryLimit }).memoryLimit,
     filter: optional(options.filter, 'options.filter', checkFunction),
     prefix: checkEntryPath(checkText(options.prefix ?? '', 'options.prefix')),

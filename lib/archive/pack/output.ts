@@ -80,7 +80,12 @@ export class Output {
   }
 
   /** Appends content that the addon reads, filters, compresses and encrypts. */
-  async encode({ method, parts, dictionarySize = this.settings.dictionarySize, ciphers = [] }: Encoding): Promise<Encoded> {
+  async encode({
+    method,
+    parts,
+    dictionarySize = this.settings.dictionarySize,
+    ciphers = [],
+  }: Encoding): Promise<Encoded> {
     await this.flush()
     const nativeParts = []
     for (const part of parts) nativeParts.push(await this.toNativePart(part))

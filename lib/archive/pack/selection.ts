@@ -12,7 +12,17 @@ const typesByKind = { file: 'file', folder: 'directory', link: 'symlink' } as co
 
 export function plainItem(path: string, type: Item['type'], time: Time): Item {
   const mode = defaultModes[type]
-  return { path, type, content: NO_CONTENT, linkTarget: '', time, mode, modeOrigin: 'default', attributes: 0, program: 'none' }
+  return {
+    path,
+    type,
+    content: NO_CONTENT,
+    linkTarget: '',
+    time,
+    mode,
+    modeOrigin: 'default',
+    attributes: 0,
+    program: 'none',
+  }
 }
 
 /** `found` lies at `relative` below `root`, and is a file, a folder or a link. */
@@ -22,7 +32,10 @@ export function itemOnDisk(path: string, found: Found, root: string, relative: s
     item.content = { size: found.size, file: { root, relative, stamp: found.stamp }, countsAsProgress: true }
   }
   if (onWindows) {
-    item.linkTarget = found.linkTarget.replace(/^\\\?\?\\UNC\\/, '\\\\').replace(/^\\\?\?\\/, '').replaceAll('\\', '/')
+    item.linkTarget = found.linkTarget
+      .replace(/^\\\?\?\\UNC\\/, '\\\\')
+      .replace(/^\\\?\?\\/, '')
+      .replaceAll('\\', '/')
     item.attributes = found.attributes & (attributeBits.hidden | attributeBits.system)
     if (found.attributes & attributeBits.readonly) item.mode &= ~0o222
   } else {

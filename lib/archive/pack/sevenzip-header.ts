@@ -74,7 +74,10 @@ function writeFolders(header: HeaderBuilder, roots: Step[]): void {
 }
 
 async function writeStreams(header: HeaderBuilder, folders: WrittenFolder[], pacer: Pacer): Promise<void> {
-  writeFolders(header.byte(Tag.mainStreams), folders.map(({ root }) => root))
+  writeFolders(
+    header.byte(Tag.mainStreams),
+    folders.map(({ root }) => root),
+  )
   header.byte(Tag.end).byte(Tag.substreams)
   if (folders.some(({ sizes }) => sizes.length > 1)) {
     header.byte(Tag.substreamCounts)
@@ -95,13 +98,22 @@ function flagsOf(count: number, isSet: (index: number) => boolean): Uint8Array {
 }
 
 /** The list of entries: those without data, and then those with, in the order of `folders`. */
-export async function plainHeader(folders: WrittenFolder[], empty: Item[], withData: Item[], pacer: Pacer): Promise<Buffer> {
+export async function plainHeader(
+  folders: WrittenFolder[],
+  empty: Item[],
+  withData: Item[],
+  pacer: Pacer,
+): Promise<Buffer> {
   const header = new HeaderBuilder().byte(Tag.header)
   if (folders.length > 0) await writeStreams(header, folders, pacer)
   const items = empty.concat(withData)
   header.byte(Tag.files).number(items.length)
   const isEmptyFile = (index: number): boolean => empty[index]!.type === 'file'
-  if (empty.length > 0) header.record(Tag.emptyStreams, flagsOf(items.length, (index) => index < empty.length))
+  if (empty.length > 0)
+    header.record(
+      Tag.emptyStreams,
+      flagsOf(items.length, (index) => index < empty.length),
+    )
   if (empty.some(({ type }) => type === 'file')) header.record(Tag.emptyFiles, flagsOf(empty.length, isEmptyFile))
 
   const names = new ByteBuilder().byte(INLINE)

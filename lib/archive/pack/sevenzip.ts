@@ -52,7 +52,13 @@ class FolderWriter {
     const [code, choices, calls, jumps] = streams.map((stream: WrittenStream, index) => {
       let node: Step | PackedStream = { offset, length: stream.writtenSize }
       offset += stream.writtenSize
-      if (key) node = { method: AES, properties: aesProperties(key.salt, ivs[index]!), inputs: [node], size: stream.compressedSize }
+      if (key)
+        node = {
+          method: AES,
+          properties: aesProperties(key.salt, ivs[index]!),
+          inputs: [node],
+          size: stream.compressedSize,
+        }
       // A folder needs one step at least.
       if (methods[index] === 'copy' && (key || index > 0)) return node
       return { method: idOf(methods[index]!), properties: stream.properties, inputs: [node], size: stream.inputSize }

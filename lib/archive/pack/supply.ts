@@ -9,7 +9,7 @@ export class Supply {
 
   take(length: number): Uint8Array {
     const taken = Buffer.allocUnsafe(length)
-    for (let filled = 0; filled < length; ) {
+    for (let filled = 0; filled < length;) {
       const { size, bytes } = this.pieces[this.index]!
       const count = bytes ? Math.min(size - this.offset, length - filled) : 0
       if (count > 0) taken.set(bytes!(this.offset, count), filled)

@@ -52,7 +52,8 @@ function paxRecords({ name, linkName, size, time }: Header): string {
 }
 
 function writeBlock(block: Buffer, { type, name, linkName, mode, size, time }: Header): void {
-  const text = ([offset, length]: readonly [number, number], value: string): number => block.write(value, offset, length)
+  const text = ([offset, length]: readonly [number, number], value: string): number =>
+    block.write(value, offset, length)
   const octal = (field: readonly [number, number], value: number): number =>
     text(field, (fitsNumber(value) ? value : 0).toString(8).padStart(field[1] - 1, '0'))
   // A name that is cut after a slash would make some readers take the file for a folder.
@@ -91,7 +92,14 @@ export function headerPiece(item: Item, padding: number): Piece {
       const header = headerOf(item)
       const bytes = Buffer.allocUnsafe(size).fill(0)
       if (paxSize > 0) {
-        const pax = { type: 'pax', name: 'PaxHeader', linkName: '', mode: 0o644, size: paxSize, time: header.time } as const
+        const pax = {
+          type: 'pax',
+          name: 'PaxHeader',
+          linkName: '',
+          mode: 0o644,
+          size: paxSize,
+          time: header.time,
+        } as const
         writeBlock(bytes.subarray(padding), pax)
         bytes.write(paxRecords(header), padding + BLOCK_SIZE)
       }

@@ -54,9 +54,15 @@ function writeCommon(header: ByteBuilder, member: Member, hasOffset: boolean): B
   // An entry that does not shrink is stored, so its size alone decides, and a header keeps its length when it is redone.
   const [isLarge, isFar] = [size >= FULL_32, offset >= FULL_32]
   const name = Buffer.from(item.type === 'directory' ? `${item.path}/` : item.path)
-  const extra = extraFields(item.time, [...(isLarge ? [size, packedSize] : []), ...(isFar && hasOffset ? [offset] : [])])
+  const extra = extraFields(item.time, [
+    ...(isLarge ? [size, packedSize] : []),
+    ...(isFar && hasOffset ? [offset] : []),
+  ])
   header.uint16(isLarge || isFar ? versions.zip64 : versions.plain).uint16(UTF8_FLAG)
-  header.uint16(isDeflated ? DEFLATE : 0).uint32(dosTimeOf(item.time, inUtc)).uint32(crc)
+  header
+    .uint16(isDeflated ? DEFLATE : 0)
+    .uint32(dosTimeOf(item.time, inUtc))
+    .uint32(crc)
   header.uint32(isLarge ? FULL_32 : packedSize).uint32(isLarge ? FULL_32 : size)
   header.uint16(name.length).uint16(extra.length)
   return [name, extra]

@@ -20,7 +20,9 @@ class ZipWriter {
     const { output } = this
     const isStoredUnseen = ({ content }: Item): boolean => this.settings.level === 0 && content.size > CHUNK_SIZE
     await output.open(await output.pacer.map(items, (item) => (isStoredUnseen(item) ? NO_CONTENT : dataOf(item))))
-    await output.pacer.each(items, (item) => (item.content.size > CHUNK_SIZE ? this.addLarge(item) : this.addSmall(item)))
+    await output.pacer.each(items, (item) =>
+      item.content.size > CHUNK_SIZE ? this.addLarge(item) : this.addSmall(item),
+    )
     await this.deflater.drain()
   }
 

@@ -79,7 +79,11 @@ function checkCost(settings: AesSettings[], reading: Reading): void {
   throw reading.error('ERR_LIMIT_EXCEEDED', message)
 }
 
-export async function deriveKey({ power, salt }: Pick<AesSettings, 'power' | 'salt'>, password: string, context: Call): Promise<Buffer> {
+export async function deriveKey(
+  { power, salt }: Pick<AesSettings, 'power' | 'salt'>,
+  password: string,
+  context: Call,
+): Promise<Buffer> {
   const secret = Buffer.concat([salt, Buffer.from(password, 'utf16le')])
   if (power === UNHASHED) return Buffer.concat([secret], KEY_SIZE)
   const start = () => loadAddon<KeyBinding>().deriveSevenZipKey(secret, 2 ** power)

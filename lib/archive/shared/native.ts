@@ -3,6 +3,7 @@ import type { NativeCoder, NativeWork, Output, PipelineRequest, PipelineSource }
 import { loadAddon } from '../../core/addon'
 import type { JobHandle } from '../../core/job'
 import { patienceForOwnFile } from '../../core/pace'
+import type { Retries } from '../../files/in-use'
 import { guardAgainstLinks } from '../../system/links'
 import type { Coder, ReadContext } from './container'
 import type { Entry, ExtractResult } from './types'
@@ -49,17 +50,20 @@ export const archiveBinding = (): ArchiveBinding => loadAddon<ArchiveBinding>()
 
 const toUint32 = (value: number): number => Math.min(Math.ceil(value), 2 ** 32 - 1)
 
+/** As `Patience` in native/files/patient_move.h. */
+export const nativePatience = ({ retries, retryDelay }: Retries): NativeTarget['patience'] => ({
+  forOwnFile: toUint32(patienceForOwnFile()),
+  retries: toUint32(retries),
+  retryDelay: toUint32(retryDelay),
+})
+
 export function toNativeTarget(
   { directory, output }: Target,
   { strip = 0, overwrite = true, inPlace = false, retries, retryDelay }: ReadContext,
 ): NativeTarget {
   return {
     destination: directory === undefined ? undefined : { path: directory, strip, overwrite, inPlace },
-    patience: {
-      forOwnFile: toUint32(patienceForOwnFile()),
-      retries: toUint32(retries),
-      retryDelay: toUint32(retryDelay),
-    },
+    patience: nativePatience({ retries, retryDelay }),
     toJs: output !== undefined,
   }
 }

@@ -81,7 +81,8 @@ void ArchiveFile::commit() {
 
 void ArchiveFile::removeLeftovers() noexcept {
   // Nothing can end this wait, so it is short.
-  const files::PatientMover mover({std::min(place_.patience.forOwnFile, std::chrono::milliseconds(2000)), 0, {}}, nullptr);
+  const files::PatientMover mover({std::min(place_.patience.forOwnFile, std::chrono::milliseconds(2000)), 0, {}},
+                                  nullptr);
   for (auto item = leftovers_.rbegin(); item != leftovers_.rend(); ++item) {
     try {
       mover.removeOwn(item->first, item->second);

@@ -104,7 +104,8 @@ Encoded encode(Encoding encoding, const OpenPart& open, ArchiveFile& file, uint6
       writer.write(makeBcj2Encoder(std::move(code.input), std::move(fileSizes), side), encoding.method, code.settings));
   result.streams.push_back(writer.write(std::make_unique<MemoryReader>(side.choices), Method::kCopy));
   for (const Bytes* targets : {&side.calls, &side.jumps}) {
-    const EncoderSettings settings{code.settings.level, kSideStreamDictionary, targets->size(), Content::kFourByteWords};
+    const EncoderSettings settings{code.settings.level, kSideStreamDictionary, targets->size(),
+                                   Content::kFourByteWords};
     result.streams.push_back(writer.write(std::make_unique<MemoryReader>(*targets), Method::kLzma, settings));
   }
   return result;
