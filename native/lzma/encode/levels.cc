@@ -11,16 +11,27 @@ constexpr uint32_t kMiB = 1024 * kKiB;
 
 Tuning levelRow(unsigned level) {
   using enum Parser;
+  // clang-format off
   switch (level) {
-    case 0:
-      return {1 * kMiB, kGreedy, {{5, 16}}, 32, 256, 0, 512 * kKiB, {}};
-    case 1:
-      return {4 * kMiB, kLazy, {{4, 16}, {8, 18}}, 32, 256, 0, 512 * kKiB, {}};
-    default:
-      return {32 * kMiB,  kOptimal, {{2, 16}, {3, 16}, {4, 18}, {6, 20}, {8, 22}, {12, 22}, {20, 22}, {32, 22}},
-              64,         1024,     0,
-              512 * kKiB, {}};
+    //              dictionary  parser    nice  repeat  skip  slice
+    case 0: return {1 * kMiB,   kGreedy,  32,   256,    0,    512 * kKiB, {{5, 16}}};
+    case 1: return {4 * kMiB,   kLazy,    32,   256,    0,    512 * kKiB, {{3, 12}, {5, 16}, {12, 18, 2}}};
+    case 2: return {8 * kMiB,   kLazy,    64,   512,    0,    512 * kKiB, {{3, 14}, {5, 19}, {10, 20, 1}, {24, 19, 2}}};
+    case 3: return {16 * kMiB,  kOptimal, 32,   512,    96,   512 * kKiB, {{3, 16}, {5, 20}, {10, 20, 1}, {24, 19, 3}}};
+    case 4: return {16 * kMiB,  kOptimal, 48,   512,    40,   512 * kKiB,
+                    {{2, 16}, {3, 16}, {5, 21}, {8, 21}, {14, 21, 1}, {32, 20, 2}}};
+    case 5: return {32 * kMiB,  kOptimal, 64,   1024,   8,    512 * kKiB,
+                    {{2, 16}, {3, 16}, {4, 20}, {6, 22}, {8, 22}, {12, 22, 1}, {18, 21, 1}, {32, 21, 2}}};
+    case 6: return {32 * kMiB,  kOptimal, 96,   2048,   0,    512 * kKiB,
+                    {{2, 16}, {3, 17}, {4, 20}, {5, 21}, {7, 22}, {10, 23}, {14, 22, 1}, {20, 22, 1}, {32, 22, 1}, {64, 20, 3}}};
+    case 7: return {64 * kMiB,  kOptimal, 128,  2048,   0,    1 * kMiB,
+                    {{2, 16}, {3, 17}, {4, 21}, {5, 22}, {7, 23}, {10, 23}, {14, 23, 1}, {20, 23, 1}, {32, 22, 1}, {64, 21, 3}}};
+    case 8: return {64 * kMiB,  kOptimal, 192,  4096,   -16,  1 * kMiB,
+                    {{2, 16}, {3, 18}, {4, 21}, {5, 22}, {6, 23}, {8, 23}, {11, 23}, {15, 23}, {22, 23, 1}, {32, 23, 1}, {64, 22, 2}}};
+    default: return {128 * kMiB, kOptimal, 273, 4096,   -32,  1 * kMiB,
+                     {{2, 16}, {3, 18}, {4, 21}, {5, 22}, {6, 23}, {8, 23}, {10, 23}, {13, 23}, {17, 23}, {24, 23, 1}, {36, 23, 1}, {64, 23, 1}}};
   }
+  // clang-format on
 }
 
 Properties propertiesFor(Content content) {

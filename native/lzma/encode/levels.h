@@ -10,6 +10,7 @@ namespace inno::lzma {
 struct TableShape {
   uint32_t length;
   uint32_t slotBits;
+  uint32_t sparseness = 0;  // only one string in 2^sparseness is kept, as its hash decides
 };
 
 inline constexpr size_t kMostTables = 16;
@@ -20,12 +21,12 @@ enum class Parser { kGreedy, kLazy, kOptimal };
 struct Tuning {
   uint32_t dictionarySize;
   Parser parser;
-  std::vector<TableShape> tables;  // by rising length
-  uint32_t niceLength;             // a match this long is taken without looking further
-  uint32_t longRepeat;             // a repeat this long is taken before the search, which then leaves it out
-  int32_t skipMargin;              // see OptimalParser::isWorthSearching
+  uint32_t niceLength;  // a match this long is taken without looking further
+  uint32_t longRepeat;  // a repeat this long is taken before the search, which then leaves it out
+  int32_t skipMargin;   // see OptimalParser::isWorthSearching
   uint32_t sliceSize;
-  Properties properties;
+  std::vector<TableShape> tables;  // by rising length
+  Properties properties{};
 };
 
 Tuning tuningFor(const EncoderSettings& settings);

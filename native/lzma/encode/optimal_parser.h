@@ -17,6 +17,8 @@ class OptimalParser {
  public:
   OptimalParser(const Slice& slice, const Tuning& tuning, StepList& steps)
       : slice_(slice), tuning_(tuning), steps_(steps), tables_(tuning.tables.size()), symbols_(tuning.properties) {
+    // Strings of two and three bytes were mostly seen a moment ago, and are still in the cache.
+    while (firstFarTable_ < tables_ && tuning.tables[firstFarTable_].length < 4) ++firstFarTable_;
     keys_.fill(kUnreached);
     resumable_.fill(kUnreached);
   }
@@ -30,7 +32,7 @@ class OptimalParser {
 
   void noteRepeat(const Span& span) {
     Learner learner;
-    symbols_.match(learner, slice_.data + span.begin, kLongestMatch, span.distance);
+    symbols_.match(learner, slice_.data + span.begin, std::min(span.end - span.begin, kLongestMatch), span.distance);
   }
 
  private:
@@ -38,15 +40,17 @@ class OptimalParser {
   static constexpr uint32_t kFirstMatch = 4;
   static constexpr uint32_t kLiteral = 12;
   static constexpr uint32_t kShortRepeat = 13;
-  // A literal and then the last distance again. With one arrival kept for each position such paths would be lost,
-  // and they are common: a copy with one byte changed. The length in the key is that of the repeat.
-  static constexpr uint32_t kResumeBest = 14;   // from the best arrival
-  static constexpr uint32_t kResumeMatch = 15;  // from the arrival in `resumable_`
+  // After the arrival in `resumable_`, a literal and then the same distance again: a copy with one byte changed. That
+  // is common, and would be lost if only the best arrival were followed. The length in the key is that of the repeat.
+  static constexpr uint32_t kResume = 14;
 
   static constexpr uint32_t kUnreached = UINT32_MAX;
   static constexpr uint32_t kPriceMask = ~0U << kPriceShift;
   static constexpr uint32_t kHighestKey = 0xF0000000;  // leaves room for the dearest edge
+  static constexpr uint32_t kShortestStretch = 32;
   static constexpr uint32_t kLongestStretch = 2048;
+  static constexpr int32_t kMatchesPerRefresh = 128;
+  static constexpr uint32_t kFetchAhead = 12;
   static constexpr size_t kReach = kLongestStretch + kLongestMatch + 2 * kLanes;
 
   struct Node {
@@ -64,7 +68,7 @@ class OptimalParser {
 
   INNO_ALWAYS_INLINE void refreshPrices() {
     if (matchesUntilRefresh_ > 0) return;
-    matchesUntilRefresh_ = 128;
+    matchesUntilRefresh_ = kMatchesPerRefresh;
     prices_.updateLengths(symbols_, tuning_.niceLength);
     prices_.updateDistances(symbols_.model);
   }
@@ -75,15 +79,16 @@ class OptimalParser {
     nodes_[0].state = symbols_.state;
     keys_[0] = 0;
     const uint32_t last = std::min(kLongestStretch, end - start);
-    reach_ = 16;
+    reach_ = kShortestStretch;
     uint32_t index = 0;
     Match longMatch{};
     do {
       const uint8_t* const at = slice_.data + start + index;
       const uint32_t limit = std::min(kLongestMatch, end - start - index);
       const uint32_t* const candidates = slice_.candidates + start + index;
-      for (size_t table = 3; table < tables_; ++table)
-        prefetch(at + 12 - candidates[table * slice_.candidateStride + 12]);
+      for (size_t table = firstFarTable_; table < tables_; ++table) {
+        prefetch(at + kFetchAhead - candidates[table * slice_.candidateStride + kFetchAhead]);
+      }
       if (resumable_[index] != kUnreached) offerResumedMatch(index, at, limit);
       if (!isWorthSearching(index)) continue;
       if (index > 0) arrive(index);
@@ -113,7 +118,7 @@ class OptimalParser {
   }
 
   INNO_ALWAYS_INLINE static void follow(const Node& from, uint32_t kind, Node& to) {
-    static constexpr uint8_t kOrder[kResumeBest][4] = {
+    static constexpr uint8_t kOrder[kResume][4] = {
         {0, 1, 2, 3}, {1, 0, 2, 3}, {2, 0, 1, 3}, {3, 0, 1, 2},  {4, 0, 1, 2},  {5, 0, 1, 2}, {6, 0, 1, 2},
         {7, 0, 1, 2}, {8, 0, 1, 2}, {9, 0, 1, 2}, {10, 0, 1, 2}, {11, 0, 1, 2}, {0, 1, 2, 3}, {0, 1, 2, 3}};
     INNO_UNROLLED
@@ -122,8 +127,8 @@ class OptimalParser {
   }
 
   static constexpr auto kStateAfter = [] {
-    std::array<std::array<uint8_t, 16>, kResumeBest> states{};
-    for (uint32_t kind = 0; kind < kResumeBest; ++kind) {
+    std::array<std::array<uint8_t, 16>, kResume> states{};
+    for (uint32_t kind = 0; kind < kResume; ++kind) {
       for (uint32_t state = 0; state < kStates; ++state) {
         states[kind][state] = static_cast<uint8_t>(kind < kFirstMatch ? stateAfterRepeat(state)
                                                    : kind < kLiteral  ? stateAfterMatch(state)
@@ -138,9 +143,9 @@ class OptimalParser {
   INNO_ALWAYS_INLINE void arrive(uint32_t index) {
     uint32_t key = keys_[index];
     uint32_t from = index - lengthOf(key);
-    if (kindOf(key) < kResumeBest) return follow(nodes_[from], kindOf(key), nodes_[index]);
+    if (kindOf(key) < kResume) return follow(nodes_[from], kindOf(key), nodes_[index]);
     --from;
-    key = kindOf(key) == kResumeMatch ? resumable_[from] : kLiteral;
+    key = resumable_[from];
     follow(nodes_[from - lengthOf(key)], kindOf(key), nodes_[index]);
     nodes_[index].state = stateAfterRepeat(0);
   }
@@ -162,7 +167,7 @@ class OptimalParser {
     // Longer strings were last seen further back, so a candidate counts only if it is longer than all before it.
     Match found[kMostTables + 2];
     uint32_t count = 0;
-    uint32_t longest = std::max(repeatLengths[0], 1U);
+    uint32_t longest = std::max(longestRepeat / 4, 1U);
     const auto tryDistance = [&](uint32_t distance) INNO_INLINED_LAMBDA {
       const uint32_t length = Vectors::commonLength(at, at - distance, limit);
       found[count] = {length, distance};
@@ -173,7 +178,7 @@ class OptimalParser {
     tryDistance(inherited_);
     if (count > 0) inherited_ = found[count - 1].distance;
 
-    if (std::max(longest, longestRepeat / 4) >= tuning_.niceLength) {
+    if (longest >= tuning_.niceLength) {
       if (count > 0 && longest > longestRepeat / 4 + 3) return found[count - 1];
       return {longestRepeat / 4, node.distances[3 - longestRepeat % 4]};
     }
@@ -186,15 +191,10 @@ class OptimalParser {
     const uint32_t repeatPrice = copyPrice + priceOf(model.isRepeat[state], 1);
     const uint32_t latestPrice = repeatPrice + priceOf(model.isOlderThanFirst[state], 0);
 
-    const uint32_t afterLiteral = price + literalPriceAt(at, state, node.distances[0]);
-    const uint32_t literalKey = afterLiteral + (1 << kLengthShift) + kLiteral;
+    const uint32_t literalKey = price + literalPriceAt(at, state, node.distances[0]) + (1 << kLengthShift) + kLiteral;
     const uint32_t shortKey =
         latestPrice + priceOf(model.isLongRepeat[state][position], 0) + (1 << kLengthShift) + kShortRepeat;
     keys_[index + 1] = std::min({keys_[index + 1], literalKey, repeatLengths[0] > 0 ? shortKey : kUnreached});
-    if ((repeatLengths[0] == 0) & (keys_[index + 1] != literalKey) & resumes(at, node.distances[0]) &
-        (resumable_[index] != keys_[index])) {
-      offerResumed(index, at, limit, state, node.distances[0], afterLiteral + kResumeBest);
-    }
 
     if (repeats != 0) {
       const uint32_t olderPrice = repeatPrice + priceOf(model.isOlderThanFirst[state], 1);
@@ -251,21 +251,15 @@ class OptimalParser {
   }
 
   INNO_ALWAYS_INLINE void offerResumedMatch(uint32_t index, const uint8_t* at, uint32_t limit) {
+    if (limit <= kShortestMatch) return;
     const uint32_t key = resumable_[index];
     const Node& from = nodes_[index - lengthOf(key)];
-    const uint32_t state = kStateAfter[kindOf(key)][from.state];
+    uint32_t state = kStateAfter[kindOf(key)][from.state];
     const uint32_t distance = from.distances[kindOf(key)];
-    offerResumed(index, at, limit, state, distance,
-                 (key & kPriceMask) + literalPriceAt(at, state, distance) + kResumeMatch);
-  }
-
-  // `base` includes the literal at `at`, and `state` is the one before it.
-  INNO_ALWAYS_INLINE void offerResumed(uint32_t index, const uint8_t* at, uint32_t limit, uint32_t state,
-                                       uint32_t distance, uint32_t base) {
-    if (limit <= kShortestMatch) return;
     const Model& model = symbols_.model;
     const uint32_t length = Vectors::commonLength(at + 1, at + 1 - distance, std::min(limit - 1, tuning_.niceLength));
     const uint32_t position = symbols_.positionState(at + 1);
+    uint32_t base = (key & kPriceMask) + literalPriceAt(at, state, distance) + kResume;
     state = kStateAfterLiteral[state];
     base += priceOf(model.isMatch[state][position], 1) + priceOf(model.isRepeat[state], 1) +
             priceOf(model.isOlderThanFirst[state], 0) + priceOf(model.isLongRepeat[state][position], 1);
@@ -291,13 +285,9 @@ class OptimalParser {
     for (uint32_t key = keys_[index]; index > 0;) {
       const uint32_t kind = kindOf(key);
       index -= lengthOf(key);
-      if (kind < kResumeBest) {
+      if (kind < kResume) {
         const uint32_t distance = nodes_[index].distances[kind < kLiteral ? kind : 0];
         *edge++ = {lengthOf(key), kind == kLiteral ? 0 : distance};
-        key = keys_[index];
-      } else if (kind == kResumeBest) {
-        *edge++ = {lengthOf(key), nodes_[--index].distances[0]};
-        *edge++ = {1, 0};
         key = keys_[index];
       } else {
         const uint32_t before = resumable_[--index];
@@ -331,6 +321,7 @@ class OptimalParser {
   const Tuning& tuning_;
   StepList& steps_;
   const size_t tables_;
+  size_t firstFarTable_ = 0;
   SymbolCoder symbols_;
   Prices prices_;
   int32_t matchesUntilRefresh_ = 0;

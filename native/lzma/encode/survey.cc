@@ -9,26 +9,34 @@ namespace {
 
 constexpr uint32_t kPieceSize = 16 * 1024;
 constexpr uint32_t kAnchorLength = 32;
-constexpr uint32_t kRepeatInNoise = 64;  // shorter ones do not pay for the chunks that they split
+// Eight equal bytes in noise are no accident.
+constexpr uint32_t kAnchorLengthInNoise = 8;
 
 uint32_t anchorSlotBits(const Tuning& tuning) {
   return static_cast<uint32_t>(std::bit_width(tuning.dictionarySize)) - 6;
 }
 
-// Whether all byte values are about equally common. LZMA's literals cost 2% more than their entropy, and the bound here
-// stands for a gain of 0.4%. It samples short strips, so that padding between compressed files still shows.
+// Whether the model could learn nothing from a piece: all bytes are about equally common, alone and after the top half
+// of the byte before. Equal pairs among the samples measure that. The first bound stands for a gain of 0.4%, and
+// literals cost 2% more than their entropy. The samples are short strips, so that padding between compressed files
+// still shows.
 bool looksLikeNoise(const uint8_t* piece) {
   constexpr uint32_t kStrip = 32;
   constexpr uint32_t kStride = 128;
   constexpr uint32_t kSamples = kPieceSize / kStride * kStrip;
-  constexpr uint32_t kEvenPairs = kSamples * (kSamples - 1) / 256 + kSamples;
-  std::array<uint16_t, 256> counts{};
-  for (uint32_t strip = 0; strip < kPieceSize; strip += kStride) {
-    for (uint32_t i = 0; i < kStrip; ++i) ++counts[piece[strip + i]];
+  constexpr uint32_t kPairs = kSamples * (kSamples - 1) / 2;
+  std::array<uint16_t, 256> alone{};
+  std::array<uint16_t, 4096> inContext{};
+  uint32_t equalAlone = 0;
+  uint32_t equalInContext = 0;
+  for (const uint8_t* strip = piece; strip < piece + kPieceSize; strip += kStride) {
+    for (uint32_t i = 1; i <= kStrip; ++i) {
+      equalAlone += alone[strip[i]]++;
+      equalInContext += inContext[(strip[i - 1] & 0xF0U) * 16 + strip[i]]++;
+    }
+    if (equalAlone > kPairs / 246) return false;
   }
-  uint32_t equalPairs = 0;
-  for (const uint32_t count : counts) equalPairs += count * count;
-  return equalPairs < kEvenPairs + kEvenPairs / 25;
+  return equalInContext < kPairs / 3500;
 }
 
 }  // namespace
@@ -41,16 +49,18 @@ Survey::Survey(const Tuning& tuning)
 size_t Survey::memoryFor(const Tuning& tuning) { return PositionTable::memoryFor(anchorSlotBits(tuning)); }
 
 void Survey::divide(Slice& slice) {
-  isNoise_.assign(slice.size / kPieceSize + 1, false);
+  pieces_.assign(slice.size / kPieceSize + 1, Piece::kOrdinary);
   for (uint32_t piece = 0; piece < slice.size / kPieceSize; ++piece) {
-    isNoise_[piece] = looksLikeNoise(slice.data + size_t{piece} * kPieceSize);
+    if (looksLikeNoise(slice.data + size_t{piece} * kPieceSize)) pieces_[piece] = Piece::kNoise;
   }
   findAnchors(slice);
 
   divided_ = compared_ = 0;
   tryRepeat(slice, 0, lastDistance_);
   const auto hashOf = [&](size_t index) {
-    return hashString<kAnchorLength / 8>(slice.data + anchors_[index], kAnchorLength);
+    const uint8_t* const at = slice.data + anchors_[index];
+    return pieces_[anchors_[index] / kPieceSize] == Piece::kOrdinary ? hashString<kAnchorLength / 8>(at, kAnchorLength)
+                                                                     : hashString<1>(at, kAnchorLengthInNoise);
   };
   for (size_t index = 0; index < anchors_.size(); ++index) {
     prefetch(table_.slotOf(hashOf(std::min(index + 8, anchors_.size() - 1))));
@@ -88,7 +98,10 @@ bool Survey::tryRepeat(Slice& slice, uint32_t offset, uint32_t distance) {
   const uint32_t earliest = std::max(divided_, distance - std::min(distance, slice.history));
   uint32_t begin = offset;
   while (begin > earliest && slice.data[begin - 1] == source[begin - 1]) --begin;
-  if (compared_ - begin < (isNoise_[offset / kPieceSize] ? kRepeatInNoise : longRepeat_)) return false;
+  Piece& piece = pieces_[offset / kPieceSize];
+  if (compared_ - begin < (piece == Piece::kOrdinary ? longRepeat_ : kAnchorLengthInNoise)) return false;
+  // The tables have not seen the noise, so even a short repeat is passed on. The parser then follows its distance.
+  if (piece == Piece::kNoise) piece = Piece::kRepeatedNoise;
 
   addUpTo(slice, begin);
   slice.spans.push_back({Span::Kind::kRepeat, begin, compared_, distance});
@@ -99,7 +112,7 @@ bool Survey::tryRepeat(Slice& slice, uint32_t offset, uint32_t distance) {
 void Survey::addUpTo(Slice& slice, uint32_t end) {
   while (divided_ < end) {
     const uint32_t piece = divided_ / kPieceSize;
-    const Span::Kind kind = isNoise_[piece] ? Span::Kind::kNoise : Span::Kind::kSearch;
+    const Span::Kind kind = pieces_[piece] == Piece::kNoise ? Span::Kind::kNoise : Span::Kind::kSearch;
     if (slice.spans.empty() || slice.spans.back().kind != kind) slice.spans.push_back({kind, divided_, divided_});
     slice.spans.back().end = divided_ = std::min(end, (piece + 1) * kPieceSize);
   }

@@ -17,6 +17,8 @@ class Survey {
   void divide(Slice& slice);
 
  private:
+  enum class Piece : uint8_t { kOrdinary, kNoise, kRepeatedNoise };
+
   void findAnchors(const Slice& slice);
   bool tryRepeat(Slice& slice, uint32_t offset, uint32_t distance);
   void addUpTo(Slice& slice, uint32_t end);
@@ -27,7 +29,7 @@ class Survey {
   uint32_t lastDistance_ = 1;
 
   // Of the present slice.
-  std::vector<bool> isNoise_;  // for each piece
+  std::vector<Piece> pieces_;
   std::vector<uint32_t> anchors_;
   uint32_t divided_ = 0;
   uint32_t compared_ = 0;

@@ -67,8 +67,8 @@ class SymbolCoder {
   INNO_ALWAYS_INLINE void match(Bits& bits, const uint8_t* at, uint32_t length, uint32_t distance) {
     if (length == 1 && distance != distances[0]) return literal(bits, at);
     const uint32_t position = positionState(at);
-    const bool isRepeat = (distance == distances[0]) | (distance == distances[1]) | (distance == distances[2]) |
-                          (distance == distances[3]);
+    const bool isRepeat = std::min({distance ^ distances[0], distance ^ distances[1], distance ^ distances[2],
+                                    distance ^ distances[3]}) == 0;
     bits.bit(model.isMatch[state][position], 1);
     bits.bit(model.isRepeat[state], isRepeat);
     if (!isRepeat) {
