@@ -8,6 +8,7 @@ import { buildHostAddon, buildLibrary, buildVariant, type VariantName } from './
 import { cacheFolder } from './support/cache'
 import { fetchCompilers, nodeExecutable } from './support/downloads'
 import { filesUnder } from './support/files'
+import { fetchOldSevenZip } from './support/old-sevenzip'
 import { prepareOrdinaryUser } from './support/ordinary-user'
 import { freshPrebuild, hostTarget } from './support/prebuilds'
 import { binOf, capture, hostEsbuild, main, root, ScriptError } from './support/process'
@@ -84,6 +85,7 @@ function testHere(selection: Selection, env: NodeJS.ProcessEnv, launcher?: strin
   const { files, mochaOptions, node, unelevated } = selection
   if (files.length === 0) throw new ScriptError('No test file matches. Those named *.wine.js need test:windows.')
   if (process.platform === 'win32') fetchWindowsTools()
+  if (process.env.INNO_NATIVE_STRICT_TOOLS === '1') fetchOldSevenZip()
   const executable = launcher ?? (node ? nodeExecutable(hostTarget, node) : process.execPath)
   const args = [...(unelevated ? REFUSE_ELEVATION : []), ...mochaOptions, ...files]
   if (unelevated && process.getuid?.() === 0) return mochaAsOrdinaryUser(executable, args, env)

@@ -84,6 +84,16 @@ describe('a misspelt option is refused, and other unknown ones are ignored', () 
       EXTRACT,
       onArchive((archive, options) => buffer(archive.createReadStream('file', options))),
     ],
+    [
+      'pack',
+      `${WORK} format level dictionarySize memoryLimit filter prefix mtime modes externalLinks arm64Filter password stub`,
+      (options) => inno.pack([], scratch('out.tar'), options),
+    ],
+    [
+      'an entry of pack',
+      'source data linkTarget mode mtime',
+      (entry) => inno.pack([{ path: 'a', ...entry }], scratch('out.tar')),
+    ],
     ['hashFile', WORK, (options) => inno.hashFile('md5', scratch('file'), options)],
     ['hashFiles', WORK, (options) => inno.hashFiles('md5', [scratch('file')], options)],
     ['hashTree', `${WORK} filter`, (options) => inno.hashTree('md5', scratch(), options)],
