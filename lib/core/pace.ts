@@ -9,6 +9,15 @@ const STEPS_PER_BATCH = 1024
 /** How many milliseconds to wait for a new file of ours that a virus scanner holds. */
 export const patienceForOwnFile = (): number => seam.patienceForOwnFile ?? 60_000
 
+const toUint32 = (value: number): number => Math.min(Math.ceil(value), 2 ** 32 - 1)
+
+/** As `Patience` in native/files/patient_move.h. */
+export const nativePatience = ({ retries, retryDelay }: Record<'retries' | 'retryDelay', number>) => ({
+  forOwnFile: toUint32(patienceForOwnFile()),
+  retries: toUint32(retries),
+  retryDelay: toUint32(retryDelay),
+})
+
 export async function sleep(milliseconds: number, signal: AbortSignal | undefined): Promise<void> {
   await setTimeout(milliseconds, undefined, signal && { signal }).catch(() => {})
   throwIfAborted(signal)

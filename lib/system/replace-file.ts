@@ -10,8 +10,9 @@ import { checkRetries, fileInUseError, tries, type Retries } from '../files/in-u
 import { change, flush } from '../files/operations'
 import { movingOwnFile } from '../files/own-files'
 import { plainFs } from '../files/plain-fs'
+import { nameBeside } from '../files/temporary-names'
 import { checkSchedulable, scheduleForRestart } from './restart'
-import { copyBeside, discard, discardNew, dropScheduledCopies, nameBeside, retire, tidyFolder } from './temporary-files'
+import { copyBeside, discard, discardNew, dropScheduledCopies, retire, tidyFolder } from './temporary-files'
 
 /** Options of `replaceFile`. */
 export interface ReplaceOptions extends AbortOptions {

@@ -17,6 +17,7 @@ import {
 } from '../core/validate'
 import { movingOwnFile } from '../files/own-files'
 import { plainFs } from '../files/plain-fs'
+import { nameBeside } from '../files/temporary-names'
 import { commandLineFor } from './command-line'
 import { getFolderPath } from './folders'
 import { checkHotkey } from './hotkey'
@@ -24,7 +25,7 @@ import { checkGuid, foldCase } from './names'
 import { is64BitWindows } from './os-info'
 import { moveFileOver } from './replace-file'
 import { showCommands } from './shell'
-import { discardNew, nameBeside } from './temporary-files'
+import { discardNew } from './temporary-files'
 
 /** What a shortcut holds. Its paths may start with a `%VARIABLE%`, and have at most 259 characters. */
 export interface ShortcutOptions extends AbortOptions {

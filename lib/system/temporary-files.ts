@@ -1,31 +1,19 @@
 // The files that replacing leaves beside a target for a while: new content on its way in, and old on its way out.
-import { basename, dirname, join } from 'node:path'
+import { dirname, join } from 'node:path'
 import { hasCode } from '../core/errors'
 import { checkRetries } from '../files/in-use'
 import { copy, flush } from '../files/operations'
 import { removeOwnTree } from '../files/own-files'
 import { plainFs } from '../files/plain-fs'
+import { hasRole, nameBeside } from '../files/temporary-names'
 import { foldCase } from './names'
 import { isElevated } from './os-info'
 import { pendingRestartOperations, scheduleForRestart } from './restart'
 
 const fs = plainFs.promises
 
-/** `aside` is a target's only copy until its replacement has arrived, so unlike `old` it is never tidied away. */
-type Role = 'new' | 'aside' | 'old'
-
 /** Folders that this process has found free of old files, so that replacing many files lists each folder once. */
 const tidyFolders = new Set<string>()
-
-/** The target's name is left out of it: that may be as long as a name can be. */
-export function nameBeside(target: string, role: Role): string {
-  const random = Buffer.from(crypto.getRandomValues(new Uint8Array(8))).toString('hex')
-  return join(dirname(target), `.inno-native-${random}.${role}`)
-}
-
-export function hasRole(path: string, role: Role): boolean {
-  return /^\.inno-native-[\da-f]{16}\.(new|old)$/.exec(basename(path))?.[1] === role
-}
 
 /** Deletes a file if it can, and tells whether it is gone. */
 export function discard(path: string): Promise<boolean> {

@@ -132,6 +132,7 @@ describe('what pack takes', () => {
         file(path),
       ]),
       [file('a'), file('./a')],
+      [{ path: 'a' }, { path: 'a/' }],
       [file('a'), { path: '.', source: at('in') }],
       [file('a'), file('a/b')],
       [file('a/b'), file('a')],

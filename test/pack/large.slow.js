@@ -60,6 +60,12 @@ describe('pack, at sizes that old fields cannot hold', () => {
     }
   })
 
+  it('takes a million entries, and no more', async () => {
+    const entries = Array.from({ length: 1_000_000 }, (_, index) => ({ path: `file-${index}`, data: 'x' }))
+    assert.equal((await pack(entries, at('a.7z'), { level: 1 })).files, 1_000_000)
+    await assert.rejects(pack([...entries, { path: 'more' }], at('a.7z')), { code: 'ERR_LIMIT_EXCEEDED' })
+  })
+
   for (const format of ['7z', 'tar.xz', 'zip']) {
     it(`writes 70,000 files to ${format}`, async () => {
       const entries = Array.from({ length: 70_000 }, (_, index) => ({

@@ -1,14 +1,13 @@
 const assert = require('node:assert/strict')
+const { execFileSync } = require('node:child_process')
 const fs = require('node:fs')
 const { join } = require('node:path')
-const inno = require('../..')
 const { writeTree } = require('../support/tree')
 const { toWindowsPath, useWine } = require('../support/wine')
 const { sampleTree } = require('./support')
 
 /** It runs on both platforms, so it must not refer to anything outside itself. */
-async function digestsOf({ pack }, folder) {
-  const digests = []
+async function printDigests({ pack }, folder) {
   for (const [format, level] of [
     ['7z', 1],
     ['7z', 5],
@@ -16,15 +15,17 @@ async function digestsOf({ pack }, folder) {
     ['tar.xz', 5],
     ['tar', 5],
   ]) {
-    digests.push((await pack(`${folder}/in`, `${folder}/a.${format}`, { level, mtime: 1e12 })).sha256)
+    const { sha256 } = await pack(`${folder}/in`, `${folder}/a.${format}`, { level, mtime: 1e12 })
+    console.log(format, `${level}`, sha256)
   }
-  return digests
 }
 
 describe('pack on Linux and on Windows', () => {
   const wine = useWine()
 
-  it('gives the same bytes for the same tree', async () => {
+  it('gives the same bytes for the same tree', async function () {
+    this.timeout(0)
+    const env = { ...process.env, INNO_NATIVE_ADDON: require('../../scripts/support/build.ts').buildHostAddon() }
     const folder = join(wine().prefix, 'drive_c', 'packing')
     writeTree(join(folder, 'in'), {
       ...sampleTree(),
@@ -35,11 +36,13 @@ describe('pack on Linux and on Windows', () => {
     })
     fs.chmodSync(join(folder, 'in/run.sh'), 0o775)
     fs.chmodSync(join(folder, 'in/readonly'), 0o444)
-    const library = JSON.stringify(toWindowsPath(require.resolve('../..')))
-    const script = `(${digestsOf})(require(${library}), __dirname).then((all) => console.log(JSON.stringify(all)))`
-    fs.writeFileSync(join(folder, 'pack.js'), script)
-    const { status, stdout, stderr } = await wine().run('node', ['C:\\packing\\pack.js'])
+    fs.writeFileSync(join(folder, 'pack.js'), `(${printDigests})(require(process.argv[2]), __dirname)`)
+
+    const library = require.resolve('../..')
+    const onLinux = execFileSync(process.execPath, [join(folder, 'pack.js'), library], { env, encoding: 'utf8' })
+    assert.match(onLinux, /^(\S+ \d [\da-f]{64}\n){5}$/)
+    const { status, stdout, stderr } = await wine().run('node', ['C:\\packing\\pack.js', toWindowsPath(library)])
     assert.equal(status, 0, stderr)
-    assert.deepEqual(JSON.parse(stdout), await digestsOf(inno, folder))
+    assert.equal(stdout, onLinux)
   })
 })

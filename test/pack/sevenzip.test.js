@@ -1,11 +1,12 @@
 const assert = require('node:assert/strict')
 const fs = require('node:fs')
+const { dirname, join } = require('node:path')
 const { extract, pack } = require('../..')
 const { runSevenZip } = require('../support/sevenzip')
 const { useScratch } = require('../support/scratch')
-const { isWindows } = require('../support/tools')
+const { isWindows, needOldSevenZip } = require('../support/tools')
 const { describeTree, writeTree } = require('../support/tree')
-const { extractWithSevenZip, listWithSevenZip, needUnix, pathsOf, sampleTree, x64Program } = require('./support')
+const { extractWithSevenZip, listWithSevenZip, needUnix, pathsOf, run, sampleTree, x64Program } = require('./support')
 
 describe('pack, for 7z', () => {
   const at = useScratch()
@@ -48,6 +49,14 @@ describe('pack, for 7z', () => {
     await extract(at('from-path.exe'), at('ours'))
     runSevenZip(at(), ['x', 'from-path.exe', '-otheirs'])
     for (const out of ['ours', 'theirs']) assert.deepEqual(describeTree(at(out)), { a: 'content' })
+  })
+
+  it("makes a working self-extractor with 7-Zip's own stub", async function () {
+    const stub = join(dirname(needOldSevenZip(this)), '7zCon.sfx')
+    writeTree(at('in'), sampleTree())
+    await pack(at('in'), at('setup'), { stub: fs.readFileSync(stub), level: 9 })
+    run(at('setup'), [`-o${at('out')}`])
+    assert.deepEqual(describeTree(at('out')), describeTree(at('in')))
   })
 
   it('records each entry as 7-Zip does', async function () {

@@ -4,7 +4,7 @@ import { failure, quoted } from '../../core/errors'
 import { chunksOf, Pacer } from '../../core/pace'
 import { below, pathKey, samePath } from '../../files/paths'
 import { plainFs } from '../../files/plain-fs'
-import { hasRole } from '../../system/temporary-files'
+import { hasRole } from '../../files/temporary-names'
 import type { ListedEntry } from './entries'
 import { unsafeEntry } from './entry-path'
 import { joinPaths, parentOf, type Item } from './item'
@@ -71,6 +71,7 @@ class Collector {
       throw failure(this.settings, 'ENOTDIR', `Cannot pack the contents of ${quoted(source)}: it is no folder`, source)
     }
     if (found) return this.addFound(path, { ...found, name: basename(source) }, source, '', entry)
+    if (!data && !linkTarget && this.selection.has(path)) throw unsafeEntry(path, 'is given twice')
     const item = plainItem(path, data ? 'file' : linkTarget ? 'symlink' : 'directory', this.settings.defaultTime)
     this.selection.offer(this.withWishes({ ...item, content: data ?? item.content, linkTarget }, entry))
   }

@@ -3,13 +3,13 @@ import { dirname } from 'node:path'
 import { loadAddon } from '../../core/addon'
 import { failure, InnoNativeError, quoted } from '../../core/errors'
 import { runJob, type JobHandle } from '../../core/job'
+import { nativePatience } from '../../core/pace'
 import { onWindows } from '../../core/platform'
 import { checkRetries, fileInUseError } from '../../files/in-use'
 import { examine } from '../../files/operations'
 import { ownFileInUseError } from '../../files/own-files'
 import { ancestryOf } from '../../files/paths'
-import { nameBeside, retire, tidyFolder } from '../../system/temporary-files'
-import { nativePatience } from '../shared/native'
+import { nameBeside } from '../../files/temporary-names'
 import type { Settings } from './options'
 import { Output, type OutputRequest } from './output'
 
@@ -72,7 +72,12 @@ export async function writeArchive(
   }).catch(async (error: unknown) => {
     throw await explain(error, temporary, destination)
   })
-  // On Windows the old archive may be a program that is running.
-  if (onWindows) await tidyFolder(dirname(destination)).then(() => retire(operation, aside))
+  if (onWindows) {
+    // The old archive may be a program that is running, and so may those that earlier calls replaced.
+    const { retire, tidyFolder } =
+      require('../../system/temporary-files') as typeof import('../../system/temporary-files')
+    await tidyFolder(dirname(destination))
+    await retire(operation, aside)
+  }
   return { packedBytes: output.position, sha256: sha256.toString('hex') }
 }

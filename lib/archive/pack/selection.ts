@@ -1,3 +1,4 @@
+import { failure } from '../../core/errors'
 import { onWindows } from '../../core/platform'
 import { attributeBits } from '../../files/operations'
 import type { Entry } from '../shared/types'
@@ -7,6 +8,10 @@ import { defaultModes } from './modes'
 import type { Found } from './native'
 import type { Settings } from './options'
 import type { SkippedEntry } from './types'
+
+/** The list has to fit V8's default heap, and its paths one string. */
+const MOST_ENTRIES = 1_000_000
+const MOST_CHARACTERS = 250_000_000
 
 const typesByKind = { file: 'file', folder: 'directory', link: 'symlink' } as const
 
@@ -64,6 +69,7 @@ export class Selection {
   private readonly refusedFolders = new Set<string>()
   /** Folders that only the paths inside them have asked for. */
   private readonly implied = new Set<Item>()
+  private characters = 0
 
   constructor(private readonly settings: Settings) {}
 
@@ -89,8 +95,7 @@ export class Selection {
       return false
     }
     if (!earlier) {
-      this.taken.set(path, item)
-      this.items.push(item)
+      this.take(item)
     } else if ((earlier.type === 'directory') !== (type === 'directory')) {
       throw unsafeEntry(path, 'is both a folder and a file or link')
     } else if (type !== 'directory') {
@@ -102,6 +107,22 @@ export class Selection {
   /** For what the filter cannot be asked about, since no entry could stand for it. */
   skip(path: string, reason: string): void {
     if (this.enter(parentOf(path))) this.skipped.push({ path, reason })
+  }
+
+  /** Whether an entry was given for this path. */
+  has(path: string): boolean {
+    const item = this.taken.get(path)
+    return item !== undefined && !this.implied.has(item)
+  }
+
+  private take(item: Item): void {
+    const { path, linkTarget, content } = item
+    this.taken.set(path, item)
+    this.items.push(item)
+    this.characters += this.settings.prefix.length + path.length + linkTarget.length + (content.file?.root.length ?? 0)
+    if (this.items.length <= MOST_ENTRIES && this.characters <= MOST_CHARACTERS) return
+    const limit = `${MOST_ENTRIES} entries, or ${MOST_CHARACTERS} characters in their paths`
+    throw failure(this.settings, 'ERR_LIMIT_EXCEEDED', `The source is over the fixed limit of ${limit}`, path)
   }
 
   /** Adds the folders down to this one, and tells whether the filter let them all in. */

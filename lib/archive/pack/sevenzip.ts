@@ -1,5 +1,4 @@
 // Writes a 7z archive: the start header, one solid folder for each group of files, and the compressed header.
-import { randomBytes } from 'node:crypto'
 import { AES, type PackedStream, type Step } from '../sevenzip/folder'
 import { deriveKey, IV_SIZE } from '../sevenzip/keys'
 import { idOf } from '../sevenzip/methods'
@@ -7,7 +6,7 @@ import { START_HEADER_SIZE } from '../sevenzip/start-header'
 import { dataOf, pieceOf, type Item } from './item'
 import { groupByFilter } from './layout'
 import type { Settings } from './options'
-import type { Encoding, Output, Part, WrittenStream } from './output'
+import type { Encoding, Output, Part } from './output'
 import { encodedHeader, plainHeader, startHeader, type WrittenFolder } from './sevenzip-header'
 
 /** The key takes 2 to this power rounds of SHA-256, as 7-Zip's own does. */
@@ -19,6 +18,8 @@ interface Key {
   bytes: Buffer
   salt: Buffer
 }
+
+const randomBytes = (size: number): Buffer => crypto.getRandomValues(Buffer.alloc(size))
 
 async function makeKey(password: string, settings: Settings): Promise<Key> {
   const salt = randomBytes(SALT_SIZE)
@@ -49,7 +50,7 @@ class FolderWriter {
     const ciphers = ivs.map((iv) => Buffer.concat([key!.bytes, iv]))
     const { streams, crcs } = await output.encode({ ...more, method, parts: [part], ciphers })
 
-    const [code, choices, calls, jumps] = streams.map((stream: WrittenStream, index) => {
+    const [code, choices, calls, jumps] = streams.map((stream, index) => {
       let node: Step | PackedStream = { offset, length: stream.writtenSize }
       offset += stream.writtenSize
       if (key)

@@ -2,8 +2,7 @@
 import type { NativeCoder, NativeWork, Output, PipelineRequest, PipelineSource } from '../../codec/pipeline'
 import { loadAddon } from '../../core/addon'
 import type { JobHandle } from '../../core/job'
-import { patienceForOwnFile } from '../../core/pace'
-import type { Retries } from '../../files/in-use'
+import { nativePatience } from '../../core/pace'
 import { guardAgainstLinks } from '../../system/links'
 import type { Coder, ReadContext } from './container'
 import type { Entry, ExtractResult } from './types'
@@ -29,7 +28,7 @@ export interface Target {
 
 interface NativeTarget {
   destination: { path: string; strip: number; overwrite: boolean; inPlace: boolean } | undefined
-  patience: { forOwnFile: number; retries: number; retryDelay: number }
+  patience: ReturnType<typeof nativePatience>
   toJs: boolean
 }
 
@@ -47,15 +46,6 @@ interface ArchiveBinding {
 }
 
 export const archiveBinding = (): ArchiveBinding => loadAddon<ArchiveBinding>()
-
-const toUint32 = (value: number): number => Math.min(Math.ceil(value), 2 ** 32 - 1)
-
-/** As `Patience` in native/files/patient_move.h. */
-export const nativePatience = ({ retries, retryDelay }: Retries): NativeTarget['patience'] => ({
-  forOwnFile: toUint32(patienceForOwnFile()),
-  retries: toUint32(retries),
-  retryDelay: toUint32(retryDelay),
-})
 
 export function toNativeTarget(
   { directory, output }: Target,
