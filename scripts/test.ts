@@ -10,7 +10,7 @@ import { fetchCompilers, nodeExecutable } from './support/downloads'
 import { filesUnder } from './support/files'
 import { prepareOrdinaryUser } from './support/ordinary-user'
 import { freshPrebuild, hostTarget } from './support/prebuilds'
-import { binOf, capture, hostEsbuild, main, root, ScriptError } from './support/process'
+import { binOf, capture, hostEsbuild, main, root, ScriptError, withoutExtraCertificates } from './support/process'
 import { emulatedArm64Node } from './support/qemu'
 import { buildTestService } from './support/test-service'
 import { toWindowsPath, withWine, type WindowsTarget } from './wine/session'
@@ -80,12 +80,14 @@ function mochaAsOrdinaryUser(node: string, args: string[], env: NodeJS.ProcessEn
   return mocha(user.node, args, { uid: user.uid, gid: user.gid, env: { ...user.env, ...rest } }, user.checkout)
 }
 
-function testHere(selection: Selection, env: NodeJS.ProcessEnv, launcher?: string): number {
+function testHere(selection: Selection, variables: NodeJS.ProcessEnv, launcher?: string): number {
   const { files, mochaOptions, node, unelevated } = selection
   if (files.length === 0) throw new ScriptError('No test file matches. Those named *.wine.js need test:windows.')
   if (process.platform === 'win32') fetchWindowsTools()
   const executable = launcher ?? (node ? nodeExecutable(hostTarget, node) : process.execPath)
   const args = [...(unelevated ? REFUSE_ELEVATION : []), ...mochaOptions, ...files]
+  // Some slow tests run npm, which may need the certificates.
+  const env = { ...variables, ...(!files.some((file) => file.endsWith('.slow.js')) && withoutExtraCertificates) }
   if (unelevated && process.getuid?.() === 0) return mochaAsOrdinaryUser(executable, args, env)
   return mocha(executable, args, { env: { ...process.env, ...env } })
 }

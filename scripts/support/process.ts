@@ -59,3 +59,9 @@ export function main(body: (args: string[]) => number | void | Promise<number | 
       },
     )
 }
+
+/**
+ * For the environment of processes that use no network. Where this variable is set, Node parses all of its root
+ * certificates at every start, which makes the start take three times as long.
+ */
+export const withoutExtraCertificates = { NODE_EXTRA_CA_CERTS: undefined }

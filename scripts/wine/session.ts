@@ -9,7 +9,7 @@ import { buildLibrary, buildVariant } from '../support/build'
 import { cacheFolder } from '../support/cache'
 import { installPackages } from '../support/debian'
 import { nodeExecutable } from '../support/downloads'
-import { root, run, ScriptError } from '../support/process'
+import { root, run, ScriptError, withoutExtraCertificates } from '../support/process'
 import { wineCommand } from './loader'
 import { createPrefix, makeSessionFolder, silently, wineEnvironment } from './prefix'
 import { unelevatedLauncher } from './unelevated'
@@ -112,6 +112,7 @@ export class Wine {
       INNO_NATIVE_SAMPLES: samples && toWindowsPath(samples),
       INNO_NATIVE_UNELEVATED_LAUNCHER: toWindowsPath(unelevatedLauncher()),
       NODE_OPTIONS: undefined,
+      ...withoutExtraCertificates,
     }
     process.on('exit', this.stop)
     for (const signal of signals) process.on(signal, exitOnSignal)
