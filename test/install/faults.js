@@ -51,11 +51,16 @@ function kill(scenario, operation, number) {
 function describeFaults(every, Kind, operations = ['install', 'upgrade', 'uninstall']) {
   const scenarioOf = useScenario(Kind)
 
+  const commits = {}
+  /** The number of the operation's commit among its steps. An earlier test has usually found it. */
+  const commitOf = async (operation) => (commits[operation] ??= (await rehearse(scenarioOf(), operation)).commit)
+
   /** Calls `interrupt` for each step, and then checks that the machine is in the state that it names. */
   async function atEachStep(operation, stride, interrupt) {
     const scenario = scenarioOf()
     const { steps, commit, after } = await rehearse(scenario, operation)
     assert.ok(commit > 10)
+    commits[operation] = commit
     let before
     for (let number = commit % stride; number < steps.length; number += stride) {
       // A rollback that was exact has left the starting state for the next round.
@@ -101,7 +106,7 @@ function describeFaults(every, Kind, operations = ['install', 'upgrade', 'uninst
 
     it(`${operation}: a rollback that fails at any step loses nothing, and recover finishes it`, async () => {
       const scenario = scenarioOf()
-      const { commit } = await rehearse(scenario, operation)
+      const commit = await commitOf(operation)
       await scenario.reset(operation)
       const before = await scenario.exactState()
       for (let number = 0, failed = true; failed; number += every.rollback) {
@@ -118,7 +123,7 @@ function describeFaults(every, Kind, operations = ['install', 'upgrade', 'uninst
 
     it(`${operation}: recover may itself be killed, again and again`, async () => {
       const scenario = scenarioOf()
-      const { commit } = await rehearse(scenario, operation)
+      const commit = await commitOf(operation)
       await scenario.reset(operation)
       const before = await scenario.exactState()
       assert.ok(kill(scenario, operation, commit - 1))

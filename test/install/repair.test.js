@@ -1,11 +1,12 @@
 const assert = require('node:assert/strict')
 const fs = require('node:fs')
 const { join } = require('node:path')
-const { findInstallation, readInstallation, recover, uninstall, verifyInstallation } = require('../..')
+const { findInstallation, readInstallation, recover, uninstall } = require('../..')
 const { seam } = require('../../dist/core/seam')
 const { useScratch } = require('../support/scratch')
 const { isWindows } = require('../support/tools')
 const { fail } = require('./faults')
+const { assertRepairsAnyByte, flipByte } = require('./repair')
 const { assertRefused, readTree, snapshot, writeTree } = require('./support')
 const { installerIn, reasonsOf } = require('./versions')
 
@@ -19,13 +20,7 @@ describe('a damaged journal', () => {
   })
   afterEach(() => void (seam.onStep = undefined))
 
-  /** In place, so that the file keeps its rights. Gives the new bytes. */
-  function flip(where, path = journal()) {
-    const bytes = fs.readFileSync(path)
-    bytes[typeof where === 'number' ? where : bytes.lastIndexOf(where)] ^= 0x40
-    fs.writeFileSync(path, bytes, { flag: 'r+' })
-    return bytes
-  }
+  const flip = (where, path = journal()) => flipByte(path, where)
 
   it('is refused with the remedy, which keeps it aside and salvages the rest', async () => {
     await put({ old: '1', 'sub/a': '1' }, outside())
@@ -52,27 +47,10 @@ describe('a damaged journal', () => {
     assert.deepEqual(fs.readdirSync(at()), ['more', 'src'])
   })
 
-  it('is repaired whichever byte is wrong, and no file of the user goes', async function () {
+  it('is repaired whichever byte is wrong, and no file of the user goes', function () {
     this.timeout(600_000)
-    const files = { a: 'a', 'sub/b': 'b', 'sub/deep/c': 'c' }
-    await put(files)
-    const { size } = fs.statSync(journal())
-    await uninstall(at('app'))
-    const lineFeeds = () =>
-      [...fs.readFileSync(journal()).entries()].flatMap(([index, byte]) => (byte === 10 ? index : []))
-    const places = Array.from({ length: 200 }, (_, index) => (index * (isWindows ? 97 : 11)) % 4000).filter(
-      (index) => index < size - 30,
-    )
-    for (const place of [...places, ...[0, 1, 2, 3, 4, 5, 6].map((line) => () => lineFeeds()[line])]) {
-      await put(files)
-      writeTree(at('app'), { 'sub/mine': 'mine' })
-      flip(typeof place === 'number' ? place : place())
-      await put(files, {}, repair)
-      assert.equal((await verifyInstallation(at('app'))).ok, true)
-      await uninstall(at('app'))
-      assert.deepEqual(readTree(at('app')), { 'sub/mine': 'mine' }, `byte ${place}`)
-      fs.rmSync(at('app'), { recursive: true })
-    }
+    // repair.slow.js tries every byte.
+    return assertRepairsAnyByte(at, put, isWindows ? 97 : 11)
   })
 
   it('gives up little of a damaged list, and the receipt knows what lies outside', async () => {
