@@ -70,6 +70,10 @@ class JsInput final : public Input {
 
 std::unique_ptr<Input> makeJsInput(Job& job, uint32_t source) { return std::make_unique<JsInput>(job, source, false); }
 
+ReaderPtr readFromJs(Job& job, uint32_t source, uint64_t length) {
+  return std::make_unique<JsReader>(job, source, 0, length);
+}
+
 std::unique_ptr<Input> makeJsStream(Job& job, uint32_t source) { return std::make_unique<JsInput>(job, source, true); }
 
 void sendToJs(Job& job, Reader& content) {
@@ -98,6 +102,22 @@ void sendToJs(Job& job, Reader& content) {
     unanswered.push_back({ticket, std::move(bytes)});
   }
   for (const Sent& sent : unanswered) job.await(sent.ticket);
+}
+
+uint64_t fillJsBuffers(const Napi::Value& allocate, Reader& content, const Task& task) {
+  const Napi::Env env = allocate.Env();
+  if (!allocate.IsFunction()) throw Napi::TypeError::New(env, "Expected a function");
+  Cursor cursor(content);
+  while (!cursor.atEnd()) {
+    const std::optional<uint64_t> total = task.progress().totalBytes;
+    MutableBytes room = asView(allocate.As<Napi::Function>().Call({total ? fromSize(env, *total) : env.Undefined()}));
+    while (!room.empty() && !cursor.atEnd()) {
+      const ByteView piece = cursor.take(room.size());
+      std::memcpy(room.data(), piece.data(), piece.size());
+      room = room.subspan(piece.size());
+    }
+  }
+  return cursor.position();
 }
 
 }  // namespace inno::binding

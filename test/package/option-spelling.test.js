@@ -10,6 +10,7 @@ const { onlyOnWindows, redirectRoot, useScratchKey } = require('../support/win32
 const { registry } = inno
 const WORK = 'signal onProgress threads'
 const DECOMPRESS = `${WORK} memoryLimit maxOutputSize format properties size`
+const COMPRESS = `${WORK} format level dictionarySize memoryLimit size`
 const EXTRACT = `${WORK} memoryLimit maxOutputSize maxEntries language components codePage maxKeyIterations password filter strip overwrite retries retryDelay`
 const ARCHIVE = `${EXTRACT} sha256 offset length`
 const EDIT = 'scope signal broadcast'
@@ -65,6 +66,10 @@ describe('a misspelt option is refused, and other unknown ones are ignored', () 
   }
 
   itChecks([
+    ['compress', COMPRESS, (options) => inno.compress(xz, options)],
+    ['compressSync', COMPRESS, (options) => inno.compressSync(xz, options)],
+    ['createCompressStream', COMPRESS, (options) => buffer(inno.createCompressStream(options).end(xz))],
+    ['compressionProperties', COMPRESS, (options) => inno.compressionProperties({ format: 'raw-lzma', ...options })],
     ['decompress', DECOMPRESS, (options) => inno.decompress(xz, options)],
     ['decompressSync', DECOMPRESS, (options) => inno.decompressSync(xz, options)],
     ['createDecompressStream', DECOMPRESS, (options) => buffer(inno.createDecompressStream(options).end(xz))],
@@ -78,6 +83,16 @@ describe('a misspelt option is refused, and other unknown ones are ignored', () 
       'archive.createReadStream',
       EXTRACT,
       onArchive((archive, options) => buffer(archive.createReadStream('file', options))),
+    ],
+    [
+      'pack',
+      `${WORK} format level dictionarySize memoryLimit filter prefix mtime modes externalLinks arm64Filter password stub`,
+      (options) => inno.pack([], scratch('out.tar'), options),
+    ],
+    [
+      'an entry of pack',
+      'source data linkTarget mode mtime',
+      (entry) => inno.pack([{ path: 'a', ...entry }], scratch('out.tar')),
     ],
     ['hashFile', WORK, (options) => inno.hashFile('md5', scratch('file'), options)],
     ['hashFiles', WORK, (options) => inno.hashFiles('md5', [scratch('file')], options)],
