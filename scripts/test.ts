@@ -11,7 +11,7 @@ import { filesUnder } from './support/files'
 import { fetchOldSevenZip } from './support/old-sevenzip'
 import { prepareOrdinaryUser } from './support/ordinary-user'
 import { freshPrebuild, hostTarget } from './support/prebuilds'
-import { binOf, capture, hostEsbuild, main, root, ScriptError } from './support/process'
+import { binOf, capture, hostEsbuild, main, root, ScriptError, withoutExtraCertificates } from './support/process'
 import { emulatedArm64Node } from './support/qemu'
 import { buildTestService } from './support/test-service'
 import { toWindowsPath, withWine, type WindowsTarget } from './wine/session'
@@ -81,13 +81,15 @@ function mochaAsOrdinaryUser(node: string, args: string[], env: NodeJS.ProcessEn
   return mocha(user.node, args, { uid: user.uid, gid: user.gid, env: { ...user.env, ...rest } }, user.checkout)
 }
 
-function testHere(selection: Selection, env: NodeJS.ProcessEnv, launcher?: string): number {
+function testHere(selection: Selection, variables: NodeJS.ProcessEnv, launcher?: string): number {
   const { files, mochaOptions, node, unelevated } = selection
   if (files.length === 0) throw new ScriptError('No test file matches. Those named *.wine.js need test:windows.')
   if (process.platform === 'win32') fetchWindowsTools()
   if (process.env.INNO_NATIVE_STRICT_TOOLS === '1') fetchOldSevenZip()
   const executable = launcher ?? (node ? nodeExecutable(hostTarget, node) : process.execPath)
   const args = [...(unelevated ? REFUSE_ELEVATION : []), ...mochaOptions, ...files]
+  // Some slow tests run npm, which may need the certificates.
+  const env = { ...variables, ...(!files.some((file) => file.endsWith('.slow.js')) && withoutExtraCertificates) }
   if (unelevated && process.getuid?.() === 0) return mochaAsOrdinaryUser(executable, args, env)
   return mocha(executable, args, { env: { ...process.env, ...env } })
 }
