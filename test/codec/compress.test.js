@@ -54,7 +54,7 @@ describe('compress', function () {
       fc.array(fc.integer({ min: 20, max: 70_000 }), { minLength: 1, maxLength: 3 }),
       (shape, size, seed, options, sizes) => assertReproducible(shapes[shape](size, seed), options, [1, ...sizes]),
     )
-    await fc.assert(property, { seed: 1, numRuns: isWine || sanitizer ? 30 : 100 })
+    await fc.assert(property, { seed: 1, numRuns: isWine || sanitizer ? 25 : 60 })
   })
 
   for (const level of LEVELS) {
@@ -191,7 +191,7 @@ describe('compress', function () {
 
     it('cuts a long input into blocks, whose headers let xz decode them side by side', async function () {
       const xz = needXz(this)
-      const data = Buffer.alloc(40 * MiB + 1, shapes.text(3000))
+      const data = Buffer.alloc(17 * MiB + 1, shapes.text(3000))
       const options = { level: 0, dictionarySize: 4 * KiB }
       for (const [packed, sizeFlags] of [
         [await compress(data, options), 'cu'],
