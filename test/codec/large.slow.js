@@ -1,5 +1,6 @@
 const assert = require('node:assert/strict')
-const { execFileSync } = require('node:child_process')
+const { spawn } = require('node:child_process')
+const { once } = require('node:events')
 const { createReadStream, createWriteStream } = require('node:fs')
 const { pipeline } = require('node:stream/promises')
 const { createCompressStream, createDecompressStream } = require('../..')
@@ -56,10 +57,9 @@ describe('compressing over 4 GiB', function () {
       await pipeline(pieces, createCompressStream({ ...options, onProgress }), createWriteStream(file))
       if (!sanitizer) assert.ok(late < early + 100 * MiB, `grew from ${early} to ${late} bytes`)
       await pipeline(createReadStream(file), createDecompressStream(), assertIsThePieces)
-      assert.match(
-        execFileSync(sevenZip, ['t', file], { encoding: 'utf8' }),
-        new RegExp(`^Size: +${PIECES * MiB}\\s`, 'm'),
-      )
+      const real = spawn(sevenZip, ['x', '-so', file], { stdio: ['ignore', 'pipe', 'inherit'] })
+      const [ending] = await Promise.all([once(real, 'exit'), assertIsThePieces(real.stdout)])
+      assert.deepEqual(ending, [0, null])
     })
   }
 })
