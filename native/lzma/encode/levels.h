@@ -8,7 +8,7 @@ namespace inno::lzma {
 
 // One table of the match finder: it remembers where each string of `length` bytes was last seen.
 struct TableShape {
-  uint32_t length;
+  uint32_t length;  // at most 64, so that hashing stays within a slice's margin
   uint32_t slotBits;
   uint32_t sparseness = 0;  // only one string in 2^sparseness is kept, as its hash decides
 };

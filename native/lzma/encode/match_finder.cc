@@ -5,72 +5,118 @@
 namespace inno::lzma {
 namespace {
 
+// A block's numbers stay in the first-level cache from one loop to the next.
+constexpr uint32_t kBlock = 1024;
 // Enough misses under way at once to hide the latency of memory.
 constexpr uint32_t kAhead = 32;
+// Without a match the candidate is the byte before, which spares the parser a branch.
+constexpr uint32_t kNoMatch = 1;
 
-// The distance of a table's answer, or zero if it reaches too far.
-INNO_ALWAYS_INLINE uint32_t usable(uint32_t distance, uint32_t longest) {
-  return distance & (0U - static_cast<uint32_t>(distance <= longest));
-}
+// Fills one table's row. The arithmetic has loops of its own, which the compiler makes vectors of.
+template <typename Vectors>
+class RowFiller {
+ public:
+  RowFiller(PositionTable table, TableShape shape, const Slice& slice) : table_(table), shape_(shape), slice_(slice) {}
 
-template <uint32_t kWords>
-void findEach(const PositionTable table, const TableShape shape, const Slice& slice, const Span span, uint32_t* row) {
-  const uint8_t* const data = slice.data;
-  const uint32_t position = slice.position;
-  const uint32_t history = slice.history;
-  const uint32_t dictionarySize = slice.dictionarySize;
-
-  uint64_t hashes[kAhead];
-  const auto lookAhead = [&](uint32_t offset) {
-    hashes[offset % kAhead] = hashString<kWords>(data + offset, shape.length);
-    prefetch(table.slotOf(hashes[offset % kAhead]));
-  };
-  for (uint32_t offset = span.begin; offset < span.begin + kAhead; ++offset) lookAhead(offset);
-  for (uint32_t offset = span.begin; offset < span.end; ++offset) {
-    const uint32_t back = table.exchange(hashes[offset % kAhead], position + offset) - 1;
-    lookAhead(offset + kAhead);
-    // Without a match it offers the byte before, which spares the parser a branch.
-    row[offset] = 1 + (back & (0U - static_cast<uint32_t>(back < std::min(history + offset, dictionarySize))));
-  }
-}
-
-template <uint32_t kWords>
-void findSome(const PositionTable table, const TableShape shape, const Slice& slice, const Span span, uint32_t* row) {
-  constexpr uint32_t kBlock = 1024;
-  const uint8_t* const data = slice.data;
-  const uint64_t chosenBelow = UINT64_MAX >> shape.sparseness;
-  uint64_t hashes[kBlock + kAhead]{};
-  uint32_t offsets[kBlock];
-  uint32_t distances[kBlock];
-  for (uint32_t begin = span.begin; begin < span.end; begin += kBlock) {
-    const uint32_t end = std::min(span.end, begin + kBlock);
-    uint32_t count = 0;
-    for (uint32_t offset = begin; offset < end; ++offset) {
-      const uint64_t hash = hashString<kWords>(data + offset, shape.length);
-      hashes[count] = hash << shape.sparseness;
-      offsets[count] = offset;
-      count += hash <= chosenBelow;
+  INNO_ALWAYS_INLINE void fill(Span span, uint32_t* row) {
+    for (uint32_t begin = span.begin; begin < span.end; begin += kBlock) {
+      const uint32_t count = std::min(kBlock, span.end - begin);
+      for (uint32_t i = 0; i < count; i += kHashedAtOnce)
+        Vectors::hashStrings(slice_.data + begin + i, shape_.length, hashes_ + i);
+      if (shape_.sparseness == 0) {
+        lookUpAll(begin, count);
+      } else {
+        lookUpSome(begin, count);
+      }
+      std::copy_n(found_ + kSpread, count, row + begin);
     }
-    std::fill_n(distances, kBlock, 0);
-    const uint32_t longest = slice.longestDistance(begin);
-    for (uint32_t i = 0; i < kAhead; ++i) prefetch(table.slotOf(hashes[i]));
+  }
+
+ private:
+  // A sparse table sees a match late, so its answer is also offered at this many positions up to there.
+  static constexpr uint32_t kSpread = 16;
+
+  INNO_ALWAYS_INLINE void lookUpAll(uint32_t begin, uint32_t count) {
+    const PositionTable table = table_;
+    const uint32_t position = slice_.position + begin;
+    const uint32_t history = slice_.history + begin;
+    const uint32_t dictionarySize = slice_.dictionarySize;
+    const uint32_t rounded = (count + kLanes - 1) / kLanes * kLanes;
+    for (uint32_t i = 0; i < rounded; ++i) {
+      slots_[i] = table.slotOf(hashes_[i]);
+      entries_[i] = table.entryOf(hashes_[i], position + i);
+    }
+    exchange(count);
+    for (uint32_t i = 0; i < rounded; ++i) {
+      const uint32_t distance = table.distanceBetween(entries_[i], older_[i]);
+      found_[size_t{kSpread} + i] = distance - 1 < std::min(history + i, dictionarySize) ? distance : kNoMatch;
+    }
+  }
+
+  INNO_ALWAYS_INLINE void lookUpSome(uint32_t begin, uint32_t count) {
+    const PositionTable table = table_;
+    const uint32_t sparseness = shape_.sparseness;
+    const uint32_t position = slice_.position + begin;
+    // Zeros hash to zero, and are left to the short tables.
+    const uint32_t chosenFrom = ~(UINT32_MAX >> sparseness);
+    uint32_t chosen = 0;
+    INNO_UNROLLED
     for (uint32_t i = 0; i < count; ++i) {
-      prefetch(table.slotOf(hashes[i + kAhead]));
-      distances[offsets[i] - begin] = usable(table.exchange(hashes[i], slice.position + offsets[i]), longest);
+      offsets_[chosen] = i;
+      chosen += hashes_[i] >= chosenFrom;
     }
-    uint32_t next = 1;
-    for (uint32_t offset = end; offset-- > begin;) {
-      next = distances[offset - begin] != 0 ? distances[offset - begin] : next;
-      row[offset] = next;
+    for (uint32_t i = 0; i < chosen; ++i) {
+      const uint32_t hash = hashes_[offsets_[i]] << sparseness;
+      slots_[i] = table.slotOf(hash);
+      entries_[i] = table.entryOf(hash, position + offsets_[i]);
     }
+    exchange(chosen);
+
+    std::fill_n(found_ + kSpread, kBlock, kNoMatch);
+    const uint32_t longest = slice_.longestDistance(begin);
+    while (chosen-- > 0) {
+      const uint32_t distance = table.distanceBetween(entries_[chosen], older_[chosen]);
+      // A miss goes to the padding in front.
+      uint32_t* const target = found_ + ((offsets_[chosen] + 1) & (0U - static_cast<uint32_t>(distance - 1 < longest)));
+      INNO_UNROLLED
+      for (uint32_t i = 0; i < kSpread; ++i) target[i] = distance;
+    }
+  }
+
+  INNO_ALWAYS_INLINE void exchange(uint32_t count) {
+    const PositionTable table = table_;
+    for (uint32_t i = 0; i < kAhead; ++i) prefetch(&table[slots_[i]]);
+    INNO_UNROLLED
+    for (size_t i = 0; i < count; ++i) {
+      prefetch(&table[slots_[i + kAhead]]);
+      older_[i] = std::exchange(table[slots_[i]], entries_[i]);
+    }
+  }
+
+  const PositionTable table_;
+  const TableShape shape_;
+  const Slice& slice_;
+  uint32_t hashes_[kBlock]{};
+  uint32_t offsets_[kBlock]{};
+  uint32_t slots_[kBlock + kAhead]{};
+  uint32_t entries_[kBlock]{};
+  uint32_t older_[kBlock]{};
+  uint32_t found_[kSpread + kBlock]{};
+};
+
+template <typename Vectors>
+INNO_ALWAYS_INLINE void fillRow(PositionTable table, TableShape shape, const Slice& slice, uint32_t* row) {
+  RowFiller<Vectors> filler(table, shape, slice);
+  for (const Span& span : slice.spans) {
+    if (span.kind == Span::Kind::kSearch) filler.fill(span, row);
   }
 }
 
-constexpr decltype(&findEach<1>) kFinders[] = {findEach<1>, findEach<2>, findEach<3>, findEach<4>,
-                                               findEach<5>, findEach<6>, findEach<7>, findEach<8>};
-constexpr decltype(&findEach<1>) kSparseFinders[] = {findSome<1>, findSome<2>, findSome<3>, findSome<4>,
-                                                     findSome<5>, findSome<6>, findSome<7>, findSome<8>};
-static_assert(kAhead + 8 * std::size(kFinders) <= Slice::kMargin);
+#ifdef INNO_X86
+INNO_AVX2_VECTORS void fillRowWithAvx2(PositionTable table, TableShape shape, const Slice& slice, uint32_t* row) {
+  fillRow<Avx2Vectors>(table, shape, slice, row);
+}
+#endif
 
 }  // namespace
 
@@ -89,12 +135,11 @@ size_t MatchFinder::memoryFor(const Tuning& tuning) {
 }
 
 void MatchFinder::find(size_t table, const Slice& slice) const {
-  const uint32_t length = shapes_[table].length;
-  for (const Span& span : slice.spans) {
-    if (span.kind != Span::Kind::kSearch) continue;
-    (shapes_[table].sparseness > 0 ? kSparseFinders : kFinders)[(length - 1) / 8](
-        tables_[table], shapes_[table], slice, span, slice.candidates + table * slice.candidateStride);
-  }
+  uint32_t* const row = slice.candidates + table * slice.candidateStride;
+#ifdef INNO_X86
+  if (cpuHas(CpuFeature::kAvx2)) return fillRowWithAvx2(tables_[table], shapes_[table], slice, row);
+#endif
+  fillRow<PortableVectors>(tables_[table], shapes_[table], slice, row);
 }
 
 }  // namespace inno::lzma

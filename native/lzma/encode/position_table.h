@@ -8,47 +8,41 @@
 
 namespace inno::lzma {
 
-// Hashes the `length` bytes at `at`, which take `kWords` words of eight. The high bits are the good ones.
-template <uint32_t kWords>
-INNO_ALWAYS_INLINE uint64_t hashString(const uint8_t* at, uint32_t length) {
-  constexpr uint64_t kOdd = 0x9E3779B97F4A7C15;
-  if constexpr (kWords == 1) {
-    return (loadLittle<uint64_t>(at) << (64 - 8 * length)) * kOdd;
-  } else {
-    uint64_t hash = loadLittle<uint64_t>(at + length - 8) * kOdd;
-    for (uint32_t word = 0; word + 1 < kWords; ++word) {
-      hash = (std::rotl(hash, 29) ^ loadLittle<uint64_t>(at + size_t{8} * word)) * kOdd;
-    }
-    return hash;
-  }
-}
-
-// Where each hash was last seen. A slot keeps as many bits of the position as the dictionary needs, and in the rest
+// Where each hash was last seen. An entry keeps as many bits of the position as the dictionary needs, and in the rest
 // more bits of the hash, so that most collisions are known without a look at the data.
 // An answer is only a guess, and the caller compares the bytes. So the table is never cleared or moved.
 class PositionTable {
  public:
   PositionTable(uint8_t* zeroedMemory, uint32_t slotBits, uint32_t dictionarySize)
       : slots_(reinterpret_cast<uint32_t*>(zeroedMemory)),
-        checkBits_(std::countl_zero(dictionarySize - 1)),
-        shift_(64 - static_cast<int>(slotBits)) {}
+        checkBits_(static_cast<uint32_t>(std::countl_zero(dictionarySize - 1))),
+        shift_(32 - slotBits) {}
 
   static size_t memoryFor(uint32_t slotBits) { return sizeof(uint32_t) << slotBits; }
 
-  INNO_ALWAYS_INLINE uint32_t* slotOf(uint64_t hash) const { return slots_ + (hash >> shift_); }
+  uint32_t& operator[](uint32_t slot) const { return slots_[slot]; }
+  uint32_t slotOf(uint32_t hash) const { return hash >> shift_; }
 
-  // Notes `position`, and returns how far back the hash was seen before. If it was not, the result is zero or beyond
-  // the dictionary, since a difference in the check bits is rotated to the top.
-  INNO_ALWAYS_INLINE uint32_t exchange(uint64_t hash, uint32_t position) const {
-    const uint32_t check = static_cast<uint32_t>(hash >> (shift_ - checkBits_)) & ((1U << checkBits_) - 1);
-    const uint32_t entry = (position << checkBits_) | check;
-    return std::rotr(entry - std::exchange(*slotOf(hash), entry), checkBits_);
+  // The hash's low bits depend on few of the string's, so the high ones are mixed in.
+  uint32_t entryOf(uint32_t hash, uint32_t position) const {
+    return (position << checkBits_) | ((hash ^ (hash >> 7)) & ((1U << checkBits_) - 1));
+  }
+
+  // How far back the older entry lies. A difference in the check bits is rotated to the top, beyond the dictionary.
+  uint32_t distanceBetween(uint32_t entry, uint32_t older) const {
+    return ((entry - older) >> checkBits_) | ((entry - older) << (32 - checkBits_));
+  }
+
+  // Notes `position`, and returns how far back the hash was seen before.
+  uint32_t exchange(uint32_t hash, uint32_t position) const {
+    const uint32_t entry = entryOf(hash, position);
+    return distanceBetween(entry, std::exchange(slots_[slotOf(hash)], entry));
   }
 
  private:
   uint32_t* slots_;
-  int checkBits_;
-  int shift_;
+  uint32_t checkBits_;
+  uint32_t shift_;
 };
 
 }  // namespace inno::lzma

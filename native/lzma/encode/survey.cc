@@ -58,12 +58,11 @@ void Survey::divide(Slice& slice) {
   divided_ = compared_ = 0;
   tryRepeat(slice, 0, lastDistance_);
   const auto hashOf = [&](size_t index) {
-    const uint8_t* const at = slice.data + anchors_[index];
-    return pieces_[anchors_[index] / kPieceSize] == Piece::kOrdinary ? hashString<kAnchorLength / 8>(at, kAnchorLength)
-                                                                     : hashString<1>(at, kAnchorLengthInNoise);
+    const bool isOrdinary = pieces_[anchors_[index] / kPieceSize] == Piece::kOrdinary;
+    return hashString(slice.data + anchors_[index], isOrdinary ? kAnchorLength : kAnchorLengthInNoise);
   };
   for (size_t index = 0; index < anchors_.size(); ++index) {
-    prefetch(table_.slotOf(hashOf(std::min(index + 8, anchors_.size() - 1))));
+    prefetch(&table_[table_.slotOf(hashOf(std::min(index + 8, anchors_.size() - 1)))]);
     const uint32_t offset = anchors_[index];
     const uint32_t distance = table_.exchange(hashOf(index), slice.position + offset);
     if (offset >= compared_ && tryRepeat(slice, offset, distance)) lastDistance_ = distance;

@@ -10,7 +10,7 @@
 #include <immintrin.h>
 #endif
 
-// The encoder's two inner loops. The twins give the same results, so the output never depends on the CPU.
+// The encoder's inner loops. The twins give the same results, so the output never depends on the CPU.
 namespace inno::lzma {
 
 INNO_ALWAYS_INLINE void prefetch([[maybe_unused]] const void* address) {
@@ -23,7 +23,36 @@ INNO_ALWAYS_INLINE void prefetch([[maybe_unused]] const void* address) {
 
 inline constexpr uint32_t kLanes = 8;
 
+inline constexpr uint32_t kHashFactor = 0x9E3779B1;
+inline constexpr uint32_t kHashedAtOnce = 32;
+
+// The bytes that count of a string's last word of four.
+inline uint32_t lastWordMask(uint32_t length) { return UINT32_MAX >> (8 * ((0U - length) % 4)); }
+
+// The high bits are the good ones.
+inline uint32_t hashString(const uint8_t* at, uint32_t length) {
+  uint32_t hash = 0;
+  for (; length > 4; length -= 4, at += 4) hash = (hash + loadLittle<uint32_t>(at)) * kHashFactor;
+  return (hash + (loadLittle<uint32_t>(at) & lastWordMask(length))) * kHashFactor;
+}
+
 struct PortableVectors {
+  // hashString at each of kHashedAtOnce positions. It may read 16 bytes past the last string.
+  // The words of every fourth position lie side by side, which lets a compiler use vectors.
+  static void hashStrings(const uint8_t* at, uint32_t length, uint32_t* hashes) {
+    for (uint32_t phase = 0; phase < 4; ++phase) {
+      uint32_t sums[kLanes]{};
+      for (uint32_t done = 0; done < length; done += 4) {
+        uint32_t words[kLanes];
+        std::memcpy(words, at + phase + done, sizeof words);
+        const uint32_t mask = done + 4 < length ? UINT32_MAX : lastWordMask(length);
+        for (uint32_t i = 0; i < kLanes; ++i) sums[i] = (sums[i] + (words[i] & mask)) * kHashFactor;
+      }
+      INNO_UNROLLED
+      for (uint32_t i = 0; i < kLanes; ++i) hashes[4 * i + phase] = sums[i];
+    }
+  }
+
   // How many bytes are equal, up to `limit`. It may read 32 bytes past the limit.
   static uint32_t commonLength(const uint8_t* a, const uint8_t* b, uint32_t limit) {
     for (uint32_t length = 0; length < limit; length += 8) {
@@ -47,6 +76,26 @@ struct PortableVectors {
 #define INNO_AVX2_VECTORS INNO_TARGET("avx2,bmi,bmi2")
 
 struct Avx2Vectors {
+  INNO_AVX2_VECTORS static void hashStrings(const uint8_t* at, uint32_t length, uint32_t* hashes) {
+    const __m256i eachWord = _mm256_setr_epi8(0, 1, 2, 3, 1, 2, 3, 4, 2, 3, 4, 5, 3, 4, 5, 6,  //
+                                              4, 5, 6, 7, 5, 6, 7, 8, 6, 7, 8, 9, 7, 8, 9, 10);
+    const __m256i factor = _mm256_set1_epi32(static_cast<int>(kHashFactor));
+    // A shuffle gives zero where the index has its top bit set.
+    const __m256i lastWord = _mm256_or_si256(eachWord, _mm256_set1_epi32(static_cast<int>(~lastWordMask(length))));
+    __m256i sums[4]{};
+    for (uint32_t done = 0; done < length; done += 4) {
+      const __m256i pick = done + 4 < length ? eachWord : lastWord;
+      INNO_UNROLLED
+      for (size_t i = 0; i < 4; ++i) {
+        const __m128i bytes = _mm_loadu_si128(reinterpret_cast<const __m128i*>(at + done + kLanes * i));
+        const __m256i words = _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(bytes), pick);
+        sums[i] = _mm256_mullo_epi32(_mm256_add_epi32(sums[i], words), factor);
+      }
+    }
+    INNO_UNROLLED
+    for (size_t i = 0; i < 4; ++i) _mm256_storeu_si256(reinterpret_cast<__m256i*>(hashes + kLanes * i), sums[i]);
+  }
+
   INNO_AVX2_VECTORS static uint32_t commonLength(const uint8_t* a, const uint8_t* b, uint32_t limit) {
     uint32_t length = 0;
     do {
