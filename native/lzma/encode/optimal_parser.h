@@ -51,6 +51,7 @@ class OptimalParser {
   static constexpr uint32_t kLongestStretch = 2048;
   static constexpr int32_t kMatchesPerRefresh = 128;
   static constexpr uint32_t kFetchAhead = 12;
+  static constexpr uint32_t kRowsAhead = 128;
   static constexpr size_t kReach = kLongestStretch + kLongestMatch + 2 * kLanes;
 
   struct Node {
@@ -86,9 +87,7 @@ class OptimalParser {
       const uint8_t* const at = slice_.data + start + index;
       const uint32_t limit = std::min(kLongestMatch, end - start - index);
       const uint32_t* const candidates = slice_.candidates + start + index;
-      for (size_t table = firstFarTable_; table < tables_; ++table) {
-        prefetch(at + kFetchAhead - candidates[table * slice_.candidateStride + kFetchAhead]);
-      }
+      fetchAhead(at, candidates);
       if (resumable_[index] != kUnreached) offerResumedMatch(index, at, limit);
       if (!isWorthSearching(index)) continue;
       if (index > 0) arrive(index);
@@ -109,6 +108,15 @@ class OptimalParser {
     std::fill_n(keys_.begin(), reach_ + 1, kUnreached);
     std::fill_n(resumable_.begin(), reach_ + 1, kUnreached);
     return start + index;
+  }
+
+  INNO_ALWAYS_INLINE void fetchAhead(const uint8_t* at, const uint32_t* candidates) {
+    // The rows take turns, since a line of the cache holds 16 candidates.
+    nextRow_ = nextRow_ + 1 < tables_ ? nextRow_ + 1 : 0;
+    prefetch(candidates + nextRow_ * slice_.candidateStride + kRowsAhead);
+    for (size_t table = firstFarTable_; table < tables_; ++table) {
+      prefetch(at + kFetchAhead - candidates[table * slice_.candidateStride + kFetchAhead]);
+    }
   }
 
   // Inside a match, the next position often costs hardly more than this one. Whatever starts here could then start
@@ -165,21 +173,23 @@ class OptimalParser {
     }
 
     // Longer strings were last seen further back, so a candidate counts only if it is longer than all before it.
-    Match found[kMostTables + 2];
+    uint32_t lengths[kMostTables + 1];
+    uint32_t distances[kMostTables + 1];
     uint32_t count = 0;
     uint32_t longest = std::max(longestRepeat / 4, 1U);
     const auto tryDistance = [&](uint32_t distance) INNO_INLINED_LAMBDA {
       const uint32_t length = Vectors::commonLength(at, at - distance, limit);
-      found[count] = {length, distance};
+      lengths[count] = length;
+      distances[count] = distance;
       count += length > longest;
       longest = std::max(longest, length);
     };
     for (size_t table = 0; table < tables_; ++table) tryDistance(candidates[table * slice_.candidateStride]);
     tryDistance(inherited_);
-    if (count > 0) inherited_ = found[count - 1].distance;
+    if (count > 0) inherited_ = distances[count - 1];
 
     if (longest >= tuning_.niceLength) {
-      if (count > 0 && longest > longestRepeat / 4 + 3) return found[count - 1];
+      if (count > 0 && longest > longestRepeat / 4 + 3) return {longest, inherited_};
       return {longestRepeat / 4, node.distances[3 - longestRepeat % 4]};
     }
 
@@ -213,7 +223,8 @@ class OptimalParser {
 
     const uint32_t matchPrice = copyPrice + priceOf(model.isRepeat[state], 0);
     for (uint32_t kind = kFirstMatch; count > 0 && kind < kLiteral; ++kind) {
-      const Match match = found[--count];
+      --count;
+      const Match match = {lengths[count], distances[count]};
       node.distances[kind] = match.distance;
       offerCopy(index, at, match, prices_.matchLengths[position].data(),
                 prices_.slots[slotOf(match.distance - 1)].data(),
@@ -322,6 +333,7 @@ class OptimalParser {
   StepList& steps_;
   const size_t tables_;
   size_t firstFarTable_ = 0;
+  size_t nextRow_ = 0;
   SymbolCoder symbols_;
   Prices prices_;
   int32_t matchesUntilRefresh_ = 0;
