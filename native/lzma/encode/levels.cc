@@ -57,7 +57,9 @@ Tuning tuningFor(const EncoderSettings& settings) {
     tuning.dictionarySize = std::min(tuning.dictionarySize, lzma2DictionarySize({&code, 1}).value_or(UINT32_MAX));
   }
   const auto positionBits = static_cast<uint32_t>(std::bit_width(tuning.dictionarySize - 1));
-  for (TableShape& table : tuning.tables) table.slotBits = std::min(table.slotBits, positionBits + 1);
+  // Two slots for each position while that is cheap, and then one for every two: most strings come more than once.
+  const uint32_t enoughBits = std::max(std::min(positionBits + 1, 20U), positionBits - 1);
+  for (TableShape& table : tuning.tables) table.slotBits = std::min(table.slotBits, enoughBits - table.sparseness);
   return tuning;
 }
 
