@@ -1,5 +1,6 @@
 import type { Figures, Results } from './results'
 import { drawFrame, FAINT, label, MARGIN, OURS, PEER, WIDTH } from './svg'
+import { formatTime } from './table'
 
 const [HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [480, 76, WIDTH - 2 * MARGIN, 56, 416]
 const [GRID, MOST_STEPS, LINE_HEIGHT, LETTER_WIDTH] = ['#e6eaef', 10, 13, 7]
@@ -58,8 +59,10 @@ export function drawSizeChart(results: Results): string {
       if (level === undefined || !figures?.bytes) return []
       return { level: prefix + level, seconds: figures.median / 1000, megabytes: figures.bytes / 1e6 }
     })
-  const [ours, peer] = [pointsOf('ours', ''), pointsOf('peer', '-mx=')]
-  if (ours.length === 0) throw new Error('The results have no row pack/level-N to draw')
+  const [levels, peer] = [pointsOf('ours', ''), pointsOf('peer', '-mx=')]
+  // Level 0 only stores, and its dot would squeeze all the others into one line.
+  const [stored, ours] = [levels.find(({ level }) => level === '0'), levels.filter(({ level }) => level !== '0')]
+  if (ours.length === 0) throw new Error('The results have no row from pack/level-1 to pack/level-9 to draw')
 
   const all = [...ours, ...peer]
   const sizes = all.map(({ megabytes }) => megabytes)
@@ -91,6 +94,10 @@ export function drawSizeChart(results: Results): string {
     label(RIGHT - 12, TOP + 18, '● inno-native, by level', `text-anchor="end" ${oursStyle}`),
     label(RIGHT - 12, TOP + 36, `● 7-Zip ${results.versions['7-Zip']}`, `text-anchor="end" ${faint}`),
   ]
+  if (stored) {
+    const text = `Level 0 stores, and is off the scale: ${stored.megabytes.toFixed(0)} MB in ${formatTime(stored.seconds * 1000)}`
+    shapes.push(label(RIGHT - 12, TOP + 54, text, `font-size="12" text-anchor="end" fill="${OURS}"`))
+  }
   const title = 'Size of a 7z against the time to pack it: lower and further left is better'
   const note = 'The corpus app/, on two threads. The size axis does not start at zero.'
   return drawFrame(results, { title, note, height: HEIGHT }, shapes)
