@@ -144,7 +144,7 @@ describe('pack is all or nothing', () => {
     const [path] = writeTree(at('out'), { 'a.7z': 'old' })
     const release = hold(path)
     await assert.rejects(
-      pack([], path),
+      pack([], path, { retries: 0 }),
       (error) => error.code === 'ERR_FILE_IN_USE' && error.path === path && Array.isArray(error.processes),
     )
     release()

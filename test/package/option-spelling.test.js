@@ -86,7 +86,7 @@ describe('a misspelt option is refused, and other unknown ones are ignored', () 
     ],
     [
       'pack',
-      `${WORK} format level dictionarySize memoryLimit filter prefix mtime modes externalLinks arm64Filter password stub`,
+      `${WORK} format level dictionarySize memoryLimit filter prefix mtime modes externalLinks arm64Filter password stub retries retryDelay`,
       (options) => inno.pack([], scratch('out.tar'), options),
     ],
     [

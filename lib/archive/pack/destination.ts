@@ -5,7 +5,7 @@ import { failure, InnoNativeError, quoted } from '../../core/errors'
 import { runJob, type JobHandle } from '../../core/job'
 import { nativePatience } from '../../core/pace'
 import { onWindows } from '../../core/platform'
-import { checkRetries, fileInUseError } from '../../files/in-use'
+import { fileInUseError } from '../../files/in-use'
 import { examine } from '../../files/operations'
 import { ownFileInUseError } from '../../files/own-files'
 import { ancestryOf } from '../../files/paths'
@@ -59,7 +59,7 @@ export async function writeArchive(
       .filter((folder) => !examine(folder, 'follow'))
       .toReversed(),
     mode: isExecutable ? 0o777 : 0o666,
-    patience: nativePatience(checkRetries({})),
+    patience: nativePatience(settings),
     totalBytes,
     threads,
     memoryLimit,

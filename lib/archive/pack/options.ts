@@ -17,12 +17,13 @@ import {
   optionNames,
   outOfRange,
 } from '../../core/validate'
+import { checkRetries, type Retries } from '../../files/in-use'
 import { checkEntryPath } from './entry-path'
 import { SECONDS_FROM_1601_TO_1970, timeOf, type Time } from './item'
 import type { PackFormat, PackOptions } from './types'
 
 /** The options of one call, checked and with their defaults. */
-export interface Settings extends Call, WorkOptions, Pick<PackOptions, 'filter' | 'password' | 'stub'> {
+export interface Settings extends Call, WorkOptions, Retries, Pick<PackOptions, 'filter' | 'password' | 'stub'> {
   threads: number
   format: PackFormat
   level: number
@@ -53,6 +54,8 @@ const packOptionNames = optionNames<PackOptions>({
   arm64Filter: true,
   password: true,
   stub: true,
+  retries: true,
+  retryDelay: true,
 })
 
 const endings: Record<PackFormat, RegExp> = {
@@ -110,6 +113,7 @@ export function checkPackOptions(given: PackOptions | undefined, destination: st
   return {
     operation: 'pack',
     ...checkWorkOptions(options),
+    ...checkRetries(options),
     format,
     level: checkInteger(options.level ?? 5, 'options.level', 0, 9),
     dictionarySize: optional(options.dictionarySize, 'options.dictionarySize', (value, name) =>

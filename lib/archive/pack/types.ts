@@ -49,6 +49,10 @@ export interface PackOptions extends WorkOptions {
   password?: string | undefined
   /** For 7z: a program to put in front of the archive, as a path or as bytes. */
   stub?: string | Uint8Array | undefined
+  /** On Windows, how often to try again while the old archive is in use. The default is 4. */
+  retries?: number | undefined
+  /** Milliseconds between the tries. The default is 1,000. */
+  retryDelay?: number | undefined
 }
 
 /** Something in the source that is not in the archive, although `filter` did not refuse it. */
