@@ -2,7 +2,7 @@
 
 #include "cipher/aes.h"
 #include "codec/codecs.h"
-#include "lzma/xz_writer.h"
+#include "lzma/write/xz_writer.h"
 
 namespace inno::pack {
 namespace {
