@@ -17,7 +17,10 @@ export const pack: Command = {
     ...excludeOption,
     prefix: { value: 'PATH', help: 'a folder to put everything in' },
     mtime: { value: 'TIME', help: 'one time for every entry, such as 2024-05-01 (default: SOURCE_DATE_EPOCH, if set)' },
-    modes: { value: 'HOW', help: 'keep, or portable for only 755 and 644 (default: portable with a TIME, or else keep)' },
+    modes: {
+      value: 'HOW',
+      help: 'keep, or portable for only 755 and 644 (default: portable with a TIME, or else keep)',
+    },
     'external-links': { value: 'HOW', help: 'refuse (default), keep or skip links that lead out of DIR' },
     stub: { value: 'FILE', help: 'a program to put in front of the archive' },
     ...passwordOptions,

@@ -47,8 +47,8 @@ export class Deflater {
     const size = chunk.length
     const options = {
       level: this.settings.level,
-      // Room for all of the output saves trips to the pool.
-      chunkSize: size + (size >> 8) + constants.Z_MIN_CHUNK,
+      // Room for the usual output saves trips to the pool. More would only be garbage to collect.
+      chunkSize: Math.min(size, CHUNK_SIZE / 4) + constants.Z_MIN_CHUNK,
       // A flush ends on a whole byte, where the next chunk's output can follow.
       finishFlush: isLast ? constants.Z_FINISH : constants.Z_SYNC_FLUSH,
       ...(before && { dictionary: before.subarray(-WINDOW_SIZE) }),

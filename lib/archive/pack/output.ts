@@ -135,7 +135,8 @@ export class Output {
   /** Exactly the next `size` bytes. */
   async read(size: number): Promise<Buffer> {
     if (this.readAhead.length < size) {
-      const wanted = Math.min(this.unread, Math.max(size - this.readAhead.length, TRANSFER_SIZE))
+      // A large read takes no more than it needs, so that the next one need not be joined to a rest.
+      const wanted = size >= TRANSFER_SIZE ? size - this.readAhead.length : Math.min(this.unread, TRANSFER_SIZE)
       const more = await this.step<Buffer>({ kind: 'read', size: wanted })
       this.unread -= wanted
       this.readAhead = this.readAhead.length === 0 ? more : Buffer.concat([this.readAhead, more])
