@@ -2,11 +2,12 @@ import { archiveCommands } from './archive-commands'
 import { Arguments, commonOptions, UsageError, type Command, type Report } from './command'
 import { hashCommands } from './hash-commands'
 import { commandHelp, overview } from './help'
+import { pack } from './pack-command'
 import { ProgressBar } from './progress-bar'
 import { sourceOptions } from './source'
 import { formatJson, printable } from './text'
 
-const commands: Record<string, Command> = { ...archiveCommands, ...hashCommands }
+const commands: Record<string, Command> = { ...archiveCommands, pack, ...hashCommands }
 
 async function dispatch([name = '', ...rest]: string[], signal: AbortSignal): Promise<Report | string> {
   if (name === 'help' && rest[0] !== undefined && Object.hasOwn(commands, rest[0]))
@@ -55,6 +56,6 @@ export async function main(argv: string[], signal: AbortSignal): Promise<0 | 1 |
     const advice = adviceFor(error as Error & { code?: string }, argv[0])
     process.stderr.write(`inno-native: ${printable(message)}${suffix}\n${advice ? `${advice}\n` : ''}`)
     // The library alone knows which languages, components and encodings there are.
-    return error instanceof UsageError || code === 'ERR_INVALID_ARG_VALUE' ? 2 : 1
+    return error instanceof UsageError || code === 'ERR_INVALID_ARG_VALUE' || code === 'ERR_OUT_OF_RANGE' ? 2 : 1
   }
 }
