@@ -100,7 +100,8 @@ export class Arguments {
   time(name: string): Date | undefined {
     const text = this.text(name)
     if (text === undefined) return undefined
-    const time = /^\d+$/.test(text) ? new Date(Number(text) * 1000) : parseDate(text)
+    // 20240501 is meant as a date, and not as a moment in 1970.
+    const time = /^(?!(19|20)\d{6}$)\d+$/.test(text) ? new Date(Number(text) * 1000) : parseDate(text)
     if (time && !Number.isNaN(time.getTime())) return time
     throw new UsageError(`--${name} takes seconds since 1970 or a time such as 2024-05-01T12:30:00Z, not "${text}"`)
   }

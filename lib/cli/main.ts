@@ -33,6 +33,8 @@ async function dispatch([name = '', ...rest]: string[], signal: AbortSignal): Pr
 function adviceFor({ code, limit }: { code?: string; limit?: string }, name: string | undefined): string | undefined {
   if (code === 'ERR_USAGE') return `Try "inno-native ${name && Object.hasOwn(commands, name) ? `${name} ` : ''}--help".`
   if (code === 'ERR_PASSWORD_REQUIRED') return 'Give it with --password-file, or in INNO_NATIVE_PASSWORD.'
+  if (code === 'ERR_UNSAFE_PATH' && name === 'pack')
+    return 'To keep or skip links that lead outside, use --external-links.'
   const option = limit?.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)
   return option && Object.hasOwn(sourceOptions, option) ? `Here that option is --${option}.` : undefined
 }
@@ -56,6 +58,8 @@ export async function main(argv: string[], signal: AbortSignal): Promise<0 | 1 |
     const advice = adviceFor(error as Error & { code?: string }, argv[0])
     process.stderr.write(`inno-native: ${printable(message)}${suffix}\n${advice ? `${advice}\n` : ''}`)
     // The library alone knows which languages, components and encodings there are.
-    return error instanceof UsageError || code === 'ERR_INVALID_ARG_VALUE' || code === 'ERR_OUT_OF_RANGE' ? 2 : 1
+    if (error instanceof UsageError || code === 'ERR_INVALID_ARG_VALUE') return 2
+    // The other commands were released with status 1 for this.
+    return code === 'ERR_OUT_OF_RANGE' && argv[0] === 'pack' ? 2 : 1
   }
 }

@@ -1,10 +1,9 @@
-import { pack as packFolder, type PackFormat, type PackOptions } from '..'
+import { pack as packFolder, type PackOptions } from '..'
+import { formatByName, packFormats } from '../archive/pack/formats'
 import { UsageError, type Command } from './command'
 import { excludeOption, exclusionFilter } from './exclude'
 import { givenPassword, passwordOptions } from './password'
 import { formatBytes, formatLines, formatTotals } from './text'
-
-const FORMATS: readonly PackFormat[] = ['7z', 'tar.xz', 'tar.gz', 'tar', 'zip']
 
 export const pack: Command = {
   operands: 'DIR -o ARCHIVE',
@@ -12,7 +11,7 @@ export const pack: Command = {
   details: "The ending of ARCHIVE's name gives its format, unless --format does. Only 7z takes a password or a stub.",
   options: {
     output: { short: 'o', value: 'ARCHIVE', help: 'the file to write; one that exists is replaced' },
-    format: { value: 'NAME', help: FORMATS.join(', ') },
+    format: { value: 'NAME', help: packFormats.join(', ') },
     level: { value: 'N', help: 'from 0, the fastest, to 9, the smallest (default: 5)' },
     ...excludeOption,
     prefix: { value: 'PATH', help: 'a folder to put everything in' },
@@ -35,7 +34,7 @@ export const pack: Command = {
     if (archive === '-') throw new UsageError('-o takes a file, because an archive cannot go to standard output')
     const options: PackOptions = {
       ...work,
-      format: args.choice('format', FORMATS),
+      format: args.choice('format', packFormats),
       level: args.count('level', 0, 9),
       filter: exclusionFilter(args),
       prefix: args.text('prefix'),
@@ -47,6 +46,9 @@ export const pack: Command = {
       arm64Filter: args.has('arm64-filter'),
       memoryLimit: args.size('memory-limit'),
       password: await givenPassword(args, work.signal),
+    }
+    if (options.password !== undefined && (options.format ?? formatByName(archive) ?? '7z') !== '7z') {
+      throw new UsageError('Only 7z takes a password, and one was given by an option or in INNO_NATIVE_PASSWORD')
     }
     const result = await packFolder(folder, archive, options)
     // The password may have come from the environment, unnoticed.

@@ -47,6 +47,12 @@ export interface CompressContext extends PipelineContext {
 
 const checkDictionarySize = (value: unknown, name: string): number => checkInteger(value, name, 4 << 10, 256 << 20)
 
+/** The options that `pack` has too. */
+export const checkEncoderOptions = ({ level, dictionarySize }: Pick<CompressOptions, 'level' | 'dictionarySize'>) => ({
+  level: checkInteger(level ?? 5, 'options.level', 0, 9),
+  dictionarySize: optional(dictionarySize, 'options.dictionarySize', checkDictionarySize),
+})
+
 export const wrongSize = (size: number, actual: number | string): TypeError =>
   invalidValue('options.size', `the size of the input, which is ${actual} bytes`, size)
 
@@ -61,8 +67,7 @@ export function checkCompressOptions(
   if (size !== undefined && length !== undefined && size !== length) throw wrongSize(size, length)
   const encoding = {
     format: formats.indexOf(checkOneOf(options.format ?? 'xz', 'options.format', formats)),
-    level: checkInteger(options.level ?? 5, 'options.level', 0, 9),
-    dictionarySize: optional(options.dictionarySize, 'options.dictionarySize', checkDictionarySize),
+    ...checkEncoderOptions(options),
     size: size ?? length,
   }
   return { operation, encoding, ...checkWorkOptions(options), ...checkLimits({ memoryLimit: options.memoryLimit }) }

@@ -98,7 +98,8 @@ describe('command line: pack', function () {
       [[1, 'ENOENT'], 'in', '-o', 'a.7z', '--stub=absent'],
       [[1, 'ERR_LIMIT_EXCEEDED'], 'in', '-o', 'a.7z', '--memory-limit=1K'],
       [[2, 'ERR_INVALID_ARG_VALUE'], 'in', '-o', 'a.7z', '--password-file=empty'],
-      [[2, 'ERR_INVALID_ARG_VALUE'], 'in', '-o', 'a.zip', '-p', 'secret'],
+      [[2, 'ERR_USAGE'], 'in', '-o', 'a.zip', '-p', 'secret'],
+      [[2, 'ERR_USAGE'], 'in', '-o', 'a.7z', '--mtime=20240501'],
       [[2, 'ERR_INVALID_ARG_VALUE'], 'in', '-o', 'a.rar'],
       [[2, 'ERR_OUT_OF_RANGE'], 'in', '-o', 'a.7z', '--dictionary-size=1G'],
     ]) {

@@ -113,6 +113,25 @@ describe('pack is all or nothing', () => {
     )
   })
 
+  it('never replaces a file that it was given as a source or as the stub', async () => {
+    writeTree(at('out'), { 'a.7z': 'the only copy' })
+    const [path, code] = [at('out', 'a.7z'), 'ERR_INVALID_ARG_VALUE']
+    await assert.rejects(pack([{ path: 'a', source: path }], path), { code, message: /a source/ })
+    await assert.rejects(pack([], path, { stub: path }), { code, message: /the stub/ })
+    if (!isWindows) {
+      fs.symlinkSync(path, at('link'))
+      await assert.rejects(pack([{ path: 'a', source: at('link') }], path), { code })
+    }
+    assert.deepEqual(describeTree(at('out')), { 'a.7z': 'the only copy' })
+  })
+
+  it('refuses a stub that holds an archive, which would hide the new one', async () => {
+    await pack([{ path: 'old' }], at('setup'), { stub: Buffer.from('#!/bin/sh\n') })
+    for (const stub of [at('setup'), fs.readFileSync(at('setup'))]) {
+      await assertFails([], '7z', { stub }, { code: 'ERR_INVALID_ARG_VALUE', message: /7z archive already/ })
+    }
+  })
+
   it('names a file that it may not read', async function () {
     needUnix(this)
     const user = needUnelevated(this)

@@ -154,6 +154,7 @@ describe('what pack takes', () => {
       [type, 5, 'a.7z'],
       [type, [null], 'a.7z'],
       [type, [{ path: 'a', data: 5 }], 'a.7z'],
+      [type, [{ path: 'a', source: undefined }], 'a.7z'],
       [value, [{ path: 'a', data: '', source: 'b' }], 'a.7z'],
       [range, [{ path: 'a', mode: -1 }], 'a.7z'],
       [value, [], 'a.rar'],

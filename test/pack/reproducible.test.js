@@ -31,7 +31,9 @@ describe('pack with one time for every entry', () => {
     const umask = isWindows ? undefined : process.umask(0o077)
     writeTree(at('two'), Object.fromEntries(files.toReversed()))
     if (!isWindows) process.umask(umask)
-    const listed = files.toReversed().map(([path, data]) => ({ path, data: data ?? undefined }))
+    const listed = files
+      .toReversed()
+      .map(([path, data]) => (data === null || data === undefined ? { path } : { path, data }))
 
     for (const format of formats) {
       const digestOf = async (source, options) => (await pack(source, at(`a.${format}`), options)).sha256

@@ -1,10 +1,11 @@
 // From the caller's source to the entries of the archive, in the order of their tree.
-import { basename, dirname, join } from 'node:path'
+import { basename } from 'node:path'
 import { failure, quoted } from '../../core/errors'
 import { chunksOf, Pacer } from '../../core/pace'
-import { below, pathKey, samePath } from '../../files/paths'
-import { plainFs } from '../../files/plain-fs'
+import { examine } from '../../files/operations'
+import { below, pathKey } from '../../files/paths'
 import { hasRole } from '../../files/temporary-names'
+import { isDestination, refuseToReplace } from './destination'
 import type { ListedEntry } from './entries'
 import { unsafeEntry } from './entry-path'
 import { joinPaths, parentOf, type Item } from './item'
@@ -25,19 +26,11 @@ const FOLDERS_PER_JOB = 256
 
 const SPECIAL_FILE = 'it is a socket, a FIFO or a device'
 
-/** The path with the links on the way to it followed. */
-function realPlaceOf(path: string): string {
-  try {
-    return join(plainFs.realpathSync.native(dirname(path)), basename(path))
-  } catch {
-    return path
-  }
-}
-
 class Collector {
   readonly selection: Selection
   private readonly pacer: Pacer
   private readonly archiveName: string
+  private readonly replacesFile: boolean
   private open: OpenFolder[] = []
 
   constructor(
@@ -47,6 +40,7 @@ class Collector {
     this.selection = new Selection(settings)
     this.pacer = new Pacer(settings.signal)
     this.archiveName = pathKey(basename(destination))
+    this.replacesFile = examine(destination, 'follow') !== undefined
   }
 
   async addAll(entries: readonly ListedEntry[]): Promise<void> {
@@ -70,6 +64,7 @@ class Collector {
     if (found && path === '' && found.kind !== 'folder') {
       throw failure(this.settings, 'ENOTDIR', `Cannot pack the contents of ${quoted(source)}: it is no folder`, source)
     }
+    if (found?.kind === 'file' && this.replacesFile) refuseToReplace(source, 'a source', this.destination)
     if (found) return this.addFound(path, { ...found, name: basename(source) }, source, '', entry)
     if (!data && !linkTarget && this.selection.has(path)) throw unsafeEntry(path, 'is given twice')
     const item = plainItem(path, data ? 'file' : linkTarget ? 'symlink' : 'directory', this.settings.defaultTime)
@@ -94,8 +89,7 @@ class Collector {
     if (name.startsWith('.inno-native-') && hasRole(name, 'new'))
       return 'it is the temporary file of an unfinished call'
     if (pathKey(name) !== this.archiveName) return undefined
-    const isArchive = samePath(realPlaceOf(relative ? below(root, relative) : root), realPlaceOf(this.destination))
-    return isArchive ? 'it is the archive itself' : undefined
+    return relative && isDestination(below(root, relative), this.destination) ? 'it is the archive itself' : undefined
   }
 }
 

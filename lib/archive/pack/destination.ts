@@ -1,14 +1,16 @@
 // Where the archive goes: it is written beside its destination, flushed, and then renamed.
-import { dirname } from 'node:path'
+import { basename, dirname, join } from 'node:path'
 import { loadAddon } from '../../core/addon'
 import { failure, InnoNativeError, quoted } from '../../core/errors'
 import { runJob, type JobHandle } from '../../core/job'
 import { nativePatience } from '../../core/pace'
 import { onWindows } from '../../core/platform'
+import { invalidValue } from '../../core/validate'
 import { fileInUseError } from '../../files/in-use'
 import { examine } from '../../files/operations'
 import { ownFileInUseError } from '../../files/own-files'
-import { ancestryOf } from '../../files/paths'
+import { ancestryOf, samePath } from '../../files/paths'
+import { plainFs } from '../../files/plain-fs'
 import { nameBeside } from '../../files/temporary-names'
 import type { Settings } from './options'
 import { Output, type OutputRequest } from './output'
@@ -31,6 +33,26 @@ export function checkDestination(destination: string, settings: Settings): void 
   if (kind === 'file') return
   const [code, what] = kind === 'folder' ? (['EISDIR', 'a folder'] as const) : (['EINVAL', 'not a file'] as const)
   throw failure(settings, code, `Cannot write the archive ${quoted(destination)}: it is ${what}`, destination)
+}
+
+function realPathOf(path: string): string {
+  try {
+    return plainFs.realpathSync.native(path)
+  } catch {
+    return path
+  }
+}
+
+/** A link at the end is not followed, since the archive replaces the link. */
+const placeOf = (path: string): string => join(realPathOf(dirname(path)), basename(path))
+
+export const isDestination = (path: string, destination: string): boolean =>
+  samePath(placeOf(path), placeOf(destination))
+
+/** A file that the caller named as input may be the only copy. */
+export function refuseToReplace(input: string, role: string, destination: string): void {
+  if (!isDestination(realPathOf(input), destination) && !isDestination(input, destination)) return
+  throw invalidValue('destination', `a file that is not also ${role}`, destination)
 }
 
 /** Puts the caller's path in the place of our temporary one, and names who holds a file. */

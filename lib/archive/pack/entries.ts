@@ -68,6 +68,11 @@ function checkEntry(entry: PackEntry, name: string): ListedEntry {
   if ([source, data, linkTarget].filter((each) => each !== undefined).length > 1) {
     throw invalidValue(name, 'an entry with only one of source, data and linkTarget', entry)
   }
+  // Such as a variable that was never set. Taking that for a folder would leave a file out.
+  const unset = ['source', 'data', 'linkTarget'].find((key) => key in entry)
+  if (unset && (source ?? data ?? linkTarget) === undefined && !/[/\\]$/.test(entry.path)) {
+    throw invalidType(`${name}.${unset}`, 'set, or else left out for a folder', undefined)
+  }
   if (linkTarget && !isUnicode(linkTarget)) throw unsafeEntry(path, 'has a target that is not valid Unicode')
   // The bits of the type, which `fs.Stats` has too, say nothing new.
   const mode = optional(entry.mode, `${name}.mode`, (value, what) => checkInteger(value, what, 0, 0o177777) & 0o7777)

@@ -1,17 +1,17 @@
 import { resolve } from 'node:path'
-import { attemptAsync, failure, quoted, throwIfAborted } from '../../core/errors'
+import { attemptAsync, throwIfAborted } from '../../core/errors'
 import { Pacer } from '../../core/pace'
-import { onWindows } from '../../core/platform'
 import { checkPath } from '../../core/validate'
 import { collect } from './collect'
 import { checkDestination, writeArchive } from './destination'
-import { checkEntries, pieceOfCaller } from './entries'
-import type { Item, Piece } from './item'
+import { checkEntries } from './entries'
+import type { Item } from './item'
 import { mayGetFilter } from './layout'
 import { modeDependsOnContent, settleMode } from './modes'
-import { examineSources, identifyPrograms } from './native'
+import { identifyPrograms } from './native'
 import { checkPackOptions, type Settings } from './options'
 import type { Output } from './output'
+import { findStub } from './stub'
 import type { PackEntry, PackFormat, PackOptions, PackResult } from './types'
 
 type Writer = (items: Item[], output: Output, settings: Settings) => Promise<void>
@@ -22,19 +22,6 @@ const writers: Record<PackFormat, () => Writer> = {
   'tar.gz': () => (require('./gzip') as typeof import('./gzip')).writeTarGz,
   tar: () => (require('./tar') as typeof import('./tar')).writeTar,
   zip: () => (require('./zip') as typeof import('./zip')).writeZip,
-}
-
-async function findStub(settings: Settings): Promise<{ piece: Piece; isExecutable: boolean } | undefined> {
-  const { stub } = settings
-  if (stub === undefined) return undefined
-  if (typeof stub !== 'string') {
-    return { piece: { ...pieceOfCaller(stub, 'options.stub'), countsAsProgress: false }, isExecutable: true }
-  }
-  const { kind, size, stamp, mode } = (await examineSources([stub], settings))[0]!
-  if (kind !== 'file') {
-    throw failure(settings, kind === 'folder' ? 'EISDIR' : 'EINVAL', `The stub ${quoted(stub)} is not a file`, stub)
-  }
-  return { piece: { size, file: { root: stub, relative: '', stamp } }, isExecutable: onWindows || (mode & 0o111) !== 0 }
 }
 
 /** Finds the programs, where that matters, and settles the modes. */
@@ -61,7 +48,7 @@ export function pack(
     const entries = await checkEntries(source, settings)
     throwIfAborted(settings.signal)
     checkDestination(target, settings)
-    const stub = await findStub(settings)
+    const stub = await findStub(target, settings)
     const { items, skipped } = await collect(entries, target, settings)
     await inspect(items, settings)
 

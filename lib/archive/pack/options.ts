@@ -1,11 +1,11 @@
 import { resolve } from 'node:path'
 import { types } from 'node:util'
+import { checkEncoderOptions } from '../../codec/compress-options'
 import { checkLimits } from '../../core/limits'
 import { checkWorkOptions, type Call, type WorkOptions } from '../../core/options'
 import {
   checkBoolean,
   checkFunction,
-  checkInteger,
   checkOneOf,
   checkOptions,
   checkPath,
@@ -19,6 +19,7 @@ import {
 } from '../../core/validate'
 import { checkRetries, type Retries } from '../../files/in-use'
 import { checkEntryPath } from './entry-path'
+import { formatByName, packFormats } from './formats'
 import { SECONDS_FROM_1601_TO_1970, timeOf, type Time } from './item'
 import type { PackFormat, PackOptions } from './types'
 
@@ -58,15 +59,6 @@ const packOptionNames = optionNames<PackOptions>({
   retryDelay: true,
 })
 
-const endings: Record<PackFormat, RegExp> = {
-  '7z': /\.7z$/i,
-  'tar.xz': /\.(tar\.xz|txz)$/i,
-  'tar.gz': /\.(tar\.gz|tgz)$/i,
-  tar: /\.tar$/i,
-  zip: /\.zip$/i,
-}
-const formats = Object.keys(endings) as PackFormat[]
-
 const END_OF_9999 = 253_402_300_800_000
 
 export function checkTime(value: unknown, name: string): Time {
@@ -84,8 +76,8 @@ function sourceDateEpoch(): Time | undefined {
 }
 
 function chooseFormat({ format, stub }: PackOptions, destination: string): PackFormat {
-  if (format !== undefined) return checkOneOf(format, 'options.format', formats)
-  const named = formats.find((each) => endings[each].test(destination)) ?? (stub === undefined ? undefined : '7z')
+  if (format !== undefined) return checkOneOf(format, 'options.format', packFormats)
+  const named = formatByName(destination) ?? (stub === undefined ? undefined : '7z')
   if (named) return named
   const expected = 'a name that ends in .7z, .tar.xz, .tar.gz, .tar or .zip, unless the option "format" is given'
   throw invalidValue('destination', expected, destination)
@@ -115,10 +107,7 @@ export function checkPackOptions(given: PackOptions | undefined, destination: st
     ...checkWorkOptions(options),
     ...checkRetries(options),
     format,
-    level: checkInteger(options.level ?? 5, 'options.level', 0, 9),
-    dictionarySize: optional(options.dictionarySize, 'options.dictionarySize', (value, name) =>
-      checkInteger(value, name, 4 << 10, 256 << 20),
-    ),
+    ...checkEncoderOptions(options),
     memoryLimit: checkLimits({ memoryLimit: options.memoryLimit }).memoryLimit,
     filter: optional(options.filter, 'options.filter', checkFunction),
     prefix: checkEntryPath(checkText(options.prefix ?? '', 'options.prefix')),
