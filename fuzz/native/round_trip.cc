@@ -51,7 +51,7 @@ class RoundTrip final : public Reader {
     if ((pass.mode & kGrown) == kGrown) grow(data_, size_t{payload[3]} << 14);
     settings_.level = payload[0] % 10;
     settings_.dictionarySize = (kSmallestEncoderDictionary << (payload[1] % 11)) + payload[1] / 11 * 111;
-    settings_.content = static_cast<Content>(payload[2] % 3);
+    settings_.content = static_cast<Content>(payload[2] % 2);
     if ((pass.mode & kSizeIsKnown) != 0) settings_.size = data_.size();
     try {
       const Bytes packed = readAll(*openEncoder());

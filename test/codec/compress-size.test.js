@@ -31,6 +31,8 @@ const inputs = {
   '32-byte records that recur': records(32, 2048),
   'copies of noise with every 40th byte changed': editedCopies(40),
   'copies of noise with every 200th byte changed': editedCopies(200),
+  'records of 64 random bytes and 64 digits': () =>
+    generate((at) => (at % 128 < 64 ? noise[at] : 48 + (noise[at] % 10))),
   base64: () => Buffer.from(noise.toString('base64')),
   'noise and text': () => shapes['noise and text'](SIZE),
 }

@@ -33,7 +33,6 @@ std::optional<BranchFilter> branchFilterOf(Filter filter) {
 
 EncoderSettings settingsFor(const Part& part, EncoderSettings settings) {
   settings.size = sizeOf(part.pieces);
-  if (part.filter == Filter::kX86 || part.filter == Filter::kBcj2) settings.content = Content::kX86Code;
   if (part.filter == Filter::kArm64) settings.content = Content::kFourByteWords;
   return settings;
 }

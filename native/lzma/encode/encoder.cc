@@ -30,8 +30,8 @@ unsigned searchesAtOnce(unsigned threads) { return threads == 1 ? 1 : threads + 
 unsigned slicesAtOnce(unsigned threads) { return threads == 1 ? 1 : 2 * threads + 2; }
 
 uint64_t encoderMemory(const Tuning& tuning, uint64_t runSize, unsigned threads) {
-  // The input and the output, and a step for every fourth byte.
-  const uint64_t sliceMemory = uint64_t{tuning.sliceSize} * (2 + sizeof(Step) / 4);
+  // The input and the output, and a step for every second byte.
+  const uint64_t sliceMemory = uint64_t{tuning.sliceSize} * (2 + sizeof(Step) / 2);
   return Slicer::memoryFor(tuning, runSize) + Survey::memoryFor(tuning) + MatchFinder::memoryFor(tuning) +
          uint64_t{searchesAtOnce(threads)} * candidateMemory(tuning) + slicesAtOnce(threads) * sliceMemory;
 }
@@ -93,12 +93,12 @@ class Encoder final : public Reader {
     task_.throwIfCancelled();
     if (failure_) std::rethrow_exception(failure_);
     if (writing_.done > first_) {
-      const Work work = std::move(queue_.front());
+      Work work = std::move(queue_.front());
       queue_.pop_front();
       ++first_;
       held.unlock();
-      output_ = work.slice.output;
-    } else if (!slicer_.ended() && queue_.size() < slicesAtOnce(threads_)) {
+      output_ = std::move(work.slice.output);
+    } else if (!slicer_.ended() && !slicer_.needsWindowBack() && queue_.size() < slicesAtOnce(threads_)) {
       held.unlock();
       readSlice();
     } else if (queue_.empty()) {
@@ -158,7 +158,10 @@ class Encoder final : public Reader {
   bool runOneStage(Task::Lock& held) {
     const uint64_t read = first_ + queue_.size();
     if (!writing_.busy && writing_.done < read && workOf(writing_.done).parsed) {
-      runInOrder(held, writing_, [this](Work& work) { writer_->write(work.slice); });
+      runInOrder(held, writing_, [this](Work& work) {
+        writer_->write(work.slice);
+        work.slice.steps = std::vector<Step>();
+      });
       return true;
     }
     if (!surveying_.busy && surveying_.done < read && searches_ < searchesAtOnce(threads_)) {
@@ -174,7 +177,10 @@ class Encoder final : public Reader {
     const uint64_t found = std::min_element(finders_.begin(), finders_.end(), slowest)->done;
     if (parsesStarted_ < found) {
       Work& work = workOf(parsesStarted_++);
-      runUnlocked(held, [&] { parse(work.slice, tuning_); });
+      runUnlocked(held, [&] {
+        parse(work.slice, tuning_);
+        writer_->prepare(work.slice);
+      });
       work.parsed = true;
       spareCandidates_.push_back(std::move(work.candidates));
       --searches_;
@@ -248,7 +254,7 @@ class Encoder final : public Reader {
 
 ReaderPtr makeLzma2Encoder(ReaderPtr input, const EncoderSettings& settings, const EncodeContext& context) {
   return std::make_unique<lzma::Encoder>(std::move(input), settings, encoderRunSize(settings),
-                                         lzma::makeLzma2Writer(encoderProperties(settings)), context);
+                                         lzma::makeLzma2Writer(lzma::tuningFor(settings)), context);
 }
 
 ReaderPtr makeLzmaEncoder(ReaderPtr input, const EncoderSettings& settings, EndMarker marker,

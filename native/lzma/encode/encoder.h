@@ -14,12 +14,12 @@ inline constexpr uint32_t kSmallestEncoderDictionary = uint32_t{4} << 10;
 inline constexpr uint32_t kLargestEncoderDictionary = uint32_t{256} << 20;
 
 // What a branch filter in front of the encoder says about the data. It decides the literal and position bits.
-enum class Content { kGeneral, kX86Code, kFourByteWords };
+enum class Content { kGeneral, kFourByteWords };
 
 struct EncoderSettings {
   unsigned level = 5;                      // 0 to 9
   std::optional<uint32_t> dictionarySize;  // between the two bounds above; by default the level's
-  std::optional<uint64_t> size;            // of the input, if known. It saves memory; a wrong one is harmless.
+  std::optional<uint64_t> size;            // of the input, if known. It saves memory. A wrong one still decodes.
   Content content = Content::kGeneral;
 };
 

@@ -73,11 +73,13 @@ uint8_t lzma2PropertyByte(const EncoderSettings& settings) { return lzma::dictio
 
 uint64_t encoderRunSize(const EncoderSettings& settings) {
   const uint64_t dictionary = settings.dictionarySize.value_or(lzma::levelRow(settings.level).dictionarySize);
-  const uint64_t longest = std::max<uint64_t>(2 * dictionary, 8 * lzma::kMiB);
+  // A run starts on a whole instruction, since each .xz block has a branch filter of its own.
+  constexpr uint64_t kAlignment = 16;
+  const uint64_t longest = std::max(2 * dictionary / kAlignment * kAlignment, uint64_t{8} * lzma::kMiB);
   const uint64_t size = settings.size.value_or(0);
   if (size <= longest) return longest;
   const uint64_t runs = (size - 1) / longest + 1;
-  return (size - 1) / runs + 1;
+  return ((size - 1) / (runs * kAlignment) + 1) * kAlignment;
 }
 
 }  // namespace inno

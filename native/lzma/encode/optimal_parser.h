@@ -308,7 +308,8 @@ class OptimalParser {
       }
     }
     Learner learner;
-    for (uint32_t offset = start; edge-- != path_.data(); offset += edge->length) {
+    for (uint32_t offset = start; edge != path_.data(); offset += edge->length) {
+      --edge;
       if (edge->distance == 0) {
         symbols_.literal(learner, slice_.data + offset);
       } else {

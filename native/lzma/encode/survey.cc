@@ -22,14 +22,15 @@ uint32_t anchorSlotBits(const Tuning& tuning) {
 // still shows.
 bool looksLikeNoise(const uint8_t* piece) {
   constexpr uint32_t kStrip = 32;
-  constexpr uint32_t kStride = 128;
-  constexpr uint32_t kSamples = kPieceSize / kStride * kStrip;
+  constexpr uint32_t kStride = 127;  // a prime, so that the strips meet every part of a record
+  constexpr uint32_t kStrips = kPieceSize / kStride;
+  constexpr uint32_t kSamples = kStrips * kStrip;
   constexpr uint32_t kPairs = kSamples * (kSamples - 1) / 2;
   std::array<uint16_t, 256> alone{};
   std::array<uint16_t, 4096> inContext{};
   uint32_t equalAlone = 0;
   uint32_t equalInContext = 0;
-  for (const uint8_t* strip = piece; strip < piece + kPieceSize; strip += kStride) {
+  for (const uint8_t* strip = piece; strip < piece + size_t{kStrips} * kStride; strip += kStride) {
     for (uint32_t i = 1; i <= kStrip; ++i) {
       equalAlone += alone[strip[i]]++;
       equalInContext += inContext[(strip[i - 1] & 0xF0U) * 16 + strip[i]]++;

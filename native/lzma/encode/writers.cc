@@ -53,6 +53,7 @@ class Lzma2Writer final : public Writer {
       symbols_ = SymbolCoder(properties_);
       resetsDictionary_ = resetsModel_ = true;
     }
+    slice.output.reserve(slice.size + slice.size / 1024);
     for (Unwritten rest(slice); rest.step != rest.end;) {
       if (rest.isNoise()) {
         store(slice.output, {rest.at, rest.step->length});
@@ -106,8 +107,22 @@ class Lzma2Writer final : public Writer {
   SymbolCoder symbols_;
   SymbolCoder saved_;  // as it was before the chunk, for when that turns out better stored
   Bytes chunk_ = Bytes(kLargestChunk);
-  bool resetsDictionary_ = true;
+  bool resetsDictionary_ = false;
   bool resetsModel_ = true;
+};
+
+// After a fast parser, range-coding is a third of the work, and one thread would hold up all the others. So each slice
+// starts with a fresh model.
+class ParallelLzma2Writer final : public Writer {
+ public:
+  explicit ParallelLzma2Writer(Properties properties) : properties_(properties) {}
+
+  void prepare(Slice& slice) const override { std::make_unique<Lzma2Writer>(properties_)->write(slice); }
+  void write(Slice& /*slice*/) override {}
+  Bytes finish() override { return {0}; }
+
+ private:
+  const Properties properties_;
 };
 
 class LzmaWriter final : public Writer {
@@ -152,7 +167,10 @@ class LzmaWriter final : public Writer {
 
 }  // namespace
 
-std::unique_ptr<Writer> makeLzma2Writer(Properties properties) { return std::make_unique<Lzma2Writer>(properties); }
+std::unique_ptr<Writer> makeLzma2Writer(const Tuning& tuning) {
+  if (tuning.parser == Parser::kOptimal) return std::make_unique<Lzma2Writer>(tuning.properties);
+  return std::make_unique<ParallelLzma2Writer>(tuning.properties);
+}
 
 std::unique_ptr<Writer> makeLzmaWriter(Properties properties, EndMarker marker) {
   return std::make_unique<LzmaWriter>(properties, marker);
