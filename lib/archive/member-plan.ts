@@ -15,13 +15,16 @@ class PlanWriter {
   private reserve(count: number): number {
     const start = this.size
     this.size += count
-    if (this.size > this.buffer.length) {
-      const larger = Buffer.allocUnsafeSlow(2 * this.size)
-      this.buffer.copy(larger, 0, 0, start)
-      this.buffer = larger
-      this.view = new DataView(larger.buffer)
-    }
+    if (this.size > this.buffer.length) this.grow()
     return start
+  }
+
+  /** Apart from `reserve`, which V8 inlines dozens of times. Compiling that competes with the decoder for a core. */
+  private grow(): void {
+    const larger = Buffer.allocUnsafeSlow(2 * this.size)
+    this.buffer.copy(larger)
+    this.buffer = larger
+    this.view = new DataView(larger.buffer)
   }
 
   number(value = NaN): void {

@@ -166,6 +166,7 @@ class CutReader final : public Reader {
  public:
   CutReader(ReaderPtr input, uint64_t size) : input_(std::move(input)), cursor_(*input_), slice_(cursor_, size) {}
 
+  void startEarly() override { input_->startEarly(); }
   ByteView next() override { return slice_.next(); }
 
  private:
@@ -179,6 +180,7 @@ class OwningReader final : public Reader {
  public:
   OwningReader(std::unique_ptr<Input> input, ReaderPtr reader) : input_(std::move(input)), reader_(std::move(reader)) {}
 
+  void startEarly() override { reader_->startEarly(); }
   ByteView next() override { return reader_->next(); }
 
  private:

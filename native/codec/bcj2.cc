@@ -97,6 +97,8 @@ class Decoder final : public Reader {
         jumps_(*inputs_[2]),
         choices_(*inputs_[3]) {}
 
+  void startEarly() override { inputs_[0]->startEarly(); }
+
   ByteView next() override {
     const ByteView code = code_.peek();
     uint8_t* const output = buffer_.data();

@@ -39,9 +39,14 @@ class ParallelReader final : public Reader {
     Task::Lock held = task_.lock();
     if (!current_.empty()) spare_.push_back(std::exchange(current_, {}));
     while (front_ < segments_.count) {
-      task_.wait(held, [&] { return !queues_.empty() && (!queues_[0].pieces.empty() || queues_[0].ended); });
+      task_.wait(held, [&] { return !queues_.empty() && queues_[0].hasNews(); });
       Queue& queue = queues_[0];
       task_.notify();
+      if (!queue.lent.empty()) {
+        const ByteView piece = queue.lent.front();
+        queue.lent.pop_front();
+        return piece;
+      }
       if (!queue.pieces.empty()) {
         current_ = std::move(queue.pieces.front());
         queue.pieces.pop_front();
@@ -49,6 +54,11 @@ class ParallelReader final : public Reader {
         return current_;
       }
       if (queue.failure) std::rethrow_exception(queue.failure);
+      if (ReaderPtr lender = std::move(queue.lender)) {
+        held.unlock();  // a reader may take the lock as it goes
+        lender.reset();
+        held.lock();
+      }
       queues_.pop_front();
       ++front_;
     }
@@ -59,8 +69,13 @@ class ParallelReader final : public Reader {
   struct Queue {
     std::deque<Bytes> pieces;
     uint64_t bytes = 0;
+    // In place of those, for a reader that keeps its pieces. It is handed over when it has ended.
+    std::deque<ByteView> lent;
+    ReaderPtr lender;
     bool ended = false;
     std::exception_ptr failure;
+
+    bool hasNews() const { return !pieces.empty() || !lent.empty() || ended; }
   };
 
   void work() {
@@ -85,15 +100,26 @@ class ParallelReader final : public Reader {
     ReaderPtr reader;  // outlives the catch, so that it does not take the failure for the whole task's
     try {
       reader = segments_.open(index);
-      for (ByteView piece = reader->next(); !piece.empty() && push(index, queue, piece);) piece = reader->next();
+      for (ByteView piece = reader->next(); !piece.empty(); piece = reader->next()) {
+        if (!(reader->keepsPieces() ? lend(queue, piece) : push(index, queue, piece))) break;
+      }
     } catch (...) {
       failure = std::current_exception();
     }
-    reader.reset();
+    if (reader && !reader->keepsPieces()) reader.reset();
     const Task::Lock held = task_.lock();
+    queue.lender = std::move(reader);
     queue.ended = true;
     queue.failure = std::move(failure);
     task_.notify();
+  }
+
+  bool lend(Queue& queue, ByteView piece) {
+    const Task::Lock held = task_.lock();
+    task_.throwIfCancelled();
+    queue.lent.push_back(piece);
+    task_.notify();
+    return !stopping_;
   }
 
   bool push(size_t index, Queue& queue, ByteView piece) {

@@ -22,6 +22,9 @@ class Reader {
 
   // A step that works on threads of its own starts them now, and not at the first next().
   virtual void startEarly() {}
+
+  // Whether every piece stays valid for as long as the reader lives, so that a queue need not copy it.
+  virtual bool keepsPieces() const { return false; }
 };
 
 using ReaderPtr = std::unique_ptr<Reader>;

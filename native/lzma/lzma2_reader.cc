@@ -8,6 +8,8 @@ namespace {
 
 constexpr lzma::Properties kLargestProperties{4, 0, 0};
 
+constexpr uint64_t kLargestKeptRun = uint64_t{128} << 20;
+
 struct Chunk {
   static constexpr size_t kLongestHeader = 6;
 
@@ -47,7 +49,11 @@ uint32_t dictionaryOf(ByteView properties, std::optional<uint64_t> size) {
 
 class Lzma2Reader final : public Reader {
  public:
-  Lzma2Reader(Cursor& cursor, uint32_t dictionarySize) : cursor_(cursor), window_(dictionarySize) {}
+  // With `kept`, the input is a single run of that size, and the window holds it whole.
+  Lzma2Reader(Cursor& cursor, uint32_t dictionarySize, uint32_t kept = 0)
+      : cursor_(cursor), window_(dictionarySize, kept), keepsPieces_(kept > 0) {}
+
+  bool keepsPieces() const override { return keepsPieces_; }
 
   ByteView next() override { return next(UINT64_MAX); }
 
@@ -78,6 +84,7 @@ class Lzma2Reader final : public Reader {
     ended_ = chunk_.isEnd();
     if (ended_) return;
     if (chunk_.resetsDictionary()) {
+      if (keepsPieces_ && hasDictionary_) throwCorrupt("The LZMA2 data changed while it was read");
       window_.reset();
       hasDictionary_ = true;
       properties_.reset();
@@ -107,6 +114,7 @@ class Lzma2Reader final : public Reader {
 
   Cursor& cursor_;
   lzma::Window window_;
+  const bool keepsPieces_;
   lzma::Decoder decoder_;
   Chunk chunk_;  // its sizes count down
   std::optional<lzma::Properties> properties_;
@@ -116,8 +124,15 @@ class Lzma2Reader final : public Reader {
 
 class RawLzma2Reader final : public Reader {
  public:
-  RawLzma2Reader(ReaderPtr input, uint32_t dictionarySize, std::optional<uint64_t> size, Ending ending)
-      : input_(std::move(input)), cursor_(*input_), chunks_(cursor_, dictionarySize), left_(size), ending_(ending) {}
+  RawLzma2Reader(ReaderPtr input, uint32_t dictionarySize, std::optional<uint64_t> size, Ending ending,
+                 uint32_t kept = 0)
+      : input_(std::move(input)),
+        cursor_(*input_),
+        chunks_(cursor_, dictionarySize, kept),
+        left_(size),
+        ending_(ending) {}
+
+  bool keepsPieces() const override { return chunks_.keepsPieces(); }
 
   ByteView next() override {
     const bool stopsAtSize = ending_ == Ending::kAtSize && left_;
@@ -145,6 +160,7 @@ class RawLzma2Reader final : public Reader {
 struct Run {
   uint64_t offset = 0;
   uint64_t size = 0;
+  uint64_t resets = 0;  // short runs are joined
 };
 
 // Hops from one chunk header to the next. Damage ends the search, and the last run's decoder then reports it.
@@ -166,11 +182,13 @@ std::vector<Run> findRuns(Extent input, uint64_t size, const Task& task) {
         runs.push_back({offset, 0});
       }
       runs.back().size += chunk.unpackedSize;
+      if (chunk.resetsDictionary()) ++runs.back().resets;
       offset += cursor.position() + chunk.packedSize;
     }
   } catch (const Error& error) {
     if (error.code != codes::kCorruptData && error.code != codes::kTruncated) throw;
   }
+  if (earlierRuns + runs.back().size < size) runs.back().resets = UINT64_MAX;
   runs.back().size = size - earlierRuns;
   return runs;
 }
@@ -210,7 +228,14 @@ ReaderPtr splitLzma2(Extent input, ByteView properties, uint64_t size, const Dec
   segments.open = [input, runs = std::move(runs), property = properties[0], limits = context.limits](size_t index) {
     const uint64_t end = index + 1 < runs.size() ? runs[index + 1].offset : input.length;
     const Extent packed = input.part(runs[index].offset, end - runs[index].offset);
-    return makeLzma2Reader(packed.open(), {&property, 1}, runs[index].size, Ending::kAtSize, limits);
+    const uint64_t runSize = runs[index].size;
+    limits.checkMemory(lzma2Memory({&property, 1}, runSize));
+    // A window that holds the whole run saves copying it into a queue, and takes less memory than the two would.
+    const uint32_t dictionary = dictionaryOf({&property, 1}, runSize);
+    const bool isKept =
+        runs[index].resets == 1 && runSize <= std::min({2 * uint64_t{dictionary}, kLargestKeptRun, limits.memory / 2});
+    return std::make_unique<RawLzma2Reader>(packed.open(), dictionary, runSize, Ending::kAtSize,
+                                            isKept ? static_cast<uint32_t>(runSize) : 0);
   };
   return readSegments(std::move(segments), context.task, context.threads, context.limits.memory);
 }

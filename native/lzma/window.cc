@@ -15,10 +15,10 @@ constexpr uint64_t kLargeWindow = uint64_t{1} << 20;
 
 }  // namespace
 
-Window::Window(uint32_t dictionarySize) : dictionarySize_(dictionarySize) {
-  const uint64_t size = memoryFor(dictionarySize);
+Window::Window(uint32_t dictionarySize, uint32_t kept) : dictionarySize_(dictionarySize) {
+  const uint64_t size = memoryFor(std::max(dictionarySize, kept));
   if (size > PTRDIFF_MAX) throw Error("ENOMEM", "The dictionary is too large for a 32-bit process");
-  ringSize_ = static_cast<size_t>(ringSizeFor(dictionarySize));
+  ringSize_ = static_cast<size_t>(ringSizeFor(std::max(dictionarySize, kept)));
   if (size < kLargeWindow) {
     small_.reset(new uint8_t[static_cast<size_t>(size)]);
     start_ = small_.get() + (kAlignment - reinterpret_cast<uintptr_t>(small_.get()) % kAlignment);

@@ -17,7 +17,8 @@ namespace inno::lzma {
 // copied to the start, so no match's source is ever split. Addresses equal stream positions modulo 16.
 class Window {
  public:
-  explicit Window(uint32_t dictionarySize);
+  // Until `kept` bytes have been written since a reset, none is overwritten.
+  explicit Window(uint32_t dictionarySize, uint32_t kept = 0);
 
   static uint64_t memoryFor(uint32_t dictionarySize) { return ringSizeFor(dictionarySize) + 2 * kMargin + kAlignment; }
 

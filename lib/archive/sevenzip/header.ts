@@ -3,10 +3,11 @@ import { crc32 } from '../../hash/crc32'
 import { decodeToBuffer } from '../shared/decode'
 import type { Coders } from './coders'
 import { readItems, type Items } from './files'
+import { startLargestFolder } from './head-start'
 import { HeaderCursor, Tag } from './header-cursor'
 import type { Reading } from './reading'
 import { locateHeader, START_HEADER_SIZE } from './start-header'
-import { readContents } from './streams'
+import { readContents, type OnFolders } from './streams'
 import type { Volumes } from './volumes'
 
 export interface Header {
@@ -25,7 +26,8 @@ export async function readHeader(volumes: Volumes, coders: Coders, reading: Read
   if (size === 0) return { items: new Map() }
   checkSize(size, reading)
   const cursor = openChecked(await volumes.read(START_HEADER_SIZE + dataEnd, size), crc, reading)
-  if (!cursor.accept(Tag.encodedHeader)) return { items: await readPlainHeader(cursor, dataEnd) }
+  const onFolders: OnFolders = (folders) => startLargestFolder(folders, volumes, coders, reading)
+  if (!cursor.accept(Tag.encodedHeader)) return { items: await readPlainHeader(cursor, dataEnd, onFolders) }
 
   const [content, another] = await readContents(cursor, dataEnd)
   if (!content) return { items: new Map() }
@@ -36,7 +38,7 @@ export async function readHeader(volumes: Volumes, coders: Coders, reading: Read
   let decoded: HeaderCursor | undefined
   try {
     decoded = openChecked(await decodeToBuffer(coder!, reading.context, content.size), content.crc, reading)
-    const items = await readPlainHeader(decoded, dataEnd)
+    const items = await readPlainHeader(decoded, dataEnd, onFolders)
     return { items, provenPassword: encrypted ? reading.context.password : undefined }
   } catch (error) {
     const keyInDoubt = encrypted && !(decoded && content.crc !== undefined)
@@ -57,12 +59,13 @@ function openChecked(bytes: Buffer, crc: number | undefined, reading: Reading): 
   throw reading.error('ERR_CHECKSUM_MISMATCH', 'The CRC of the 7z header does not match')
 }
 
-async function readPlainHeader(cursor: HeaderCursor, dataEnd: number): Promise<Items> {
+async function readPlainHeader(cursor: HeaderCursor, dataEnd: number, onFolders: OnFolders): Promise<Items> {
   cursor.expect('header')
   if (cursor.accept(Tag.archiveProperties)) cursor.skipToEnd()
   // Only external lists would refer to these.
   if (cursor.accept(Tag.additionalStreams)) await readContents(cursor, dataEnd)
-  const items = await readItems(cursor, cursor.accept(Tag.mainStreams) ? await readContents(cursor, dataEnd) : [])
+  const contents = cursor.accept(Tag.mainStreams) ? await readContents(cursor, dataEnd, onFolders) : []
+  const items = await readItems(cursor, contents)
   cursor.expect('end')
   return items
 }

@@ -13,10 +13,16 @@ export interface Content {
 const MEMORY_PER_RECORD = 1024
 const FREE_RECORDS = 65_536
 
-/** Reads where the data lies, how it is coded and how it divides into files. It must all lie before `dataEnd`. */
-export async function readContents(cursor: HeaderCursor, dataEnd: number): Promise<Content[]> {
+export type OnFolders = (folders: Folder[]) => Promise<void>
+
+/**
+ * Reads where the data lies, how it is coded and how it divides into files. It must all lie before `dataEnd`.
+ * `onFolders` is called before the last and longest part.
+ */
+export async function readContents(cursor: HeaderCursor, dataEnd: number, onFolders?: OnFolders): Promise<Content[]> {
   const packed = cursor.accept(Tag.packedStreams) ? await readPackedStreams(cursor, dataEnd) : []
   const folders = cursor.accept(Tag.folders) ? await readFolders(cursor, packed) : []
+  await onFolders?.(folders)
   const contents = cursor.accept(Tag.substreams)
     ? await readSubstreams(cursor, folders)
     : folders.map((folder) => ({ folder, offset: 0, size: folder.root.size, crc: folder.crc }))

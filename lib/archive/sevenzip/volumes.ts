@@ -22,6 +22,10 @@ export class Volumes {
     this.size = first.size
   }
 
+  get isSplit(): boolean {
+    return this.parts.length > 1
+  }
+
   /** Takes in further volumes until they hold `size` bytes, or throws `ERR_TRUNCATED`. */
   async extendTo(size: number, reading: Reading): Promise<void> {
     while (this.size < size) {

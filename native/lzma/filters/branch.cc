@@ -14,6 +14,8 @@ class BranchReader final : public Reader {
   BranchReader(ReaderPtr input, Converter convert, uint32_t startOffset)
       : input_(std::move(input)), cursor_(*input_), convert_(std::move(convert)), position_(startOffset) {}
 
+  void startEarly() override { input_->startEarly(); }
+
   ByteView next() override {
     // An instruction that the last piece cut short waits at the front for its other bytes.
     filled_ -= given_;
