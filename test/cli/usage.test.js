@@ -47,6 +47,11 @@ describe('command line: usage', () => {
     })
   }
 
+  it('exits with 1, as it was released, for a number that only the library refuses', () => {
+    const { status, json } = cli(['extract', 'a', '--strip', '3000000000', '--json'])
+    assert.deepEqual([status, json.error.code], [1, 'ERR_OUT_OF_RANGE'])
+  })
+
   it('reports wrong usage as JSON too', () => {
     const { status, json } = cli(['list', '--nope', '--json'])
     assert.deepEqual([status, json.error.code], [2, 'ERR_USAGE'])

@@ -74,6 +74,25 @@ describe('7z methods', () => {
       for (const threads of [1, 4]) await assertExtracts(archive, { threads }, tree)
     })
 
+    it('decodes blocks that stay in their windows, whole or up to one file, and finds damage in the last', async () => {
+      const archive = pack(['-m0=BCJ', '-m1=LZMA2:d=768k:c=1m', '-mmt=4'], tree)
+      await assertExtracts(archive, { threads: 4 }, tree)
+      const opened = await openArchive(archive, { threads: 4 })
+      assert.ok((await opened.read('b').finally(() => opened.close())).equals(tree.b))
+
+      const damaged = readFileSync(archive)
+      damaged[damaged.length - 2000] ^= 1
+      await assertRefused(damaged, { code: /^ERR_(CORRUPT_DATA|CHECKSUM_MISMATCH)$/ }, { threads: 4 })
+    })
+
+    it('ends the decoder that started early when the list of files is refused', async () => {
+      await assertRefused(
+        pack(switches, tree),
+        { code: 'ERR_LIMIT_EXCEEDED', limit: 'maxEntries' },
+        { threads: 4, maxEntries: 2 },
+      )
+    })
+
     it('decodes on several threads through encryption and across volumes', async () => {
       const first = `${pack([...switches, '-psecret', '-v50001b'], tree)}.001`
       await assertRefused(first, { code: 'ERR_WRONG_PASSWORD' }, { threads: 4, password: 'wrong' })
