@@ -110,14 +110,20 @@ std::vector<pack::Piece> PieceList::pieces() const {
     double countsAsProgress;
     double stamp;  // negative without a file
   };
-  std::vector<std::string> paths = splitTexts(paths_);
+  std::u16string_view rest = paths_;
+  const auto nextPath = [&rest] {
+    const std::u16string_view path = rest.substr(0, rest.find(u'\0'));
+    rest.remove_prefix(std::min(rest.size(), path.size() + 1));
+    return toUtf8(path);
+  };
+  auto root = std::make_shared<const std::string>();
   std::vector<pack::Piece> pieces(rows_.size() / sizeof(Row));
-  for (size_t index = 0, path = 0; index < pieces.size(); ++index) {
+  for (size_t index = 0; index < pieces.size(); ++index) {
     const auto row = loadLittle<Row>(&rows_[index * sizeof(Row)]);
     pieces[index] = {static_cast<uint64_t>(row.size), {}, row.countsAsProgress != 0};
     if (row.stamp < 0) continue;
-    pieces[index].file = {std::move(paths.at(path)), std::move(paths.at(path + 1)), static_cast<uint64_t>(row.stamp)};
-    path += 2;
+    if (std::string other = nextPath(); !other.empty()) root = std::make_shared<const std::string>(std::move(other));
+    pieces[index].file = {root, nextPath(), static_cast<uint64_t>(row.stamp)};
   }
   return pieces;
 }

@@ -112,8 +112,8 @@ describe('compress', function () {
   // A window over 16 MiB is used again, at the end of a run or as it slides, and old bytes then lie beyond the input.
   for (const format of ['raw-lzma2', 'lzma']) {
     it(`reuses a large window for ${format}`, () => {
-      const data = Buffer.concat([Buffer.alloc(18 * MiB + 5, shapes.text(70_001)), shapes['noise and text'](200_000)])
-      return assertReproducible(data, { format, level: 1, dictionarySize: 8 * MiB + 4099 }, [MiB + 1])
+      const data = Buffer.concat([Buffer.alloc(22 * MiB + 5, shapes.text(70_001)), shapes['noise and text'](200_000)])
+      return assertReproducible(data, { format, level: 1, dictionarySize: 11 * MiB + 4099 }, [MiB + 1])
     })
   }
 

@@ -53,7 +53,9 @@ class Collector {
         const paths = folders.map(({ root, relative }) => (relative ? below(root, relative) : root))
         await this.pacer.each(await listFolders(paths, this.settings), (each) => {
           const { path, root, relative } = folders[each.folder]!
-          this.addFound(joinPaths(path, each.name), each, root, joinPaths(relative, each.name))
+          const inArchive = joinPaths(path, each.name)
+          // Usually one string serves for both.
+          this.addFound(inArchive, each, root, path === relative ? inArchive : joinPaths(relative, each.name))
         })
       }
     }

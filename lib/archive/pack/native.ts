@@ -84,6 +84,7 @@ export const examineSources = (paths: string[], settings: Settings): Promise<Fou
 
 export async function toPieceList(pieces: readonly Piece[], pacer: Pacer): Promise<PieceList> {
   const paths: string[] = []
+  let lastRoot = ''
   const rows = new Float64Array(pieces.length * NUMBERS_PER_PIECE)
   await pacer.repeat(pieces.length, (index) => {
     const { size, file, countsAsProgress } = pieces[index]!
@@ -91,7 +92,10 @@ export async function toPieceList(pieces: readonly Piece[], pacer: Pacer): Promi
     rows[at] = size
     rows[at + 1] = countsAsProgress ? 1 : 0
     rows[at + 2] = file ? file.stamp : -1
-    if (file) paths.push(file.root, file.relative)
+    if (!file) return
+    // An empty root stands for the one before, which halves the list.
+    paths.push(file.root === lastRoot ? '' : file.root, file.relative)
+    lastRoot = file.root
   })
   return { paths: textList(paths), rows: new Uint8Array(rows.buffer) }
 }

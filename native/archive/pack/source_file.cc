@@ -37,8 +37,8 @@ void SourceFile::throwChanged() const {
 
 platform::File SourceOpener::open(const SourceFile& file) {
   try {
-    if (file.relative.empty()) return platform::File::openForReading(file.root);
-    if (!tree_ || root_ != file.root) tree_.emplace(root_ = file.root);
+    if (file.relative.empty()) return platform::File::openForReading(*file.root);
+    if (!tree_ || root_ != *file.root) tree_.emplace(root_ = *file.root);
     return tree_->openRelative(file.relative);
   } catch (const Error& error) {
     // A link has taken the place of the file, or of a folder above it.

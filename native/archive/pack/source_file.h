@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 
@@ -12,11 +13,11 @@ namespace inno::pack {
 uint64_t stampOf(const platform::FileStatus& status);
 
 struct SourceFile {
-  std::string root;      // what the caller named; links on the way to it are followed
-  std::string relative;  // the way from there, through no link; empty if `root` is the file
+  std::shared_ptr<const std::string> root;  // what the caller named; links on the way to it are followed
+  std::string relative;                     // the way from there, through no link; empty if `root` is the file
   uint64_t stamp = 0;
 
-  std::string path() const { return relative.empty() ? root : platform::pathBelow(root, relative); }
+  std::string path() const { return relative.empty() ? *root : platform::pathBelow(*root, relative); }
 
   // These throw ERR_FILE_CHANGED, or ENOENT for a file that is gone.
   void expectUnchanged(const platform::FileStatus& status) const;

@@ -9,7 +9,7 @@ constexpr size_t kFrontMargin = 64;
 constexpr uint64_t kLargestReplacedWindow = uint64_t{16} << 20;
 
 uint64_t windowCapacity(const Tuning& tuning, uint64_t runSize) {
-  const uint64_t fresh = std::max<uint64_t>(tuning.dictionarySize, uint64_t{8} * tuning.sliceSize);
+  const uint64_t fresh = std::max<uint64_t>(tuning.dictionarySize / 2, uint64_t{8} * tuning.sliceSize);
   return std::min(runSize, tuning.dictionarySize + fresh);
 }
 
