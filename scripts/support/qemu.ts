@@ -17,7 +17,10 @@ export function emulatedArm64Node(major?: string): { launcher: string; env: Node
   // The kernel cannot start the real executable, so tests that start Node must be given the script.
   const preload = join(folder, 'exec-path.js')
   writeFileSync(preload, `process.execPath = ${JSON.stringify(launcher)}\n`)
-  const qemu = ['qemu-aarch64', '-cpu', 'neoverse-n1', '-L', oldSysroot('arm64')]
+  // Not qemu's -L, which would also turn "/" into the sysroot. An elevated call opens every folder from there on.
+  const libraries = ['lib', 'usr/lib'].map((each) => join(oldSysroot('arm64'), each, 'aarch64-linux-gnu'))
+  const loader = [join(libraries[0]!, 'ld-linux-aarch64.so.1'), '--library-path', libraries.join(':')]
+  const qemu = ['qemu-aarch64', '-cpu', 'neoverse-n1', ...loader]
   const command = [...qemu, nodeExecutable('linux-arm64', major), '--require', preload]
   writeFileSync(launcher, `#!/bin/sh\nexec ${command.map(quoted).join(' ')} "$@"\n`, { mode: 0o755 })
   // Helper programs stay the host's.
