@@ -33,18 +33,18 @@ const pairs = (places: Place[]): string => places.map(({ x, y }) => `${x.toFixed
 const line = (places: Place[], colour: string, width: number): string =>
   `<polyline points="${pairs(places)}" fill="none" stroke="${colour}" stroke-width="${width}"/>`
 
-/** One packer's levels. Their names go below the dots or above, and further out where two would overlap. */
+/** One packer's levels. Their names go below left of the dots or above them, and further out where two would overlap. */
 function drawSeries(points: (Place & Point)[], side: 1 | -1, colour: string, style: string): string[] {
   const named: Place[] = []
   const dots = points.flatMap(({ x, y, level }) => {
-    const name = { x, y: y + 4 + side * LINE_HEIGHT }
+    const name = side === 1 ? { x: x - 11, y: y + 9 } : { x, y: y + 4 - LINE_HEIGHT }
     const overlaps = (other: Place): boolean =>
-      Math.abs(other.x - x) < LETTER_WIDTH * level.length + 2 && Math.abs(other.y - name.y) < LINE_HEIGHT
+      Math.abs(other.x - name.x) < LETTER_WIDTH * level.length + 2 && Math.abs(other.y - name.y) < LINE_HEIGHT
     while (named.some(overlaps)) name.y += side
     named.push(name)
     return [
       `<circle cx="${x.toFixed(1)}" cy="${y.toFixed(1)}" r="4" fill="${colour}"/>`,
-      label(x, name.y, level, `font-size="12" text-anchor="middle" ${style}`),
+      label(name.x, name.y, level, `font-size="12" text-anchor="middle" ${style}`),
     ]
   })
   return [line(points, colour, 2), ...dots]
