@@ -21,10 +21,10 @@ export class ContainerContents implements Contents {
   }
 
   winner(namesakes: Entry[], context: ReadContext): Entry | undefined {
-    return (this.container.select?.(namesakes, context) ?? namesakes).at(-1)
+    return (this.container.select?.(namesakes, context).entries ?? namesakes).at(-1)
   }
 
-  extract(
+  async extract(
     directory: string | undefined,
     context: ReadContext,
     job = new MemberJob(directory === undefined ? {} : { directory }, context),
@@ -32,7 +32,9 @@ export class ContainerContents implements Contents {
     const { filter } = context
     const wanted = filter ? this.container.entries.filter((entry) => filter(entry)) : this.container.entries
     if (directory === undefined) return this.run(wanted, job, context)
-    return this.run(this.container.select?.(wanted, context) ?? wanted, job, context)
+    const { entries, skipped } = this.container.select?.(wanted, context) ?? { entries: wanted, skipped: [] }
+    const result = (await this.run(entries, job, context))!
+    return { ...result, skipped: [...skipped, ...result.skipped] }
   }
 
   async send(entry: Entry, output: Output, context: ReadContext): Promise<void> {

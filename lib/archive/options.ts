@@ -6,12 +6,13 @@ import {
   checkFunction,
   checkInteger,
   checkLimit,
+  checkOneOf,
   checkString,
-  invalidValue,
   optional,
   optionNames,
 } from '../core/validate'
 import { checkRetries } from '../files/in-use'
+import { checkSha256 } from '../hash/expected-digest'
 import type { ReadContext } from './shared/container'
 import type { ArchiveOptions, ExtractOptions } from './shared/types'
 
@@ -21,6 +22,9 @@ export interface SourceOptions {
   offset: number
   length: number | undefined
 }
+
+export const architectures = ['x64', 'ia32', 'arm64'] as const
+export const externalLinkChoices = ['refuse', 'keep', 'skip'] as const
 
 export const extractOptionNames = optionNames<ExtractOptions>({
   signal: true,
@@ -34,6 +38,8 @@ export const extractOptionNames = optionNames<ExtractOptions>({
   codePage: true,
   maxKeyIterations: true,
   password: true,
+  architecture: true,
+  externalLinks: true,
   filter: true,
   strip: true,
   overwrite: true,
@@ -45,12 +51,6 @@ export const archiveOptionNames = [
   ...extractOptionNames,
   ...optionNames<Omit<ArchiveOptions, keyof ExtractOptions>>({ sha256: true, offset: true, length: true }),
 ]
-
-function checkSha256(value: unknown, name: string): string {
-  const digest = checkString(value, name)
-  if (!/^[0-9a-f]{64}$/i.test(digest)) throw invalidValue(name, '64 hexadecimal digits', value)
-  return digest.toLowerCase()
-}
 
 export function checkSourceOptions(options: ArchiveOptions): SourceOptions {
   return {
@@ -67,6 +67,12 @@ export function checkReadOptions(operation: string, options: ExtractOptions, inM
     ...checkLimits(options, { inMemory }),
     ...checkRetries(options),
     password: optional(options.password, 'options.password', checkString),
+    architecture: optional(options.architecture, 'options.architecture', (value, name) =>
+      checkOneOf(value, name, architectures),
+    ),
+    externalLinks: optional(options.externalLinks, 'options.externalLinks', (value, name) =>
+      checkOneOf(value, name, externalLinkChoices),
+    ),
     filter: optional(options.filter, 'options.filter', checkFunction),
     strip: optional(options.strip, 'options.strip', (value, name) => checkInteger(value, name, 0, 2 ** 31)),
     overwrite: optional(options.overwrite, 'options.overwrite', checkBoolean),

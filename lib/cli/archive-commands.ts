@@ -1,11 +1,12 @@
 import { posix } from 'node:path'
 import { extract as extractSource, type Archive, type Entry, type ExtractOptions } from '..'
+import { externalLinkChoices } from '../archive/options'
 import { InnoNativeError } from '../core/errors'
 import type { Arguments, Command, Option } from './command'
 import { excludeOption, exclusionFilter } from './exclude'
 import { describeSetup } from './setup-text'
 import { sourceOptions, withArchive, withSource } from './source'
-import { formatColumns, formatCount, formatLines, formatTotals } from './text'
+import { formatColumns, formatCount, formatLines, formatSkipped, formatTotals } from './text'
 
 const SOURCE = 'ARCHIVE is a file, or "-" for standard input.'
 const PATHS = 'A PATH picks that entry, and all below it.'
@@ -43,6 +44,7 @@ const extract: Command = {
     directory: { short: 'd', value: 'DIR', help: 'where to extract (default: the current folder)' },
     strip: { value: 'N', help: 'take N leading parts off each path' },
     'no-overwrite': { help: 'fail if a file exists' },
+    'external-links': { value: 'HOW', help: 'for links that lead out of DIR: refuse (default), keep or skip' },
     ...excludeOption,
     ...selectionOptions,
     ...sourceOptions,
@@ -54,6 +56,7 @@ const extract: Command = {
       filter: isKept,
       strip: args.count('strip'),
       overwrite: !args.has('no-overwrite'),
+      externalLinks: args.choice('external-links', externalLinkChoices),
       ...selection(args),
     }
     async function extractPaths(archive: Archive) {
@@ -65,14 +68,17 @@ const extract: Command = {
         ? extractSource(source, folder, { ...options, ...choices })
         : withArchive(source, { ...options, ...choices }, extractPaths),
     )
-    return { json: result, text: formatLines([`Extracted ${formatTotals(result)}, to ${folder}`]) }
+    return {
+      json: result,
+      text: formatLines([...result.skipped.map(formatSkipped), `Extracted ${formatTotals(result)}, to ${folder}`]),
+    }
   },
 }
 
 function formatEntry({ type, size, mtime, path, linkTarget }: Entry, sizeWidth: number): string {
   const time = mtime?.toJSON()?.replace(/T(\d\d:\d\d).*/, ' $1') ?? ''
   const link = linkTarget === undefined ? '' : ` ${type === 'hardlink' ? '=>' : '->'} ${linkTarget}`
-  const kind = { file: '-', directory: 'd', symlink: 'l', hardlink: 'h' }[type]
+  const kind = { file: '-', directory: 'd', symlink: 'l', hardlink: 'h', special: 's' }[type]
   return `${kind} ${String(size).padStart(sizeWidth)}  ${time.padEnd(16)}  ${path}${type === 'directory' ? '/' : link}`
 }
 

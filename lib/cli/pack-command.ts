@@ -3,7 +3,7 @@ import { formatByName, packFormats } from '../archive/pack/formats'
 import { UsageError, type Command } from './command'
 import { excludeOption, exclusionFilter } from './exclude'
 import { givenPassword, passwordOptions } from './password'
-import { formatBytes, formatLines, formatTotals } from './text'
+import { formatBytes, formatLines, formatSkipped, formatTotals } from './text'
 
 export const pack: Command = {
   operands: 'DIR -o ARCHIVE',
@@ -53,7 +53,7 @@ export const pack: Command = {
     const result = await packFolder(folder, archive, options)
     // The password may have come from the environment, unnoticed.
     const notes = `${formatBytes(result.packedBytes)}${options.password === undefined ? '' : ', encrypted'}`
-    const skipped = result.skipped.map(({ path, reason }) => `Skipped ${path}: ${reason}`)
+    const skipped = result.skipped.map(formatSkipped)
     return { json: result, text: formatLines([...skipped, `Packed ${formatTotals(result)}, to ${archive} (${notes})`]) }
   },
 }

@@ -1,6 +1,8 @@
 // What the four archive commands share: the ARCHIVE operand, its options and its password.
 import { openArchive, type Archive, type ArchiveOptions, type Source } from '..'
+import { architectures } from '../archive/options'
 import type { WorkOptions } from '../core/options'
+import { parseSha256 } from '../hash/expected-digest'
 import { UsageError, type Arguments, type Option } from './command'
 import { standardInput } from './input'
 import { askPassword, canAskPassword, givenPassword, passwordOptions } from './password'
@@ -8,11 +10,20 @@ import { askPassword, canAskPassword, givenPassword, passwordOptions } from './p
 export const sourceOptions: Record<string, Option> = {
   ...passwordOptions,
   sha256: { value: 'HEX', help: 'fail unless the archive as a whole has this digest' },
+  'code-page': { value: 'N', help: 'the code page of names that are not in Unicode, such as 932' },
+  architecture: { value: 'NAME', help: "which of an installer's variants to take: x64 (default), ia32 or arm64" },
   offset: { value: 'SIZE', help: 'where the archive starts inside a larger file' },
   length: { value: 'SIZE', help: 'how long it is there' },
   'memory-limit': { value: 'SIZE', help: 'the most memory for decoding, such as 512M' },
   'max-output-size': { value: 'SIZE', help: 'the most bytes to decode' },
   'max-entries': { value: 'N', help: 'the most entries to accept' },
+}
+
+export function givenSha256(args: Arguments): string | undefined {
+  const text = args.text('sha256')
+  const digest = text && parseSha256(text)
+  if (text !== undefined && !digest) throw new UsageError('--sha256 takes 64 hex digits')
+  return digest
 }
 
 /** Runs `use`, and again with a typed password if it turns out to need one. A failed try has changed nothing. */
@@ -22,11 +33,11 @@ export async function withSource<T>(
   use: (source: Source, options: ArchiveOptions) => Promise<T>,
 ): Promise<T> {
   const path = args.operand('ARCHIVE', { more: true })
-  const sha256 = args.text('sha256')
-  if (sha256 !== undefined && !/^[0-9a-f]{64}$/i.test(sha256)) throw new UsageError('--sha256 takes 64 hex digits')
   const options: ArchiveOptions = {
     ...work,
-    sha256,
+    sha256: givenSha256(args),
+    codePage: args.count('code-page'),
+    architecture: args.choice('architecture', architectures),
     offset: args.size('offset'),
     length: args.size('length'),
     memoryLimit: args.size('memory-limit'),

@@ -43,3 +43,6 @@ export function formatColumns(rows: string[][]): string {
   const width = Math.max(...rows.map(([label = '']) => label.length))
   return formatLines(rows.map(([label = '', text]) => `${label.padEnd(width)}  ${text}`))
 }
+
+export const formatSkipped = ({ path, reason }: { path: string; reason: string }): string =>
+  `Skipped ${path}: ${reason}`

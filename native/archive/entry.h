@@ -8,7 +8,11 @@
 namespace inno {
 
 // In the order of `entryTypes` in lib/archive/shared/native.ts.
-enum class EntryType { kFile, kDirectory, kSymlink, kHardlink };
+enum class EntryType { kFile, kDirectory, kSymlink, kHardlink, kSpecial };
+
+inline EntryType toEntryType(uint64_t number) {
+  return static_cast<EntryType>(std::min(number, static_cast<uint64_t>(EntryType::kSpecial)));
+}
 
 struct Entry {
   std::string path;  // as the archive has it, and so not yet to be trusted

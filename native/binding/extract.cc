@@ -59,6 +59,7 @@ struct Target {
       Napi::Object result = Napi::Object::New(env);
       result.Set("files", fromSize(env, written.files));
       result.Set("bytes", fromSize(env, written.bytes));
+      result.Set("skipped", Napi::Array::New(env));
       return result;
     };
   }

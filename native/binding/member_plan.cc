@@ -75,7 +75,7 @@ HashAlgorithm algorithmNamed(const std::string& name) {
 
 void readEntry(PlanReader& plan, Entry& entry) {
   entry.path = plan.text();
-  entry.type = static_cast<EntryType>(plan.integer() & 3);
+  entry.type = toEntryType(plan.integer());
   if (const auto milliseconds = plan.optionalNumber()) entry.metadata.modified = toFileTime(*milliseconds);
   entry.metadata.mode = plan.optionalInteger<uint32_t>();
   entry.metadata.attributes = plan.optionalInteger<uint32_t>();

@@ -73,7 +73,7 @@ Entry asEntry(const Napi::Value& value) {
   const Napi::Object object = asObject(value);
   Entry entry;
   entry.path = asText(object.Get("path"));
-  entry.type = static_cast<EntryType>(asUint32(object.Get("type")) & 3);
+  entry.type = toEntryType(asUint32(object.Get("type")));
   entry.metadata.modified = asOptional(object.Get("mtimeMs"), asFileTime);
   entry.metadata.mode = asOptional(object.Get("mode"), asUint32);
   entry.metadata.attributes = asOptional(object.Get("attributes"), asUint32);

@@ -11,6 +11,9 @@ ReaderPtr makeDeflateReader(ReaderPtr input);
 // RFC 1950: deflate between a header and an Adler-32.
 ReaderPtr makeZlibReader(ReaderPtr input);
 
+// RFC 1952: one or more members, each checked by its CRC and size. Only zeros may follow the last.
+ReaderPtr makeGzipReader(ReaderPtr input);
+
 // One or more concatenated streams. It holds up to 5 MB.
 ReaderPtr makeBzip2Reader(ReaderPtr input);
 

@@ -57,6 +57,11 @@ class DeflateReader final : public Reader {
     return {buffer_.data() + start, filled_ - start};
   }
 
+  void restart() {
+    filled_ = 0;
+    lastBlock_ = false;
+  }
+
   // For the framing around the stream.
   Bits& bits() { return bits_; }
 
@@ -214,7 +219,57 @@ class ZlibReader final : public Reader {
   bool started_ = false;
 };
 
+class GzipReader final : public Reader {
+ public:
+  explicit GzipReader(ReaderPtr input) : deflate_(std::move(input)) {}
+
+  ByteView next() override {
+    while (inMember_ || startMember()) {
+      const ByteView piece = deflate_.next();
+      crc_ = crc32(piece, crc_);
+      size_ += static_cast<uint32_t>(piece.size());
+      if (!piece.empty()) return piece;
+      Bits& bits = deflate_.bits();
+      bits.alignToByte();
+      if (bits.read(32) != crc_ || bits.read(32) != size_) {
+        throw Error(codes::kChecksumMismatch, "The CRC or the size of the gzip data does not match");
+      }
+      inMember_ = false;
+    }
+    return {};
+  }
+
+ private:
+  bool startMember() {
+    Bits& bits = deflate_.bits();
+    if (std::exchange(started_, true)) {
+      while (bits.has(8) && bits.peek(8) == 0) bits.read(8);
+      if (!bits.has(8)) return false;
+    }
+    if (bits.read(24) != 0x088B1F) throwCorrupt("The gzip header is damaged");
+    const uint32_t flags = bits.read(8);
+    for (int i = 0; i < 6; ++i) bits.read(8);
+    for (uint32_t extra = (flags & 4) != 0 ? bits.read(16) : 0; extra > 0; --extra) bits.read(8);
+    for (const uint32_t text : {8U, 16U}) {
+      while ((flags & text) != 0 && bits.read(8) != 0) {
+      }
+    }
+    if ((flags & 2) != 0) bits.read(16);
+    deflate_.restart();
+    crc_ = size_ = 0;
+    return inMember_ = true;
+  }
+
+  DeflateReader deflate_;
+  bool started_ = false;
+  bool inMember_ = false;
+  uint32_t crc_ = 0;
+  uint32_t size_ = 0;
+};
+
 }  // namespace
+
+ReaderPtr makeGzipReader(ReaderPtr input) { return std::make_unique<GzipReader>(std::move(input)); }
 
 ReaderPtr makeDeflateReader(ReaderPtr input) { return std::make_unique<DeflateReader>(std::move(input)); }
 

@@ -7,7 +7,22 @@ const cmake = ['cmake', 'ninja-build']
 
 /** Debian 12's packages for each job. */
 const packagesFor = {
-  host: ['g++', 'make', 'python3', 'git', 'xz-utils', 'libarchive-tools', 'unzip', 'innoextract', 'e2fsprogs', 'mount'],
+  host: [
+    'g++',
+    'make',
+    'python3',
+    'git',
+    'xz-utils',
+    'libarchive-tools',
+    'unzip',
+    'zip',
+    'bzip2',
+    'zstd',
+    'nsis',
+    'innoextract',
+    'e2fsprogs',
+    'mount',
+  ],
   wine: ['wine', 'wine64', 'wine32:i386', 'xvfb', 'xauth'],
   lint: [...cmake, 'clang-format', 'clang-tidy'],
   sanitizers: [...cmake, 'g++'],

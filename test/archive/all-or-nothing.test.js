@@ -60,7 +60,7 @@ describe('extraction is all or nothing', () => {
   it('merges into what is there, read-only files too', async () => {
     chmodSync(scratch('out/a.txt'), 0o444)
     writeTree(scratch('expected'), { ...oldFiles, ...newFiles })
-    assert.deepEqual(await extract(packed, scratch('out')), { files: 4, bytes: 2_000_015 })
+    assert.deepEqual(await extract(packed, scratch('out')), { files: 4, bytes: 2_000_015, skipped: [] })
     assert.deepEqual(describeTree(scratch('out')), describeTree(scratch('expected')))
   })
 

@@ -26,7 +26,7 @@ describe('a tar member over 8 GiB', () => {
       [size, 3],
     )
     await assert.rejects(archive.read('huge'), { code: 'ERR_LIMIT_EXCEEDED' })
-    assert.deepEqual(await extract(scratch('huge.tar.xz'), scratch('out')), { files: 2, bytes: size + 3 })
+    assert.deepEqual(await extract(scratch('huge.tar.xz'), scratch('out')), { files: 2, bytes: size + 3, skipped: [] })
     assert.equal(statSync(scratch('out/huge')).size, size)
     const [file, tail] = [openSync(scratch('out/huge')), Buffer.alloc(16)]
     readSync(file, tail, 0, 16, size - 16)

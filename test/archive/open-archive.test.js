@@ -75,9 +75,9 @@ describe('openArchive', () => {
   it('filters and strips, with the options that it was opened with as defaults', async () => {
     const archive = await openArchive(packed, { strip: 1, filter: () => false })
     const filter = (entry) => withoutSymlinks(entry) && entry.path !== 'app/big'
-    assert.deepEqual(await archive.extract(scratch('some'), { filter }), { files: 2, bytes: 1 })
+    assert.deepEqual(await archive.extract(scratch('some'), { filter }), { files: 2, bytes: 1, skipped: [] })
     assert.deepEqual(describeTree(scratch('some')), { 'a.txt': 'a', same: 'a' })
-    assert.deepEqual(await archive.extract(scratch('none')), { files: 0, bytes: 0 })
+    assert.deepEqual(await archive.extract(scratch('none')), { files: 0, bytes: 0, skipped: [] })
     assert.deepEqual(describeTree(scratch('none')), {})
   })
 

@@ -58,7 +58,7 @@ describe('command line: archives', function () {
 
     it(`reads ${format} from standard input`, () => {
       const input = pack(name)
-      assert.deepEqual(run(['extract', '-', '--json'], { input }).json, { files: 2, bytes: 11 })
+      assert.deepEqual(run(['extract', '-', '--json'], { input }).json, { files: 2, bytes: 11, skipped: [] })
       assert.equal(text('top/b.txt'), 'second')
       assert.equal(run(['extract', '-', 'top/sub', '-d', 'part'], { input }).status, 0)
       assert.deepEqual(tree('part'), ['top', 'top/sub', 'top/sub/ä.txt'])

@@ -39,7 +39,7 @@ describe('Inno Setup: over 4 GiB', function () {
     appendFileSync(slice, tail)
 
     assert.equal((await entriesOf(path))[0].size, SIZE)
-    assert.deepEqual(await extract(path, scratch('out')), { files: 3, bytes: SIZE + 10 })
+    assert.deepEqual(await extract(path, scratch('out')), { files: 3, bytes: SIZE + 10, skipped: [] })
     assert.equal(statSync(scratch('out', 'huge')).size, SIZE)
     assert.equal(await hashFile('sha256', scratch('out', 'huge')), digest.toString('hex'))
     assert.equal(String(await withArchive(path, {}, (archive) => archive.read('next'))), 'next')

@@ -25,7 +25,7 @@ describe('Inno Setup: installers built by real releases', () => {
   for (const [release, dataVersion] of Object.entries(plain)) {
     it(`reads ${release}`, async function () {
       const path = needSamples(this, 'inno', `plain-${release}.dat`)
-      assert.deepEqual(await extract(path, scratch()), { files: 1, bytes: 21 })
+      assert.deepEqual(await extract(path, scratch()), { files: 1, bytes: 21, skipped: [] })
       assert.deepEqual(filesIn(scratch(), 'utf8'), PAYLOAD)
       const expected = {
         dataVersion,

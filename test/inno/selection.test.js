@@ -152,7 +152,7 @@ describe('Inno Setup: paths', () => {
       dirs: named('{app}\\logs'),
       files: [{ source: '{src}\\big', destination: '{app}\\' }],
     })
-    assert.deepEqual(await extract(exe, scratch()), { files: 0, bytes: 0 })
+    assert.deepEqual(await extract(exe, scratch()), { files: 0, bytes: 0, skipped: [] })
     assert.deepEqual(readdirSync(scratch('app')), ['logs'])
   })
 

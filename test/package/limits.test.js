@@ -49,7 +49,7 @@ describe('limits, under a cap on memory and time', () => {
 
   it('allocates no more dictionary than the output needs', () => {
     const { result } = extractCapped(lzmaClaiming({ dictionary: 3 * GiB, size: data.length }))
-    assert.deepEqual(result, { files: 1, bytes: data.length })
+    assert.deepEqual(result, { files: 1, bytes: data.length, skipped: [] })
   })
 
   for (const [what, reason, make, code] of [
@@ -99,7 +99,7 @@ describe('limits, under a cap on memory and time', () => {
   it('takes the deepest path, behind the most and the largest pax headers', () => {
     const largest = paxHeader({ comment: 'x'.repeat(2 ** 20 - 17) })
     const { result } = extractCapped(toTarXz([...Array(15).fill(largest), { path: `${'a/'.repeat(511)}a` }]))
-    assert.deepEqual(result, { files: 1, bytes: 0 })
+    assert.deepEqual(result, { files: 1, bytes: 0, skipped: [] })
   })
 
   it('refuses a result that is too large to hold in memory', () => {

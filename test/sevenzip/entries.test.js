@@ -127,7 +127,7 @@ describe('7z entries', () => {
   })
 
   it('extracts an archive with nothing in it', async () => {
-    assert.deepEqual(await assertExtracts(pack([], {}), {}, {}), { files: 0, bytes: 0 })
+    assert.deepEqual(await assertExtracts(pack([], {}), {}, {}), { files: 0, bytes: 0, skipped: [] })
     assert.deepEqual(await entriesOf(frame(bytes(), bytes('01 00'))), [])
   })
 

@@ -29,7 +29,7 @@ describe('7z methods', () => {
     it(`extracts what 7-Zip packs with ${switches}`, async () => {
       const files = Object.values(sampleTree).filter(Boolean)
       const result = await assertExtracts(pack(switches.split(' ')))
-      assert.deepEqual(result, { files: files.length, bytes: Buffer.concat(files).length })
+      assert.deepEqual(result, { files: files.length, bytes: Buffer.concat(files).length, skipped: [] })
     })
   }
 

@@ -25,7 +25,7 @@ export const readInnoSetup: ContainerReader = async (source, context) => {
         origin,
       ),
     }),
-    select: (wanted, call) => selectEntries(wanted, data, call, originOf(call)),
+    select: (wanted, call) => ({ entries: selectEntries(wanted, data, call, originOf(call)), skipped: [] }),
     describe: (wanted, call) => describeStreams(data, wanted, fileOf, call, originOf(call)),
   }
 }

@@ -12,7 +12,7 @@ import { joinPaths, parentOf, type Item } from './item'
 import { arrange, examineSources, listFolders, type Found } from './native'
 import type { Settings } from './options'
 import { itemOnDisk, plainItem, Selection } from './selection'
-import type { SkippedEntry } from './types'
+import type { SkippedEntry } from '../shared/types'
 
 /** A folder whose items are still to be listed. It is `path` in the archive. */
 interface OpenFolder {

@@ -29,7 +29,7 @@ export type ProgramKind = 'none' | 'x86' | 'arm64' | 'other'
 /** One entry of the archive. */
 export interface Item {
   path: string
-  type: Exclude<Entry['type'], 'hardlink'>
+  type: Exclude<Entry['type'], 'hardlink' | 'special'>
   /** A file's bytes. Folders and links have an empty piece. */
   content: Piece
   /** Empty unless it is a link. */

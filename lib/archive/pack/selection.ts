@@ -7,7 +7,7 @@ import { dateOf, NO_CONTENT, parentOf, type Item, type Time } from './item'
 import { defaultModes } from './modes'
 import type { Found } from './native'
 import type { Settings } from './options'
-import type { SkippedEntry } from './types'
+import type { SkippedEntry } from '../shared/types'
 
 /** The list has to fit V8's default heap, and its paths one string. */
 const MOST_ENTRIES = 1_000_000

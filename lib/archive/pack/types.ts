@@ -1,5 +1,5 @@
 import type { WorkOptions } from '../../core/options'
-import type { Entry } from '../shared/types'
+import type { Entry, SkippedEntry } from '../shared/types'
 
 /** The formats that can be written. */
 export type PackFormat = '7z' | 'tar.xz' | 'tar.gz' | 'tar' | 'zip'
@@ -53,13 +53,6 @@ export interface PackOptions extends WorkOptions {
   retries?: number | undefined
   /** Milliseconds between the tries. The default is 1,000. */
   retryDelay?: number | undefined
-}
-
-/** Something in the source that is not in the archive, although `filter` did not refuse it. */
-export interface SkippedEntry {
-  /** As `filter` sees it. */
-  path: string
-  reason: string
 }
 
 /** What `pack` wrote. */

@@ -2,7 +2,7 @@
 import type { LinkGuard } from '../../core/options'
 import type { SetupInfo } from '../../script/setup-info'
 import type { ByteSource } from './byte-source'
-import type { ArchiveFormat, Entry, ExtractOptions } from './types'
+import type { ArchiveFormat, Entry, ExtractOptions, SkippedEntry } from './types'
 
 export interface ByteRange {
   source: ByteSource
@@ -29,6 +29,8 @@ export type CoderKind =
   | 'delta' // properties: the distance less one
   | 'bcj2' // inputs: the code, the calls' targets, the jumps' targets, the range-coded choices
   | 'deflate'
+  | 'deflate64'
+  | 'ppmd' // 7z's variant H. properties: the order, then the 32-bit size of the model
   | 'zlib'
   | 'bzip2'
   | 'aes' // 256-bit CBC. properties: the key, then the IV
@@ -87,12 +89,17 @@ export interface ReadContext extends ExtractOptions {
   startEarly?(coder: Coder): void
 }
 
+export interface Selection {
+  entries: Entry[]
+  skipped: SkippedEntry[]
+}
+
 export interface Container {
   readonly format: ArchiveFormat
   readonly entries: Entry[]
   readonly setup?: SetupInfo
   /** Narrows the entries that passed the caller's filter. Of those left with one path, the last is written. */
-  select?(entries: Entry[], context: ReadContext): Entry[]
+  select?(entries: Entry[], context: ReadContext): Selection
   /** The streams that hold these entries, which come in the listing's order. A file that no member names is empty. */
   describe(entries: Entry[], context: ReadContext): Promise<StreamPlan[]>
 }

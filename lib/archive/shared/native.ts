@@ -8,7 +8,7 @@ import type { Coder, ReadContext } from './container'
 import type { Entry, ExtractResult } from './types'
 
 /** In the order of `EntryType` in native/archive/entry.h. */
-const entryTypes = ['file', 'directory', 'symlink', 'hardlink'] as const
+const entryTypes = ['file', 'directory', 'symlink', 'hardlink', 'special'] as const
 
 export interface NativeEntry {
   path: string

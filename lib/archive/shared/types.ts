@@ -7,13 +7,31 @@ import type { SetupInfo } from '../../script/setup-info'
 export type Source = string | URL | Uint8Array | AsyncIterable<Uint8Array>
 
 /** The formats that can be opened. */
-export type ArchiveFormat = 'tar.xz' | 'tar.lzma' | 'xz' | 'lzma' | '7z' | 'inno'
+export type ArchiveFormat =
+  | '7z'
+  | 'inno'
+  | 'zip'
+  | 'tar'
+  | 'tar.xz'
+  | 'tar.lzma'
+  | 'tar.gz'
+  | 'tar.bz2'
+  | 'tar.zst'
+  | 'xz'
+  | 'lzma'
+  | 'gz'
+  | 'bz2'
+  | 'zst'
+
+/** The kind of Windows for which an installer's files are chosen. */
+export type Architecture = 'x64' | 'ia32' | 'arm64'
 
 /** One item of an archive. */
 export interface Entry {
   /** Relative, with `/` between its parts. */
   path: string
-  type: 'file' | 'directory' | 'symlink' | 'hardlink'
+  /** A `special` entry is a device, a FIFO or a socket. It is listed, but never extracted. */
+  type: 'file' | 'directory' | 'symlink' | 'hardlink' | 'special'
   size: number
   mtime?: Date
   /** Unix permission bits, where the archive has them. */
@@ -48,6 +66,10 @@ export interface SetupOptions {
 /** Options of `Archive.extract`. Those given to `openArchive` are its defaults. */
 export interface ExtractOptions extends WorkOptions, LimitOptions, SetupOptions {
   password?: string | undefined
+  /** Of an installer's files for several kinds of Windows, those to take. The default is `x64`. */
+  architecture?: Architecture | undefined
+  /** What to do with a symbolic link that leads out of the destination. The default is `refuse`. */
+  externalLinks?: 'refuse' | 'keep' | 'skip' | undefined
   /** Return false to leave an entry out. It sees the path before `strip`. */
   filter?: ((entry: Entry) => boolean) | undefined
   /** How many leading parts to take off each path. */
@@ -70,10 +92,18 @@ export interface ArchiveOptions extends ExtractOptions {
   length?: number | undefined
 }
 
+/** Something that a call left out, although `filter` did not refuse it. */
+export interface SkippedEntry {
+  /** As `filter` sees it. */
+  path: string
+  reason: string
+}
+
 /** What an extraction wrote: its files and links, and the bytes in them. */
 export interface ExtractResult {
   files: number
   bytes: number
+  skipped: SkippedEntry[]
 }
 
 /** An open archive. Close it when done. */
