@@ -1,7 +1,6 @@
 #include "archive/members.h"
 
-#include <unordered_set>
-
+#include "archive/choice.h"
 #include "archive/metered_reader.h"
 #include "core/text.h"
 
@@ -35,19 +34,6 @@ class CheckedReader final : public Reader {
 };
 
 uint64_t endOf(const StreamPlan& stream) { return stream.members.back().offset + stream.members.back().size; }
-
-// Which entries are written: of those that land on one path, only the last, so that no two threads meet there.
-std::vector<bool> chooseEntries(const std::vector<Entry>& entries, const Sink& sink) {
-  std::vector<bool> chosen(entries.size());
-  std::unordered_set<std::string> taken;
-  for (size_t i = entries.size(); i-- > 0;) {
-    std::optional<std::string> place = sink.placeOf(entries[i]);
-    if (!place) continue;
-    chosen[i] =
-        !sink.keepsPaths() || entries[i].type == EntryType::kDirectory || taken.insert(std::move(*place)).second;
-  }
-  return chosen;
-}
 
 // Drops what no chosen entry needs, and clears `chosen` for the entries that a member serves.
 void trimStreams(std::vector<StreamPlan>& streams, std::vector<bool>& chosen) {
