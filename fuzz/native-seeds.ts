@@ -1,4 +1,6 @@
 // Valid inputs for each native target, in the layouts of fuzz/native/targets.cc.
+import { closeSync, openSync, writeSync } from 'node:fs'
+import { join } from 'node:path'
 import { constants, deflateRawSync, deflateSync } from 'node:zlib'
 import { codeBytes, mixedBytes, outputOf, pack7z, randomBytes, sevenZip, withSampleTree } from './samples'
 
@@ -61,12 +63,25 @@ function xzSeeds(): Buffer[] {
   ]
 }
 
+/** It has more runs than an old GNU header holds. */
+function writeSparseFile(path: string): void {
+  const file = openSync(path, 'w')
+  for (let run = 1; run <= 6; run++) writeSync(file, `run ${run}`, run * 12_288)
+  closeSync(file)
+}
+
 function tarSeeds(): Buffer[] {
   return withSampleTree((cwd) => {
     const tar = (...args: string[]): Buffer =>
       outputOf('tar', ['-cf', '-', '-b1', '--sort=name', '--mtime=@1700000000.5', ...args], { cwd })
     const longTarget = `--transform=s,^code.exe$,${'x'.repeat(120)},`
+    writeSparseFile(join(cwd, 'holes'))
+    const sparse = (...args: string[]): Buffer => tar('--sparse', '--hole-detection=raw', ...args, 'holes', 'tree/link')
     return [
+      seed(0, sparse('--format=gnu')),
+      ...['0.0', '0.1', '1.0'].map((version) => seed(0, sparse('--format=pax', `--sparse-version=${version}`))),
+      seed(0, tar('--format=ustar', '-C', '/dev', 'null').subarray(0, 1024), tar('--format=ustar', 'tree/link')),
+      seed(0, tar('--format=pax', '--pax-option=path=all,linkpath=same', 'tree/link')),
       seed(0, tar('--format=v7', 'tree/code.exe', 'tree/link')),
       seed(1, tar('--format=ustar', 'tree')),
       seed(2, tar('--format=gnu', '--mtime=1960-01-01', longTarget, 'tree')),

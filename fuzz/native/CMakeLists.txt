@@ -18,7 +18,8 @@ add_library(digests STATIC ${digests})
 
 file(GLOB_RECURSE parsers CONFIGURE_DEPENDS ${native}/core/*.cc ${native}/lzma/*.cc ${native}/codec/*.cc)
 add_executable(fuzzer harness.cc round_trip.cc targets.cc ${parsers}
-  ${native}/archive/path_rules.cc ${native}/archive/tar.cc ${native}/files/windows_names.cc
+  ${native}/archive/path_rules.cc ${native}/archive/pax.cc ${native}/archive/sparse.cc
+  ${native}/archive/tar.cc ${native}/archive/tar_fields.cc ${native}/files/windows_names.cc
   ${native}/platform/posix/memory.cc)
 target_compile_options(fuzzer PRIVATE ${sanitize} -fsanitize=fuzzer-no-link -D_GLIBCXX_ASSERTIONS)
 target_link_options(fuzzer PRIVATE ${sanitize} -fsanitize=fuzzer)

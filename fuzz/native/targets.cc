@@ -106,21 +106,39 @@ class TarListing final : public Reader {
   TarListing(ReaderPtr input, uint8_t mode) : input_(std::move(input)), cursor_(*input_), tar_(cursor_), mode_(mode) {}
 
   ByteView next() override {
-    if (contentLeft_ > 0) {
-      const ByteView piece = cursor_.take(contentLeft_);
-      contentLeft_ -= piece.size();
-      return piece;
+    if (const ByteView piece = nextOfContent(); !piece.empty() || ended_) return piece;
+    entry_ = tar_.next();
+    ended_ = !entry_;
+    if (ended_) {
+      const std::optional<Skipped> leftover = tar_.findLeftover([] {});
+      line_ = leftover ? leftover->path + " " + std::string(leftover->reason) : "";
+    } else {
+      if ((mode_ & 1) == 0) openContent(*entry_);
+      line_ = paths::tidy(entry_->path) + " " + placeOf(*entry_) + " " + entry_->linkTarget + " " +
+              std::to_string(entry_->size) + "\n";
     }
-    const std::optional<Entry> entry = ended_ ? std::nullopt : tar_.next();
-    ended_ = !entry;
-    if (ended_) return {};
-    contentLeft_ = (mode_ & 1) != 0 ? 0 : entry->size;
-    line_ = paths::tidy(entry->path) + " " + placeOf(*entry) + " " + entry->linkTarget + " " +
-            std::to_string(entry->size) + "\n";
     return {reinterpret_cast<const uint8_t*>(line_.data()), line_.size()};
   }
 
  private:
+  void openContent(const Entry& entry) {
+    contentLeft_ = entry.size;
+    stored_ = std::make_unique<SliceReader>(cursor_, entry.storedSize());
+    if (entry.sparse) expanded_ = std::make_unique<ExpandingReader>(*stored_, *entry.sparse, entry.size);
+  }
+
+  ByteView nextOfContent() {
+    if (!stored_) return {};
+    const ByteView piece = (expanded_ ? expanded_ : stored_)->next();
+    if (piece.size() > contentLeft_ || (piece.empty() && contentLeft_ > 0)) fail("an entry is not of its own size");
+    contentLeft_ -= piece.size();
+    if (piece.empty()) {
+      expanded_.reset();
+      stored_.reset();
+    }
+    return piece;
+  }
+
   std::string placeOf(const Entry& entry) const {
     const std::optional<std::string> place = paths::confine(entry.path, (mode_ >> 1) & 1);
     if (!place) return {};
@@ -129,7 +147,7 @@ class TarListing final : public Reader {
         framed.find('\0') != std::string::npos) {
       fail("the path rules let through " + *place);
     }
-    if (entry.type == EntryType::kSymlink) paths::checkLinkTarget(*place, entry.linkTarget);
+    if (entry.type == EntryType::kSymlink) paths::pointsOutside(*place, entry.linkTarget);
     return *place;
   }
 
@@ -137,6 +155,9 @@ class TarListing final : public Reader {
   Cursor cursor_;
   TarReader tar_;
   uint8_t mode_;
+  std::optional<Entry> entry_;
+  ReaderPtr stored_;
+  ReaderPtr expanded_;
   uint64_t contentLeft_ = 0;
   bool ended_ = false;
   std::string line_;

@@ -1,15 +1,6 @@
-import { basename } from 'node:path'
-import { fileCoder } from '../codec/options'
-import {
-  onlySource,
-  runPipeline,
-  type Feed,
-  type NativeCoder,
-  type Output,
-  type PipelineHandlers,
-  type PipelineSource,
-} from '../codec/pipeline'
+import { runPipeline, type Output, type PipelineHandlers } from '../codec/pipeline'
 import type { Progress } from '../core/options'
+import { plainName, startReading, statedSize, type Compression } from './compressions'
 import type { Contents } from './contents'
 import { ByteSource } from './shared/byte-source'
 import type { ReadContext } from './shared/container'
@@ -24,46 +15,38 @@ import {
   type Target,
 } from './shared/native'
 import type { ArchiveFormat, Entry, ExtractResult } from './shared/types'
+import type { StreamSource } from './stream-source'
 
 const TAKE = Uint8Array.of(1)
 
-/** Never the source's own name, or extracting beside it would overwrite it. */
-function plainName(path: string | undefined): string {
-  if (path === undefined) return 'data'
-  const name = basename(path)
-  const stem = name.replace(/\.(xz|lzma)$/i, '')
-  return stem === name || /^\.*$/.test(stem) ? `${name}.out` : stem
-}
-
-/** One .xz or .lzma stream, which holds a tar archive or one plain file. Its entries show only as it is decoded. */
+/** A tar archive, compressed or not, or one compressed file. Its entries show only as it is read. */
 export class CompressedContents implements Contents {
-  private readonly source: PipelineSource
-  private readonly coder: NativeCoder
-  private readonly plainFile: Entry
-  private isTar = false
+  private readonly plainFile: Entry | undefined
+  private isTar = true
   private listed: Entry[] | undefined
 
-  /** A feed can be extracted once, and nothing else. */
+  /** A stream can be extracted once, and nothing else. */
   constructor(
-    private readonly compression: 'xz' | 'lzma',
-    source: ByteSource | Feed,
+    private readonly compression: Compression,
+    private readonly source: ByteSource | StreamSource,
   ) {
-    const isSeekable = source instanceof ByteSource
-    this.source = isSeekable ? source.backing : source
-    this.coder = fileCoder(compression, isSeekable ? onlySource(source.start, source.size) : onlySource(), isSeekable)
-    this.plainFile = { path: plainName(isSeekable ? source.path : undefined), type: 'file', size: 0 }
+    if (compression === 'none') return
+    const path = plainName(compression, source instanceof ByteSource ? source.path : undefined)
+    this.plainFile = { path, type: 'file', size: 0 }
   }
 
   /** Right only after `probe`. */
   get format(): ArchiveFormat {
+    if (this.compression === 'none') return 'tar'
     return this.isTar ? `tar.${this.compression}` : this.compression
   }
 
   async probe(context: ReadContext): Promise<void> {
+    if (this.compression === 'none') return
     const quiet = { ...context, onProgress: undefined, threads: 1 }
-    this.isTar = await runPipeline([this.source], quiet, (work) =>
-      archiveBinding().startProbe({ ...work, coder: this.coder }),
-    )
+    const { source, coder, close } = startReading(this.compression, this.source, 0, quiet)
+    const start = runPipeline([source], quiet, (work) => archiveBinding().startProbe({ ...work, coder }))
+    this.isTar = await start.finally(close)
   }
 
   async entries(context: ReadContext): Promise<Entry[]> {
@@ -78,7 +61,7 @@ export class CompressedContents implements Contents {
       entries.push(...batch.map(fromNativeEntry))
       reply.answer()
     })
-    return (this.listed ??= this.isTar ? entries : [{ ...this.plainFile, size }])
+    return (this.listed ??= this.isTar ? entries : [{ ...this.plainFile!, size }])
   }
 
   winner(namesakes: Entry[]): Entry | undefined {
@@ -98,23 +81,37 @@ export class CompressedContents implements Contents {
     await this.unpack((await this.entries(context)).indexOf(entry), { output }, context)
   }
 
-  private unpack(
+  private async unpack(
     choose: Choose,
     target: Target,
     context: ReadContext,
     onEntries?: PipelineHandlers<NativeEntry>['onEntries'],
   ): Promise<ExtractResult | undefined> {
+    const { compression, source, plainFile } = this
+    const onProgress = await this.withStatedTotal(context.onProgress)
+    // The second is for hard links whose files were left out.
+    const readings = (source instanceof ByteSource ? [0, 1] : [0]).map((number) =>
+      startReading(compression, source, number, context),
+    )
     const work = {
       ...toNativeTarget(target, context),
-      coder: this.coder,
-      plainFile: toNativeEntry(this.plainFile),
+      coder: readings[0]!.coder,
+      again: readings[1]?.coder,
+      plainFile: plainFile && toNativeEntry(plainFile),
       choose,
     }
     return runPipeline(
-      [this.source],
-      context,
+      readings.map((reading) => reading.source),
+      { ...context, onProgress },
       (common) => startGuarded(target, context, () => archiveBinding().startUnpack({ ...common, ...work })),
       { output: target.output, onEntries },
-    )
+    ).finally(() => readings.forEach((reading) => reading.close?.()))
+  }
+
+  private async withStatedTotal(onProgress: ReadContext['onProgress']): Promise<ReadContext['onProgress']> {
+    const stated = onProgress && this.source instanceof ByteSource && (await statedSize(this.compression, this.source))
+    if (!stated) return onProgress
+    return (progress) =>
+      onProgress({ ...progress, totalBytes: progress.totalBytes ?? (progress.bytes <= stated ? stated : undefined) })
   }
 }

@@ -38,6 +38,10 @@ export class EntryFinder {
     if (!original) throw new InnoNativeError('ENOENT', `The archive holds no file ${JSON.stringify(path)}`, details)
     if (original.type === 'directory')
       throw new InnoNativeError('EISDIR', `${JSON.stringify(path)} is a directory`, details)
+    if (original.type === 'special') {
+      const message = `${JSON.stringify(path)} is a device, a FIFO or a socket, and has no content`
+      throw new InnoNativeError('ERR_UNSUPPORTED', message, details)
+    }
     return original
   }
 }

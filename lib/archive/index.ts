@@ -7,7 +7,8 @@ export type * from './pack/types'
 export type * from './shared/types'
 
 /**
- * Extracts a .tar.xz, .tar.lzma, .xz, .lzma, 7z or Inno Setup file into `destination`, which it creates if need be.
+ * Extracts a zip, 7z or tar archive, an Inno Setup installer, or a tar archive or single file that is compressed with
+ * gzip, bzip2, Zstandard, xz or LZMA. It creates `destination` if need be.
  * It is all or nothing: after an error or an abort the destination is as it was.
  *
  * Fails with `ERR_UNKNOWN_FORMAT`, `ERR_UNSUPPORTED`, `ERR_CORRUPT_DATA`, `ERR_TRUNCATED`, `ERR_CHECKSUM_MISMATCH`,

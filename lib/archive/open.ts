@@ -1,8 +1,9 @@
 import { resolve } from 'node:path'
-import { detectFormat, HEAD_SIZE, unknownFormat } from '../codec/detect'
+import { unknownFormat } from '../codec/detect'
 import { attemptAsync, throwIfAborted } from '../core/errors'
 import { checkOptions, checkPath } from '../core/validate'
 import { CompressedContents } from './compressed-contents'
+import { detectCompression, TAR_BLOCK } from './compressions'
 import { ContainerContents } from './container-contents'
 import { containerReaders } from './containers'
 import type { Contents } from './contents'
@@ -16,12 +17,13 @@ import { openSource } from './source'
 import { spool, type SeekableSource } from './spool'
 import type { StreamSource } from './stream-source'
 
-const EXPECTED = 'an .xz, .lzma, 7z or Inno Setup file'
+const EXPECTED = 'a zip, 7z, tar, gzip, bzip2, Zstandard, .xz, .lzma or Inno Setup file'
 
 async function identify(bytes: ByteSource, context: ReadContext): Promise<Contents> {
   throwIfAborted(context.signal)
-  const head = await bytes.read(0, Math.min(bytes.size, 512))
-  const compression = detectFormat(head)
+  const peek = (size: number): Promise<Buffer> => bytes.read(0, Math.min(bytes.size, size))
+  const head = await peek(TAR_BLOCK)
+  const compression = await detectCompression(head, peek)
   if (compression) return new CompressedContents(compression, bytes)
   for (const loadReader of containerReaders(head)) {
     const container = await loadReader()(bytes, context)
@@ -63,7 +65,7 @@ export async function extract(source: Source, destination: string, given?: Archi
     let seekable: SeekableSource | undefined
     try {
       if (!(opened instanceof ByteSource)) {
-        const compression = detectFormat(await opened.peek(HEAD_SIZE))
+        const compression = await detectCompression(await opened.peek(TAR_BLOCK), (size) => opened.peek(size))
         if (compression) return (await new CompressedContents(compression, opened).extract(directory, context))!
       }
       seekable = await makeSeekable(opened, context)

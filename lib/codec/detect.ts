@@ -6,11 +6,17 @@ export const HEAD_SIZE = 32
 
 const XZ_MAGIC = '\xFD7zXZ\0'
 
+const GZIP = /^\x1F\x8B/
+const BZIP2 = /^BZh[1-9]/
+/** The second form is a frame to be skipped, with which pzstd starts. */
+const ZSTD = /^(\x28\xB5\x2F\xFD|[\x50-\x5F]\x2A\x4D\x18)/
+const TAR = /^[^]{257}ustar(\0| {2}\0)/
+
 const signatures: [name: string, start: RegExp][] = [
   ['a zip archive', /^PK(\x03\x04|\x05\x06|\x07\x08)/],
-  ['gzip data', /^\x1F\x8B/],
-  ['bzip2 data', /^BZh[1-9]/],
-  ['Zstandard data', /^\x28\xB5\x2F\xFD/],
+  ['gzip data', GZIP],
+  ['bzip2 data', BZIP2],
+  ['Zstandard data', ZSTD],
   ['lzip data', /^LZIP/],
   ['a RAR archive', /^Rar!\x1A\x07/],
   ['a cabinet (.cab) file', /^MSCF\0/],
@@ -18,7 +24,7 @@ const signatures: [name: string, start: RegExp][] = [
   ['a 7z archive', /^7z\xBC\xAF\x27\x1C/],
   ['a Windows program with neither Inno Setup nor 7z data in it', /^MZ/],
   ['an ELF program', /^\x7FELF/],
-  ['an uncompressed tar archive', /^[^]{257}ustar/],
+  ['an uncompressed tar archive', TAR],
   ['a Git LFS pointer', /^version https:\/\/git-lfs/],
   ['an HTML page', /^(\xEF\xBB\xBF)?\s*<(!doctype html|html|head|body|!--)/i],
   ['an XML document', /^(\xEF\xBB\xBF)?\s*<\?xml/],
@@ -42,6 +48,14 @@ export function detectFormat(head: Uint8Array): 'xz' | 'lzma' | undefined {
   if (bytes.length > 0 && XZ_MAGIC.startsWith(bytes.toString('latin1', 0, XZ_MAGIC.length))) return 'xz'
   return looksLikeLzma(bytes) && recognise(bytes) === undefined ? 'lzma' : undefined
 }
+
+/** The compressions that archives may have, and that `decompress` does not take. */
+export function detectOtherCompression(head: Uint8Array): 'gz' | 'bz2' | 'zst' | undefined {
+  const text = asBuffer(head).toString('latin1')
+  return GZIP.test(text) ? 'gz' : BZIP2.test(text) ? 'bz2' : ZSTD.test(text) ? 'zst' : undefined
+}
+
+export const hasTarMagic = (head: Uint8Array): boolean => TAR.test(asBuffer(head).toString('latin1'))
 
 function recognise(head: Buffer): string | undefined {
   const text = head.toString('latin1')

@@ -41,6 +41,7 @@ export type PipelineRequest<NativeEntry = never> =
   | { kind: 'output'; bytes: Buffer; totalBytes?: number }
   | { kind: 'entries'; entries: NativeEntry[] }
   | { kind: 'plan' }
+  | { kind: 'skipped'; skipped: unknown[] }
 
 /** Gives work on this thread the next buffer to fill. It is told the size of the whole output, where that is known. */
 export type Allocate = (totalBytes?: number) => Buffer
@@ -74,13 +75,15 @@ export interface PipelineHandlers<NativeEntry> {
   onPlan?(reply: Reply): void
 }
 
-export function runPipeline<Result, NativeEntry = never>(
+/** An extraction names what it leaves out in batches, which become the `skipped` of its result. */
+export async function runPipeline<Result, NativeEntry = never>(
   sources: PipelineSource[],
   context: PipelineContext,
   start: (work: NativeWork) => JobHandle<Result, PipelineRequest<NativeEntry>>,
   { output, onEntries, onPlan }: PipelineHandlers<NativeEntry> = {},
 ): Promise<Result> {
-  return runJob(context.operation, () => start(describeWork(sources, context)), {
+  const skipped: unknown[] = []
+  const result = await runJob(context.operation, () => start(describeWork(sources, context)), {
     signal: context.signal,
     onProgress: context.onProgress,
     droppable: output?.droppable ?? false,
@@ -88,6 +91,10 @@ export function runPipeline<Result, NativeEntry = never>(
       if (request.kind === 'output') return output?.onOutput(request.bytes, reply, request.totalBytes)
       if (request.kind === 'entries') return onEntries?.(request.entries, reply)
       if (request.kind === 'plan') return onPlan?.(reply)
+      if (request.kind === 'skipped') {
+        skipped.push(...request.skipped)
+        return reply.answer()
+      }
       const source = sources[request.source] as Uint8Array | Feed
       if (isFeed(source)) return source.onDemand(request.length, reply)
       // A buffer that was detached or shrunk meanwhile gives a short answer, and the job ERR_TRUNCATED.
@@ -99,6 +106,7 @@ export function runPipeline<Result, NativeEntry = never>(
     const { fileInUseError } = require('../files/in-use') as typeof import('../files/in-use')
     throw await fileInUseError({ ...error, path: error.path! })
   })
+  return skipped.length > 0 ? { ...result, skipped } : result
 }
 
 /** Decodes to `output`, whatever the bytes hold. */

@@ -7,6 +7,7 @@
 namespace inno {
 
 // Which entries are written: of those that land on one path, only the last, so that no two threads meet there.
+// The sink is told of the others.
 std::vector<bool> chooseEntries(const std::vector<Entry>& entries, Sink& sink);
 
 }  // namespace inno

@@ -2,6 +2,8 @@
 
 #include <string>
 
+#include "archive/skipped.h"
+#include "archive/sparse.h"
 #include "core/reader.h"
 #include "platform/file.h"
 
@@ -20,6 +22,9 @@ struct Entry {
   uint64_t size = 0;
   platform::Metadata metadata;
   std::string linkTarget;
+  std::shared_ptr<const SparseMap> sparse = nullptr;  // if set, the content that comes with the entry lacks the holes
+
+  uint64_t storedSize() const { return sparse ? sparse->storedSize() : size; }
 };
 
 // Where entries go: to a directory, to JS, or nowhere.
@@ -35,6 +40,18 @@ class Sink {
 
   // Takes entries that share one content, which it need not read to the end. Several threads may call at once.
   virtual void add(std::span<const Entry* const> entries, Reader& content) = 0;
+
+  // Hears of what is left out. Several threads may call at once.
+  virtual void noteSkipped(const Skipped&) {}
+
+  // A free path for a temporary file, which goes when the sink does. It is empty if there is none.
+  virtual std::string sparePath() const { return {}; }
+
+  // For an entry to which placeOf() gives no place. The folders that `strip` takes off are no loss.
+  void noteUnplaced(const Entry& entry) {
+    if (entry.type == EntryType::kDirectory) return;
+    noteSkipped({entry.path, entry.type == EntryType::kSpecial ? reasons::kSpecial : reasons::kStripped});
+  }
 
   void addOne(const Entry& entry, Reader& content) {
     const Entry* const only = &entry;

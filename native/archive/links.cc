@@ -6,10 +6,9 @@
 
 namespace inno {
 
-bool followLink(const std::string& link, const std::function<std::optional<LinkStep>(const std::string&)>& lookUp) {
+LinkEnd followLink(const std::string& link, const std::function<std::optional<LinkStep>(const std::string&)>& lookUp) {
   constexpr int kMostHops = 64;  // no OS follows more, so a longer chain or a loop leads nowhere
   constexpr size_t kMostParts = 1024;
-  const auto throwOutside = [&] { paths::throwUnsafe(link, "is a link that leads out of the destination"); };
 
   std::string at(paths::parentOf(link));
   std::vector<std::string> pending{link.substr(at.empty() ? 0 : at.size() + 1)};  // the next part is last
@@ -20,7 +19,7 @@ bool followLink(const std::string& link, const std::function<std::optional<LinkS
     const std::string part = std::move(pending.back());
     pending.pop_back();
     if (part == "..") {
-      if (at.empty()) throwOutside();
+      if (at.empty()) return LinkEnd::kOutside;
       at.resize(paths::parentOf(at).size());
       isDirectory = true;
       continue;
@@ -33,13 +32,13 @@ bool followLink(const std::string& link, const std::function<std::optional<LinkS
       isDirectory = step.isDirectory;
       continue;
     }
-    if (++hops > kMostHops) return false;
-    if (paths::isRooted(step.linkTarget)) throwOutside();
+    if (++hops > kMostHops) return LinkEnd::kOther;
+    if (step.pointsOutside || paths::isRooted(step.linkTarget)) return LinkEnd::kOutside;
     const std::vector<std::string_view> target = paths::split(step.linkTarget);
     for (auto next = target.rbegin(); next != target.rend(); ++next) pending.emplace_back(*next);
     isDirectory = true;
   }
-  return isDirectory;
+  return isDirectory ? LinkEnd::kDirectory : LinkEnd::kOther;
 }
 
 }  // namespace inno

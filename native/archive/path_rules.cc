@@ -35,8 +35,9 @@ std::string join(const std::vector<std::string_view>& parts, size_t first) {
   return path;
 }
 
+// Off Windows "a:b" is an ordinary name, and only a whole Windows path such as "C:\b" counts.
 bool hasDrive(std::string_view text) {
-  return text.size() >= 2 && text[1] == ':' && toLower(text[0]) >= 'a' && toLower(text[0]) <= 'z';
+  return hasDriveOnWindows(text) && (kOnWindows || text.find_first_of(kAnySeparator) == 2);
 }
 
 void checkWindowsName(std::string_view name, std::string_view path) {
@@ -66,16 +67,20 @@ std::optional<std::string> confine(std::string_view path, size_t strip) {
     if (part == "..") throwUnsafe(path, "leads out of the destination");
   }
   const std::vector<std::string_view> parts = split(path);
-  if (!parts.empty() && hasDrive(parts[0])) throwUnsafe(path, "starts with a drive");
+  if (hasDrive(kOnWindows && !parts.empty() ? parts[0] : path)) throwUnsafe(path, "starts with a drive");
   if (parts.size() <= strip) return std::nullopt;
-  if (hasDrive(parts[strip])) throwUnsafe(path, "starts with a drive");
+  if (kOnWindows && hasDrive(parts[strip])) throwUnsafe(path, "starts with a drive");
   for (size_t i = strip; kOnWindows && i < parts.size(); ++i) checkWindowsName(parts[i], path);
   return join(parts, strip);
 }
 
+bool hasDriveOnWindows(std::string_view text) {
+  return text.size() >= 2 && text[1] == ':' && toLower(text[0]) >= 'a' && toLower(text[0]) <= 'z';
+}
+
 bool isRooted(std::string_view target) { return target.find_first_of(kAnySeparator) == 0 || hasDrive(target); }
 
-void checkLinkTarget(const std::string& link, std::string_view target) {
+bool pointsOutside(const std::string& link, std::string_view target) {
   if (target.empty()) throwUnsafe(link, "is a link without a target");
   bool leadsOut = isRooted(target);
   for (const std::vector<std::string_view>& parts : {checkedParts(target, link), split(target)}) {
@@ -89,7 +94,7 @@ void checkLinkTarget(const std::string& link, std::string_view target) {
       }
     }
   }
-  if (leadsOut) throwUnsafe(link, "is a link to " + inQuotes(target) + ", outside the destination");
+  return leadsOut;
 }
 
 void throwUnsafe(std::string_view path, std::string_view reason) {

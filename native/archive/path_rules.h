@@ -18,11 +18,15 @@ std::string tidy(std::string_view path);
 // Throws ERR_UNSAFE_PATH, or ERR_LIMIT_EXCEEDED for a path that no OS accepts.
 std::optional<std::string> confine(std::string_view path, size_t strip);
 
+// Whether Windows would take the start of the text for a drive, as in "a:b".
+bool hasDriveOnWindows(std::string_view text);
+
 // Whether a link's target starts from somewhere other than the link's own directory.
 bool isRooted(std::string_view target);
 
-// Throws ERR_UNSAFE_PATH if the text of the target alone leads out. `link` comes from confine().
-void checkLinkTarget(const std::string& link, std::string_view target);
+// Whether the text of the target alone leads out. `link` comes from confine().
+// Throws as confine() does for a target that no link may have.
+bool pointsOutside(const std::string& link, std::string_view target);
 
 [[noreturn]] void throwUnsafe(std::string_view path, std::string_view reason);
 

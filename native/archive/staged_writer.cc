@@ -1,6 +1,5 @@
 #include "archive/staged_writer.h"
 
-#include "archive/links.h"
 #include "archive/path_rules.h"
 #include "codec/reparse_data.h"
 #include "core/text.h"
@@ -15,6 +14,17 @@ constexpr size_t kLongestLinkTarget = 32767;
 
 [[noreturn]] void throwClash(const std::string& path) {
   throw Error("EEXIST", "The entry " + inQuotes(path) + " clashes with another entry on this file system", path);
+}
+
+void writeRuns(platform::File& file, const SparseMap& map, Reader& stored) {
+  Cursor cursor(stored);
+  for (const auto& [offset, size] : map.runs()) {
+    for (uint64_t done = 0; done < size;) {
+      const ByteView piece = cursor.take(size - done);
+      file.writeAt(offset + done, piece);
+      done += piece.size();
+    }
+  }
 }
 
 }  // namespace
@@ -39,6 +49,7 @@ void StagedWriter::namingFinalPaths(Step step) {
 }
 
 std::optional<std::string> StagedWriter::placeOf(const Entry& entry) const {
+  if (entry.type == EntryType::kSpecial) return std::nullopt;
   std::optional<std::string> path = paths::confine(entry.path, destination_.strip);
   if (!path && entry.type != EntryType::kDirectory && paths::split(entry.path).empty()) {
     paths::throwUnsafe(entry.path, "has no name");
@@ -50,15 +61,28 @@ void StagedWriter::add(std::span<const Entry* const> entries, Reader& content) {
   namingFinalPaths([&] { write(entries, content); });
 }
 
+void StagedWriter::noteSkipped(const Skipped& skipped) {
+  std::string path = paths::tidy(skipped.path);
+  const std::lock_guard held(mutex_);
+  if (skipped.reason == reasons::kSpecial) specials_.insert(path);
+  skipped_.push_back({std::move(path), skipped.reason});
+}
+
+// Under the lock, or when no other thread is left.
+void StagedWriter::noteLost(const std::string& path, const Node& node, std::string_view reason) {
+  skipped_.push_back({node.listedAs.empty() ? path : paths::tidy(node.listedAs), reason});
+}
+
 void StagedWriter::write(std::span<const Entry* const> entries, Reader& content) {
   std::vector<std::pair<std::string, const Entry*>> files;
   for (const Entry* entry : entries) {
     std::optional<std::string> path = placeOf(*entry);
-    if (!path) continue;
-    if (entry->type == EntryType::kFile) {
+    if (!path) {
+      noteUnplaced(*entry);
+    } else if (entry->type == EntryType::kFile) {
       files.emplace_back(std::move(*path), entry);
     } else if (entry->type == EntryType::kDirectory) {
-      claim(*path, EntryType::kDirectory, entry->metadata);
+      claim(*path, EntryType::kDirectory, *entry);
     } else if (entry->type == EntryType::kSymlink) {
       addSymlink(*path, *entry, content);
     } else {
@@ -67,27 +91,31 @@ void StagedWriter::write(std::span<const Entry* const> entries, Reader& content)
   }
   if (files.empty()) return;
 
-  const uint64_t size = writeFile(files[0].first, files[0].second->metadata, {}, content);
+  const uint64_t size = writeFile(files[0].first, *files[0].second, {}, content);
   for (const auto& [path, copy] : std::span(files).subspan(1)) {
-    claim(path, EntryType::kFile, copy->metadata).size = size;
+    claim(path, EntryType::kFile, *copy).size = size;
     copyFile(files[0].first, path, copy->metadata);
   }
 }
 
-uint64_t StagedWriter::writeFile(const std::string& path, const platform::Metadata& metadata, ByteView start,
-                                 Reader& rest) {
-  Node& node = claim(path, EntryType::kFile, metadata);
-  platform::File file = createFile(path, metadata);
-  for (ByteView piece = start.empty() ? rest.next() : start; !piece.empty(); piece = rest.next()) {
-    file.write(piece);
-    node.size += piece.size();
+uint64_t StagedWriter::writeFile(const std::string& path, const Entry& entry, ByteView start, Reader& rest) {
+  Node& node = claim(path, EntryType::kFile, entry);
+  platform::File file = createFile(path, entry.metadata);
+  if (entry.sparse) {
+    file.truncate(node.size = entry.size);
+    writeRuns(file, *entry.sparse, rest);
+  } else {
+    for (ByteView piece = start.empty() ? rest.next() : start; !piece.empty(); piece = rest.next()) {
+      file.write(piece);
+      node.size += piece.size();
+    }
   }
-  file.finish(metadata);
+  file.finish(entry.metadata);
   return node.size;
 }
 
 // A later entry replaces an earlier one of the same name, as when a tar archive was appended to.
-StagedWriter::Node& StagedWriter::claim(const std::string& path, EntryType type, const platform::Metadata& metadata) {
+StagedWriter::Node& StagedWriter::claim(const std::string& path, EntryType type, const Entry& entry) {
   const std::lock_guard held(mutex_);
   ensureDirectory(type == EntryType::kDirectory ? path : paths::parentOf(path), path);
   const auto [place, isNew] = nodes_.try_emplace(path);
@@ -99,7 +127,8 @@ StagedWriter::Node& StagedWriter::claim(const std::string& path, EntryType type,
   if (!isNew && node.type == EntryType::kFile) {
     files::PatientMover(destination_.patience, &task_).removeOwn(area_.stagedPath(path), FileKind::kFile);
   }
-  return node = {type, 0, metadata, {}};
+  if (!isNew && node.type != EntryType::kDirectory) noteLost(path, node, reasons::kReplaced);
+  return node = {type, 0, entry.metadata, {}, false, destination_.strip > 0 ? entry.path : std::string()};
 }
 
 void StagedWriter::ensureDirectory(std::string_view path, const std::string& entryPath) {
@@ -145,28 +174,37 @@ void StagedWriter::addSymlink(const std::string& path, const Entry& entry, Reade
   }
   std::optional<std::string> reparsed = targetOfReparseData(stored);
   if (!reparsed && entry.metadata.attributes && !entry.metadata.mode) {
-    writeFile(path, entry.metadata, stored, content);  // old 7-Zip followed a link but kept its attribute
+    writeFile(path, entry, stored, content);  // old 7-Zip followed a link but kept its attribute
     return;
   }
-  std::string target = reparsed.value_or(entry.linkTarget + std::string(stored.begin(), stored.end()));
-  paths::checkLinkTarget(path, target);
-  claim(path, EntryType::kSymlink, entry.metadata).linkTarget = std::move(target);
+  claimSymlink(path, entry, reparsed.value_or(entry.linkTarget + std::string(stored.begin(), stored.end())));
+}
+
+// A link that will be skipped holds its place until the end too, so that the entries and links below it are noticed.
+void StagedWriter::claimSymlink(const std::string& path, const Entry& entry, std::string target) {
+  const bool pointsOutside = paths::pointsOutside(path, target);
+  if (pointsOutside && destination_.externalLinks == ExternalLinks::kRefuse) refuseExternalLink(path, target);
+  Node& node = claim(path, EntryType::kSymlink, entry);
+  node.linkTarget = std::move(target);
+  node.pointsOutside = pointsOutside;
 }
 
 // Only tar has hard links, and one thread reads it.
 void StagedWriter::addHardlink(const std::string& path, const Entry& entry) {
   const std::optional<std::string> target = paths::confine(entry.linkTarget, destination_.strip);
   const auto found = target ? nodes_.find(*target) : nodes_.end();
+  if (found == nodes_.end() && specials_.contains(paths::tidy(entry.linkTarget))) {
+    return noteSkipped({entry.path, reasons::kSpecial});
+  }
   if (found == nodes_.end() || found->second.type == EntryType::kDirectory) {
     const std::string link = "The entry " + inQuotes(path) + " is a hard link to " + inQuotes(entry.linkTarget);
     if (paths::isRooted(entry.linkTarget)) throw Error(codes::kUnsafePath, link + ", outside the destination", path);
-    throw Error("ENOENT", link + ", which is not among the files extracted before it", path);
+    throw Error("ENOENT", link + ", which is not among the files before it in the archive", path);
   }
   if (found->first == path) return;
-  const Node original = found->second;
-  if (original.type == EntryType::kSymlink) paths::checkLinkTarget(path, original.linkTarget);
-  claim(path, original.type, original.metadata).linkTarget = original.linkTarget;
-  if (original.type == EntryType::kSymlink) return;
+  const Node& original = found->second;
+  if (original.type == EntryType::kSymlink) return claimSymlink(path, entry, original.linkTarget);
+  claim(path, EntryType::kFile, entry).metadata = original.metadata;
   try {
     if (!platform::makeHardLink(area_.stagedPath(path), area_.stagedPath(found->first))) throwClash(path);
   } catch (const Error& error) {
@@ -174,42 +212,6 @@ void StagedWriter::addHardlink(const std::string& path, const Entry& entry) {
     if (error.code != "EPERM" && error.code != "ENOTSUP") throw;
     copyFile(found->first, path, original.metadata);
   }
-}
-
-bool StagedWriter::leadsToDirectory(const std::string& link) const {
-  // What a path will be once the staged tree lies over the destination.
-  const auto lookUp = [this](const std::string& path) -> std::optional<LinkStep> {
-    task_.throwIfCancelled();
-    if (const auto node = nodes_.find(path); node != nodes_.end()) {
-      return LinkStep{node->second.type == EntryType::kDirectory, node->second.linkTarget};
-    }
-    for (const std::string& real : {area_.stagedPath(path), area_.finalPath(path)}) {
-      if (const auto status = platform::statusOf(real, Links::kDoNotFollow)) {
-        return LinkStep{status->kind == FileKind::kDirectory,
-                        status->kind == FileKind::kLink ? platform::readLink(real) : ""};
-      }
-    }
-    return std::nullopt;
-  };
-  return followLink(link, lookUp);
-}
-
-void StagedWriter::makeSymlinks() {
-  std::vector<const std::string*> links;
-  std::vector<bool> toDirectory;
-  for (const auto& [path, node] : nodes_) {
-    if (node.type != EntryType::kSymlink) continue;
-    links.push_back(&path);
-    toDirectory.push_back(leadsToDirectory(path));
-  }
-  for (size_t i = 0; i < links.size(); ++i) {
-    const Node& node = nodes_[*links[i]];
-    if (!platform::makeSymbolicLink(area_.stagedPath(*links[i]), node.linkTarget, toDirectory[i], node.metadata)) {
-      paths::throwUnsafe(*links[i], "is a link with another entry's name on this file system");
-    }
-  }
-  // Only now can the file system show links that it knows by another case, normal form or short name.
-  for (const std::string* link : links) leadsToDirectory(*link);
 }
 
 void StagedWriter::prepare() {

@@ -104,6 +104,8 @@ std::string StagingArea::finalPath(std::string_view path) const {
   return joined(destination_, native, kSeparator);
 }
 
+std::string StagingArea::sparePath() const { return root_.empty() ? "" : joined(root_, "spare", kSeparator); }
+
 std::string StagingArea::backupPath(size_t move) const {
   return joined(root_, "old-" + std::to_string(move), kSeparator);
 }

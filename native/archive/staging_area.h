@@ -25,6 +25,9 @@ class StagingArea {
   std::string stagedPath(std::string_view path) const;
   std::string finalPath(std::string_view path) const;
 
+  // A free name beside the staged tree, which is never moved into place. It is empty when writing in place.
+  std::string sparePath() const;
+
   // Decides every move and changes nothing. Throws EEXIST, EISDIR or ERR_UNSAFE_PATH where the trees do not merge.
   void prepare(bool overwrite);
 

@@ -1,19 +1,11 @@
 #include "archive/tar.h"
 
-#include <array>
-#include <charconv>
-
+#include "archive/tar_fields.h"
 #include "core/text.h"
 
 namespace inno {
+namespace tar {
 namespace {
-
-using Block = std::array<uint8_t, TarReader::kBlockSize>;
-
-struct Field {
-  size_t offset;
-  size_t size;
-};
 
 constexpr Field kName{0, 100};
 constexpr Field kMode{100, 8};
@@ -25,80 +17,25 @@ constexpr Field kLinkName{157, 100};
 constexpr Field kMagic{257, 6};
 constexpr Field kPrefix{345, 155};
 
+// GNU's old sparse header has the first runs where ustar has its prefix. More follow in blocks of their own.
+constexpr Field kFirstRuns{386, 96};
+constexpr Field kRealSize{483, 12};
+constexpr Field kMoreRuns{0, 504};
+constexpr size_t kRunNumberSize = 12;
+
 constexpr uint64_t kLargestExtension = uint64_t{1} << 20;
-constexpr int kMostExtensions = 16;  // before one entry
-constexpr int64_t kLargestNumber = (int64_t{1} << 53) - 1;
+constexpr int kMostExtensions = 16;          // before one entry
+constexpr size_t kLongestGlobalName = 4096;  // it costs its length for every entry
 
-[[noreturn]] void throwDamaged() { throwCorrupt("A tar header is damaged"); }
-
-std::string_view textOf(ByteView block, Field field) {
-  const std::string_view whole(reinterpret_cast<const char*>(&block[field.offset]), field.size);
-  return whole.substr(0, whole.find('\0'));
+bool isZero(ByteView bytes) {
+  return std::all_of(bytes.begin(), bytes.end(), [](uint8_t byte) { return byte == 0; });
 }
 
-// Octal, or GNU's big-endian two's complement when the first byte's top bit is set.
-std::optional<int64_t> numberOf(ByteView block, Field field) {
-  const ByteView bytes = block.subspan(field.offset, field.size);
-  int64_t value = 0;
-  if (bytes[0] >= 0x80) {
-    value = (bytes[0] & 0x3F) - (bytes[0] & 0x40);
-    for (const uint8_t byte : bytes.subspan(1)) {
-      value = value * 256 + byte;
-      if (value > kLargestNumber || value < -kLargestNumber) return std::nullopt;
-    }
-    return value;
-  }
-  size_t i = 0;
-  while (i < bytes.size() && bytes[i] == ' ') ++i;
-  for (; i < bytes.size() && bytes[i] >= '0' && bytes[i] <= '7'; ++i) value = value * 8 + (bytes[i] - '0');
-  if (i < bytes.size() && bytes[i] != ' ' && bytes[i] != 0) return std::nullopt;
-  return value;
+std::string nameIn(ByteView header) {
+  std::string name(textOf(header, kName));
+  if (textOf(header, kMagic) != "ustar" || header[kPrefix.offset] == 0) return name;
+  return std::string(textOf(header, kPrefix)) + "/" + name;
 }
-
-int64_t decimalOf(std::string_view text) {
-  int64_t value = 0;
-  const auto [end, failure] = std::from_chars(text.data(), text.data() + text.size(), value);
-  if (failure != std::errc() || end != text.data() + text.size() || value > kLargestNumber || value < -kLargestNumber) {
-    throwDamaged();
-  }
-  return value;
-}
-
-uint64_t asSize(std::optional<int64_t> number) {
-  if (!number || *number < 0) throwDamaged();
-  return static_cast<uint64_t>(*number);
-}
-
-platform::FileTime paxTimeOf(std::string_view text) {
-  const size_t dot = std::min(text.find('.'), text.size());
-  std::string fraction(text.substr(std::min(dot + 1, text.size()), 9));
-  fraction.resize(9, '0');
-  const auto nanoseconds = static_cast<uint32_t>(asSize(decimalOf(fraction)));
-  const int64_t seconds = decimalOf(text.substr(0, dot));
-  if (text.starts_with('-') && nanoseconds > 0) return {seconds - 1, 1'000'000'000 - nanoseconds};
-  return {seconds, nanoseconds};
-}
-
-// Records of the form "<length> <key>=<value>\n". Only the keys that matter are kept, which bounds the map.
-void parsePax(std::string_view records, TarReader::Overrides& into) {
-  while (!records.empty() && records[0] != '\0') {
-    const size_t space = records.find(' ');
-    const size_t equals = records.find('=');
-    if (equals == std::string_view::npos || space > equals) throwDamaged();
-    const uint64_t length = asSize(decimalOf(records.substr(0, space)));
-    if (length <= equals + 1 || length > records.size()) throwDamaged();
-    const std::string_view record = records.substr(0, static_cast<size_t>(length));
-    if (!record.ends_with('\n')) throwDamaged();
-    const std::string_view key = record.substr(space + 1, equals - space - 1);
-    if (key.starts_with("GNU.sparse.")) throwUnsupported("Sparse files in tar archives are not supported");
-    if (key == "path" || key == "linkpath" || key == "size" || key == "mtime") {
-      into[std::string(key)] = record.substr(equals + 1, record.size() - equals - 2);
-    }
-    records.remove_prefix(record.size());
-  }
-}
-
-bool isZero(const Block& block) { return block == Block{}; }
 
 EntryType typeOf(char flag, const std::string& path) {
   switch (flag) {
@@ -110,20 +47,49 @@ EntryType typeOf(char flag, const std::string& path) {
       return EntryType::kHardlink;
     case '2':
       return EntryType::kSymlink;
+    case '3':
+    case '4':
+    case '6':
+      return EntryType::kSpecial;
     case '5':
     case 'D':
       return EntryType::kDirectory;
+    case 'M':
+      throw Error(codes::kUnsupported,
+                  "The tar entry " + inQuotes(path) + " continues from another volume, which is not supported", path);
     default:
-      const std::string what = flag == '3' || flag == '4' ? "a device"
-                               : flag == '6'              ? "a FIFO"
-                               : flag == 'S'              ? "a sparse file"
-                                                          : "of the type " + inQuotes({&flag, 1});
-      throw Error(codes::kUnsupported, "The tar entry " + inQuotes(path) + " is " + what + ", which is not supported",
-                  path);
+      return EntryType::kFile;  // as POSIX asks
   }
 }
 
+// Returns whether another block of runs follows, which the byte after these tells.
+bool addRuns(ByteView block, Field runs, SparseMap& map) {
+  const size_t end = runs.offset + runs.size;
+  // An unused slot reads as an empty run. It counts too, so that a chain of empty blocks has an end.
+  for (size_t at = runs.offset; at < end; at += 2 * kRunNumberSize) {
+    map.add(asSize(numberOf(block, {at, kRunNumberSize})),
+            asSize(numberOf(block, {at + kRunNumberSize, kRunNumberSize})));
+  }
+  return block[end] != 0;
+}
+
+uint64_t readLineAsSize(Cursor& cursor) {
+  constexpr size_t kMostDigits = 20;
+  std::string digits;
+  for (uint8_t byte = cursor.readByte(); byte != '\n'; byte = cursor.readByte()) {
+    if (digits.size() == kMostDigits) throwDamaged();
+    digits += static_cast<char>(byte);
+  }
+  return asSize(decimalOf(digits));
+}
+
+[[noreturn]] void throwUnknownSparseForm(const std::string& path) {
+  throw Error(codes::kUnsupported,
+              "The tar entry " + inQuotes(path) + " is a sparse file in a form that is not supported", path);
+}
+
 }  // namespace
+}  // namespace tar
 
 bool TarReader::isHeader(ByteView block) {
   if (block.size() < kBlockSize) return false;
@@ -134,72 +100,133 @@ bool TarReader::isHeader(ByteView block) {
     sum += byte;
     signedSum += static_cast<int8_t>(byte);
   }
-  for (const uint8_t byte : block.subspan(kChecksum.offset, kChecksum.size)) {
+  for (const uint8_t byte : block.subspan(tar::kChecksum.offset, tar::kChecksum.size)) {
     sum += ' ' - byte;
     signedSum += ' ' - static_cast<int8_t>(byte);
   }
-  const std::optional<int64_t> stored = numberOf(block, kChecksum);
+  const std::optional<int64_t> stored = tar::numberOf(block, tar::kChecksum);
   return stored > 0 && (stored == sum || stored == signedSum);
 }
 
 std::optional<Entry> TarReader::next() {
-  Overrides overrides = global_;
-  for (int extensions = 0; extensions <= kMostExtensions; ++extensions) {
+  Extensions extensions{global_, {}, {}, {}};
+  for (int count = 0; count <= tar::kMostExtensions; ++count) {
     cursor_.skip(nextHeader_ - cursor_.position());
     // The end marker is two zero blocks, of which some writers leave out one or both.
-    if (extensions == 0 && cursor_.atEnd()) return std::nullopt;
+    if (count == 0 && cursor_.atEnd()) return std::nullopt;
     Block block;
     cursor_.read(block);
-    if (isZero(block)) {
-      if (!cursor_.atEnd()) cursor_.read(block);
-      if (!isZero(block)) throwDamaged();
-      return std::nullopt;
-    }
-    if (!isHeader(block)) throwDamaged();
+    if (tar::isZero(block)) return std::nullopt;
+    if (!isHeader(block)) tar::throwDamaged();
 
-    const auto flag = static_cast<char>(block[kTypeOffset]);
-    if (std::string_view("xXgLKV").find(flag) == std::string_view::npos) return readEntry(block, std::move(overrides));
-    const std::string text = readExtension(asSize(numberOf(block, kSize)));
-    if (flag == 'g') {
-      parsePax(text, global_);
-      // One name for all entries makes no sense, and would cost its length for each of them.
-      if (global_.contains("path") || global_.contains("linkpath")) throwDamaged();
-    }
-    if (flag == 'g' || flag == 'x' || flag == 'X') parsePax(text, overrides);
-    if (flag == 'L' || flag == 'K') overrides[flag == 'L' ? "path" : "linkpath"] = text.substr(0, text.find('\0'));
+    const auto flag = static_cast<char>(block[tar::kTypeOffset]);
+    if (std::string_view("xXgLKV").find(flag) == std::string_view::npos) return readEntry(block, std::move(extensions));
+    readExtension(flag, tar::asSize(tar::numberOf(block, tar::kSize)), extensions);
   }
-  throwDamaged();
+  tar::throwDamaged();
 }
 
-Entry TarReader::readEntry(ByteView block, Overrides overrides) {
-  std::erase_if(overrides, [](const auto& pair) { return pair.second.empty(); });  // how pax takes a value back
-  const auto flag = static_cast<char>(block[kTypeOffset]);
+std::optional<Skipped> TarReader::findLeftover(const std::function<void()>& onBlock) {
+  for (bool followsLoneBlock = true; !cursor_.atEnd(); followsLoneBlock = false) {
+    Block block{};
+    for (size_t filled = 0; filled < kBlockSize && !cursor_.atEnd();) {
+      const ByteView piece = cursor_.take(kBlockSize - filled);
+      std::memcpy(&block[filled], piece.data(), piece.size());
+      filled += piece.size();
+    }
+    onBlock();
+    if (block == Block{}) continue;
+    if (isHeader(block)) return Skipped{tar::nameIn(block), reasons::kEntriesAfterEnd};
+    // After a whole end marker, other bytes are padding: old writers did not clear their buffers.
+    if (followsLoneBlock) return Skipped{"", reasons::kBytesAfterEnd};
+    break;
+  }
+  return std::nullopt;
+}
+
+void TarReader::readExtension(char flag, uint64_t size, Extensions& extensions) {
+  const std::string text = readText(size);
+  if (flag == 'L') extensions.longName = text.substr(0, text.find('\0'));
+  if (flag == 'K') extensions.longLinkTarget = text.substr(0, text.find('\0'));
+  if (flag == 'x' || flag == 'X') tar::parsePax(text, extensions.pax, extensions.sparse);
+  if (flag != 'g') return;
+  for (tar::PaxValues* values : {&global_, &extensions.pax}) {
+    tar::PaxSparse ignored;
+    tar::parsePax(text, *values, ignored);
+  }
+  if (std::max(global_.path.size(), global_.linkTarget.size()) > tar::kLongestGlobalName) {
+    throw Error(codes::kLimitExceeded, "A path in a global tar header is over the fixed limit of 4096 bytes");
+  }
+}
+
+Entry TarReader::readEntry(const Block& block, Extensions extensions) {
+  auto& [pax, sparse, longName, longLinkTarget] = extensions;
+  const auto flag = static_cast<char>(block[tar::kTypeOffset]);
   Entry entry;
-  entry.path = textOf(block, kName);
-  if (textOf(block, kMagic) == "ustar" && block[kPrefix.offset] != 0) {
-    entry.path = std::string(textOf(block, kPrefix)) + "/" + entry.path;
-  }
-  if (overrides.contains("path")) entry.path = overrides["path"];
-  entry.type = typeOf(flag, entry.path);
+  entry.path = !sparse.path.empty() ? std::move(sparse.path)
+               : !pax.path.empty()  ? std::move(pax.path)
+               : !longName.empty()  ? std::move(longName)
+                                    : tar::nameIn(block);
+  entry.type = tar::typeOf(flag, entry.path);
   if (entry.type == EntryType::kSymlink || entry.type == EntryType::kHardlink) {
-    entry.linkTarget = overrides.contains("linkpath") ? overrides["linkpath"] : std::string(textOf(block, kLinkName));
+    entry.linkTarget = !pax.linkTarget.empty()   ? std::move(pax.linkTarget)
+                       : !longLinkTarget.empty() ? std::move(longLinkTarget)
+                                                 : std::string(tar::textOf(block, tar::kLinkName));
   }
-  if (const auto mode = numberOf(block, kMode)) entry.metadata.mode = static_cast<uint32_t>(*mode & 07777);
-  if (const auto seconds = numberOf(block, kTime)) entry.metadata.modified = {*seconds, 0};
-  if (overrides.contains("mtime")) entry.metadata.modified = paxTimeOf(overrides["mtime"]);
-  const uint64_t size = asSize(overrides.contains("size") ? decimalOf(overrides["size"]) : numberOf(block, kSize));
-  if (entry.type == EntryType::kFile) entry.size = size;
-  // Links and directories have no content, whatever their size field says. GNU's dump directories have a little.
-  if (entry.type != EntryType::kFile && flag != '1' && flag != '2' && flag != '5') {
-    readExtension(size);
-  } else {
-    expectContent(entry.size);
+  if (const auto mode = tar::numberOf(block, tar::kMode)) entry.metadata.mode = static_cast<uint32_t>(*mode & 07777);
+  if (const auto seconds = tar::numberOf(block, tar::kTime)) entry.metadata.modified = {*seconds, 0};
+  if (pax.modified) entry.metadata.modified = pax.modified;
+  const uint64_t size = pax.size ? *pax.size : tar::asSize(tar::numberOf(block, tar::kSize));
+
+  if (entry.type != EntryType::kFile) {
+    // These have no content, whatever their size field says. GNU's dump directories have a little.
+    readText(entry.type == EntryType::kDirectory && flag != '5' ? size : 0);
+    return entry;
   }
+  if (flag == 'S') {
+    if (tar::textOf(block, tar::kMagic) != "ustar ") tar::throwUnknownSparseForm(entry.path);
+    sparse.majorVersion = 0;
+    sparse.size = tar::asSize(tar::numberOf(block, tar::kRealSize));
+    sparse.map = readOldSparseMap(block);
+  }
+  expectContent(entry.size = size);
+  if (!sparse.isPresent()) return entry;
+
+  if (sparse.majorVersion > 1) tar::throwUnknownSparseForm(entry.path);
+  const uint64_t start = cursor_.position();
+  SparseMap map = sparse.majorVersion == 1 ? readLeadingSparseMap() : std::move(sparse.map).value_or(SparseMap());
+  const uint64_t mapSize = cursor_.position() - start;
+  if (!sparse.size || mapSize > size) tar::throwDamaged();
+  map.check(*sparse.size, size - mapSize);
+  entry.size = *sparse.size;
+  entry.sparse = std::make_shared<const SparseMap>(std::move(map));
   return entry;
 }
 
-std::string TarReader::readExtension(uint64_t size) {
-  if (size > kLargestExtension) throw Error(codes::kLimitExceeded, "A tar header is over the fixed limit of 1 MiB");
+SparseMap TarReader::readOldSparseMap(const Block& header) {
+  SparseMap map;
+  for (bool hasMore = tar::addRuns(header, tar::kFirstRuns, map); hasMore;) {
+    Block block;
+    cursor_.read(block);
+    hasMore = tar::addRuns(block, tar::kMoreRuns, map);
+  }
+  return map;
+}
+
+// A count, and then each run's offset and size: one number on a line, and padded to whole blocks.
+SparseMap TarReader::readLeadingSparseMap() {
+  SparseMap map;
+  for (uint64_t left = tar::readLineAsSize(cursor_); left > 0; --left) {
+    const uint64_t offset = tar::readLineAsSize(cursor_);
+    map.add(offset, tar::readLineAsSize(cursor_));
+  }
+  cursor_.skip((kBlockSize - cursor_.position() % kBlockSize) % kBlockSize);
+  return map;
+}
+
+std::string TarReader::readText(uint64_t size) {
+  if (size > tar::kLargestExtension)
+    throw Error(codes::kLimitExceeded, "A tar header is over the fixed limit of 1 MiB");
   expectContent(size);
   std::string text(static_cast<size_t>(size), '\0');
   cursor_.read({reinterpret_cast<uint8_t*>(text.data()), text.size()});

@@ -1,9 +1,11 @@
 #pragma once
 
-#include <map>
+#include <array>
+#include <functional>
 #include <optional>
 
 #include "archive/entry.h"
+#include "archive/pax.h"
 
 namespace inno {
 
@@ -11,23 +13,42 @@ namespace inno {
 class TarReader {
  public:
   static constexpr size_t kBlockSize = 512;
-  using Overrides = std::map<std::string, std::string, std::less<>>;
 
   static bool isHeader(ByteView block);
 
   explicit TarReader(Cursor& cursor) : cursor_(cursor) {}
 
-  // The next entry, whose content then stands at the cursor. What is left of the last one's is skipped.
+  // The next entry, whose stored content then stands at the cursor. What is left of the last one's is skipped.
   std::optional<Entry> next();
 
+  // Where the last entry's content ends, with its padding.
+  uint64_t endOfEntry() const { return nextHeader_; }
+
+  // After the last entry: reads on to the first block that is not zeros, and tells what tar would pass over there.
+  // `onBlock` may throw to end a long search.
+  std::optional<Skipped> findLeftover(const std::function<void()>& onBlock);
+
  private:
-  Entry readEntry(ByteView block, Overrides overrides);
-  std::string readExtension(uint64_t size);
+  using Block = std::array<uint8_t, kBlockSize>;
+
+  // What the headers before an entry's own say about it.
+  struct Extensions {
+    tar::PaxValues pax;
+    tar::PaxSparse sparse;
+    std::string longName;
+    std::string longLinkTarget;
+  };
+
+  void readExtension(char flag, uint64_t size, Extensions& extensions);
+  Entry readEntry(const Block& block, Extensions extensions);
+  SparseMap readOldSparseMap(const Block& header);
+  SparseMap readLeadingSparseMap();
+  std::string readText(uint64_t size);
   void expectContent(uint64_t size);
 
   Cursor& cursor_;
   uint64_t nextHeader_ = 0;
-  Overrides global_;
+  tar::PaxValues global_;
 };
 
 }  // namespace inno

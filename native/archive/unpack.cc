@@ -1,7 +1,10 @@
 #include "archive/unpack.h"
 
+#include "archive/cancellable_reader.h"
+#include "archive/hard_links.h"
 #include "archive/metered_reader.h"
 #include "archive/path_rules.h"
+#include "archive/seeking_reader.h"
 #include "archive/tar.h"
 
 namespace inno {
@@ -14,8 +17,11 @@ constexpr size_t kRecordSize = 20 * TarReader::kBlockSize;
 constexpr uint64_t kFreeOverhead = uint64_t{4} << 20;
 constexpr uint64_t kFreeOverheadPerEntry = uint64_t{16} << 10;
 
-// Names are kept until the end, so they count against the memory limit.
-uint64_t memoryOf(const Entry& entry) { return entry.path.size() + entry.linkTarget.size(); }
+// Names and maps may be kept until the end, so they count against the memory limit.
+uint64_t memoryOf(const Entry& entry) {
+  const size_t runs = entry.sparse ? entry.sparse->runs().size() : 0;
+  return entry.path.size() + entry.linkTarget.size() + runs * sizeof(SparseMap::Run);
+}
 
 // Looks at the start of a reader, and then yields all of it.
 class SniffedReader final : public Reader {
@@ -61,32 +67,124 @@ class LimitedReader final : public Reader {
   uint64_t size_ = 0;
 };
 
-void unpackTar(Reader& input, const Chooser& choose, Sink& sink, const DecodeContext& context) {
-  Cursor cursor(input);
-  TarReader tar(cursor);
-  uint64_t count = 0;
-  uint64_t contentSize = 0;
-  uint64_t namesSize = 0;
-  const auto checkOverhead = [&] {
-    const uint64_t free = kFreeOverhead + count * kFreeOverheadPerEntry;
-    if (cursor.position() > free) context.limits.checkOutput(cursor.position() - free);
-  };
-  while (const std::optional<Entry> entry = tar.next()) {
-    context.task.throwIfCancelled();
-    context.limits.checkEntries(++count);
-    context.limits.checkOutput(contentSize += entry->size);
-    context.limits.checkMemory(namesSize += memoryOf(*entry));
-    checkOverhead();
-    context.task.setCurrentPath(paths::tidy(entry->path));
-    const Choice choice = choose(*entry);
-    if (choice == Choice::kSkip) continue;
-    SliceReader content(cursor, entry->size);
-    sink.addOne(*entry, content);
-    if (choice == Choice::kTakeAndStop) return;
+// The decoded bytes of a coder.
+struct Decoded {
+  Decoded(const Coder& coder, const DecodeContext& context) {
+    if (coder.kind == "ranges" && coder.ranges.size() == 1) {
+      auto own = std::make_unique<SeekingReader>(coder.ranges[0]);
+      seeking = own.get();
+      opened = {std::move(own), coder.packedSize()};
+    } else {
+      opened = openCoder(coder, context);
+    }
   }
-  // The checksum that covers the entries comes after them.
-  for (; !cursor.atEnd(); checkOverhead()) cursor.take(UINT64_MAX);
-}
+
+  void ignoreUpTo(uint64_t position) const {
+    if (seeking != nullptr) seeking->ignoreUpTo(position);
+  }
+
+  SizedReader opened;
+  SeekingReader* seeking = nullptr;  // the same reader, for a plain tar archive
+};
+
+class Unpacker {
+ public:
+  Unpacker(const UnpackPlan& plan, const Chooser& choose, Sink& sink, const DecodeContext& context)
+      : plan_(plan), choose_(choose), sink_(sink), context_(context) {
+    if (plan.leavesFilesOut) links_ = std::make_unique<HardLinkResolver>(sink, context.task, plan.again.has_value());
+  }
+
+  void run() {
+    readAll();
+    if (!plan_.again) readRestOfStream();
+    if (!links_) return;
+    links_->finish();
+    if (plan_.again && links_->isWaiting()) readAgainForLinks(*plan_.again);
+  }
+
+ private:
+  void readAll() {
+    Decoded decoded(plan_.coder, context_);
+    const std::optional<uint64_t> size = decoded.opened.size;
+    if (size) context_.task.setTotalBytes(*size);
+    MeteredReader metered(std::move(decoded.opened.reader), context_.task);
+    if (!plan_.plainFile) return readTar(metered, decoded);
+    SniffedReader input(metered);
+    if (input.isTar()) return readTar(input, decoded);
+
+    Entry file = *plan_.plainFile;
+    file.size = size.value_or(0);
+    context_.limits.checkEntries(1);
+    context_.limits.checkOutput(file.size);
+    context_.task.setCurrentPath(file.path);
+    LimitedReader content(input, context_.limits);
+    if (choose_(file) != Choice::kSkip) sink_.addOne(file, content);
+    drain(content);
+  }
+
+  void readTar(Reader& input, const Decoded& decoded) {
+    Cursor cursor(input);
+    TarReader reader(cursor);
+    uint64_t count = 0;
+    uint64_t contentSize = 0;
+    uint64_t namesSize = 0;
+    const auto checkOverhead = [&] {
+      const uint64_t free = kFreeOverhead + count * kFreeOverheadPerEntry;
+      if (cursor.position() > free) context_.limits.checkOutput(cursor.position() - free);
+    };
+    while (const std::optional<Entry> entry = reader.next()) {
+      context_.task.throwIfCancelled();
+      context_.limits.checkEntries(++count);
+      context_.limits.checkOutput(contentSize += entry->size);
+      context_.limits.checkMemory(namesSize += memoryOf(*entry));
+      checkOverhead();
+      context_.task.setCurrentPath(paths::tidy(entry->path));
+      const Choice choice = choose_(*entry);
+      SliceReader content(cursor, entry->storedSize());
+      if (links_) {
+        links_->add(*entry, content, choice != Choice::kSkip);
+      } else if (choice != Choice::kSkip) {
+        sink_.addOne(*entry, content);
+      }
+      if (choice == Choice::kTakeAndStop) return;
+      // Verifying takes every entry, and should meet a bad sector too.
+      if (choice == Choice::kSkip) decoded.ignoreUpTo(reader.endOfEntry());
+    }
+    if (const std::optional<Skipped> leftover = reader.findLeftover(checkOverhead)) sink_.noteSkipped(*leftover);
+    // The checksum that covers the entries comes after them.
+    for (; !cursor.atEnd(); checkOverhead()) cursor.take(UINT64_MAX);
+  }
+
+  // A decoder may stop before its input does, and a stream's SHA-256 is checked only at its end.
+  void readRestOfStream() const {
+    const Coder* source = &plan_.coder;
+    while (!source->inputs.empty()) source = source->inputs.data();
+    const ReaderPtr rest = openCoder(*source, context_).reader;
+    LimitedReader limited(*rest, context_.limits);
+    drain(limited);
+  }
+
+  // This stops short of the checksum, which the first reading has checked.
+  void readAgainForLinks(const Coder& coder) {
+    const Decoded decoded(coder, context_);
+    CancellableReader input(*decoded.opened.reader, context_.task);
+    Cursor cursor(input);
+    TarReader reader(cursor);
+    for (size_t index = 0; links_->isWaiting(); ++index) {
+      const std::optional<Entry> entry = reader.next();
+      if (!entry) throw Error(codes::kFileChanged, "The archive has changed while it was being extracted");
+      SliceReader content(cursor, entry->storedSize());
+      links_->offer(index, *entry, content);
+      decoded.ignoreUpTo(reader.endOfEntry());
+    }
+  }
+
+  const UnpackPlan& plan_;
+  const Chooser& choose_;
+  Sink& sink_;
+  const DecodeContext& context_;
+  std::unique_ptr<HardLinkResolver> links_;
+};
 
 }  // namespace
 
@@ -95,20 +193,8 @@ bool holdsTar(const Coder& coder, const DecodeContext& context) {
   return SniffedReader(*decoded).isTar();
 }
 
-void unpack(const Coder& coder, Entry plainFile, const Chooser& choose, Sink& sink, const DecodeContext& context) {
-  SizedReader opened = openCoder(coder, context);
-  if (opened.size) context.task.setTotalBytes(*opened.size);
-  MeteredReader decoded(std::move(opened.reader), context.task);
-  SniffedReader input(decoded);
-  if (input.isTar()) return unpackTar(input, choose, sink, context);
-
-  plainFile.size = opened.size.value_or(0);
-  context.limits.checkEntries(1);
-  context.limits.checkOutput(plainFile.size);
-  context.task.setCurrentPath(plainFile.path);
-  LimitedReader content(input, context.limits);
-  if (choose(plainFile) != Choice::kSkip) sink.addOne(plainFile, content);
-  drain(content);
+void unpack(const UnpackPlan& plan, const Chooser& choose, Sink& sink, const DecodeContext& context) {
+  Unpacker(plan, choose, sink, context).run();
 }
 
 void decode(const Coder& coder, const std::function<void(Reader&)>& consume, const DecodeContext& context) {

@@ -1,3 +1,4 @@
+#include "archive/tar.h"
 #include "archive/unpack.h"
 #include "binding/convert.h"
 #include "binding/js_bytes.h"
@@ -31,11 +32,37 @@ class OutputSink final : public Sink {
  public:
   explicit OutputSink(Job& job) : job_(job) {}
 
-  void add(std::span<const Entry* const>, Reader& content) override { sendToJs(job_, content); }
+  void add(std::span<const Entry* const> entries, Reader& content) override {
+    const Entry& entry = *entries[0];
+    if (!entry.sparse) return sendToJs(job_, content);
+    ExpandingReader whole(content, *entry.sparse, entry.size);
+    sendToJs(job_, whole);
+  }
 
  private:
   Job& job_;
 };
+
+Napi::Value fromSkipped(Napi::Env env, const Skipped& skipped) {
+  Napi::Object object = Napi::Object::New(env);
+  object.Set("path", fromText(env, skipped.path.empty() ? "." : skipped.path));
+  object.Set("reason", fromText(env, skipped.reason));
+  return object;
+}
+
+// In batches, since there may be millions.
+void sendSkipped(Job& job, const std::vector<Skipped>& all) {
+  for (std::span<const Skipped> rest(all); !rest.empty();) {
+    const std::span<const Skipped> part = rest.first(std::min(rest.size(), kEntriesPerBatch));
+    job.await(job.post([batch = std::vector<Skipped>(part.begin(), part.end())](Napi::Env env) {
+      Napi::Object request = Napi::Object::New(env);
+      request.Set("kind", "skipped");
+      request.Set("skipped", fromVector(env, batch, fromSkipped));
+      return request;
+    }));
+    rest = rest.subspan(part.size());
+  }
+}
 
 // Where the entries go: a directory, JS, or nowhere.
 struct Target {
@@ -54,6 +81,7 @@ struct Target {
     StagedWriter writer(*destination, job);
     produce(writer);
     writer.prepare();
+    sendSkipped(job, writer.takeSkipped());
     job.checkpoint();
     return [written = writer.commit()](Napi::Env env) {
       Napi::Object result = Napi::Object::New(env);
@@ -107,6 +135,10 @@ Napi::Value decodeSync(const Napi::CallbackInfo& info) {
   return fromSize(info.Env(), size);
 }
 
+Napi::Value isTarHeader(const Napi::CallbackInfo& info) {
+  return Napi::Boolean::New(info.Env(), TarReader::isHeader(asView(info[0])));
+}
+
 Napi::Value startProbe(const Napi::CallbackInfo& info) {
   const Napi::Object description = asObject(info[0]);
   const auto work = std::make_shared<Work>(description);
@@ -122,9 +154,12 @@ Napi::Value startUnpack(const Napi::CallbackInfo& info) {
   const Napi::Value choose = description.Get("choose");
   const std::string mode = choose.IsNumber() ? "one" : asText(choose);
   const uint64_t wanted = choose.IsNumber() ? asSize(choose) : 0;
-  return startJob(info.Env(), [work, mode, wanted, target = Target(description),
-                               plainFile = asEntry(description.Get("plainFile")),
-                               coder = asCoder(description.Get("coder"), work->sources)](Job& job) {
+  const Target target(description);
+  const auto toCoder = [&](const Napi::Value& value) { return asCoder(value, work->sources); };
+  const UnpackPlan plan{toCoder(description.Get("coder")), asOptional(description.Get("again"), toCoder),
+                        asOptional(description.Get("plainFile"), asEntry),
+                        target.destination && (mode == "ask" || target.destination->strip > 0)};
+  return startJob(info.Env(), [work, mode, wanted, target, plan](Job& job) {
     std::vector<Entry> batch;
     uint64_t index = 0;
     const Chooser chooser = [&](const Entry& entry) {
@@ -135,7 +170,7 @@ Napi::Value startUnpack(const Napi::CallbackInfo& info) {
       if (batch.size() == kEntriesPerBatch) showEntries(job, std::exchange(batch, {}));
       return Choice::kSkip;
     };
-    Deferred result = target.fill(job, [&](Sink& sink) { unpack(coder, plainFile, chooser, sink, work->begin(job)); });
+    Deferred result = target.fill(job, [&](Sink& sink) { unpack(plan, chooser, sink, work->begin(job)); });
     if (!batch.empty()) showEntries(job, std::move(batch));
     return result;
   });
@@ -159,6 +194,7 @@ Napi::Value startMembers(const Napi::CallbackInfo& info) {
 void exportExtraction(Napi::Object exports) {
   exportFunction(exports, "startDecode", startDecode);
   exportFunction(exports, "decodeSync", decodeSync);
+  exportFunction(exports, "isTarHeader", isTarHeader);
   exportFunction(exports, "startProbe", startProbe);
   exportFunction(exports, "startUnpack", startUnpack);
   exportFunction(exports, "startMembers", startMembers);

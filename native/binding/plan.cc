@@ -84,7 +84,7 @@ Entry asEntry(const Napi::Value& value) {
 Destination asDestination(const Napi::Value& value) {
   const Napi::Object object = asObject(value);
   return {asText(object.Get("path")), asUint32(object.Get("strip")), asBool(object.Get("overwrite")),
-          asBool(object.Get("inPlace"))};
+          asBool(object.Get("inPlace")), static_cast<ExternalLinks>(asUint32(object.Get("externalLinks")))};
 }
 
 files::Patience asPatience(const Napi::Value& value) {

@@ -10,6 +10,9 @@ import type { Entry, ExtractResult } from './types'
 /** In the order of `EntryType` in native/archive/entry.h. */
 const entryTypes = ['file', 'directory', 'symlink', 'hardlink', 'special'] as const
 
+/** As `ExternalLinks` in native/archive/staged_writer.h. */
+const externalLinkNumbers = { refuse: 0, keep: 1, skip: 2 }
+
 export interface NativeEntry {
   path: string
   type: number
@@ -27,7 +30,7 @@ export interface Target {
 }
 
 interface NativeTarget {
-  destination: { path: string; strip: number; overwrite: boolean; inPlace: boolean } | undefined
+  destination: { path: string; strip: number; overwrite: boolean; inPlace: boolean; externalLinks: number } | undefined
   patience: ReturnType<typeof nativePatience>
   toJs: boolean
 }
@@ -37,11 +40,18 @@ export type Choose = 'all' | 'ask' | 'list' | number
 
 type Extraction = JobHandle<ExtractResult | undefined, PipelineRequest<NativeEntry>>
 
+/** See `UnpackPlan` in native/archive/unpack.h. */
+interface UnpackPlan {
+  coder: NativeCoder
+  again: NativeCoder | undefined
+  plainFile: NativeEntry | undefined
+  choose: Choose
+}
+
 interface ArchiveBinding {
+  isTarHeader(block: Uint8Array): boolean
   startProbe(work: NativeWork & { coder: NativeCoder }): JobHandle<boolean, PipelineRequest>
-  startUnpack(
-    work: NativeWork & NativeTarget & { coder: NativeCoder; plainFile: NativeEntry; choose: Choose },
-  ): Extraction
+  startUnpack(work: NativeWork & NativeTarget & UnpackPlan): Extraction
   startMembers(work: NativeWork & NativeTarget & { early: NativeCoder | undefined }): Extraction
 }
 
@@ -49,10 +59,11 @@ export const archiveBinding = (): ArchiveBinding => loadAddon<ArchiveBinding>()
 
 export function toNativeTarget(
   { directory, output }: Target,
-  { strip = 0, overwrite = true, inPlace = false, retries, retryDelay }: ReadContext,
+  { strip = 0, overwrite = true, inPlace = false, externalLinks = 'refuse', retries, retryDelay }: ReadContext,
 ): NativeTarget {
+  const rules = { strip, overwrite, inPlace, externalLinks: externalLinkNumbers[externalLinks] }
   return {
-    destination: directory === undefined ? undefined : { path: directory, strip, overwrite, inPlace },
+    destination: directory === undefined ? undefined : { path: directory, ...rules },
     patience: nativePatience({ retries, retryDelay }),
     toJs: output !== undefined,
   }

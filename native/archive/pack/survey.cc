@@ -51,13 +51,13 @@ using LinkTargets = std::unordered_map<std::string_view, std::string_view>;
 
 bool leadsOutside(const std::string& link, const LinkTargets& links) {
   try {
-    paths::checkLinkTarget(link, links.at(link));
-    followLink(link, [&](const std::string& path) -> std::optional<LinkStep> {
+    if (paths::pointsOutside(link, links.at(link))) return true;
+    const auto lookUp = [&](const std::string& path) -> std::optional<LinkStep> {
       const auto found = links.find(path);
       if (found == links.end()) return std::nullopt;
-      return LinkStep{false, std::string(found->second)};
-    });
-    return false;
+      return LinkStep{false, std::string(found->second), paths::hasDriveOnWindows(found->second)};
+    };
+    return followLink(link, lookUp) == LinkEnd::kOutside;
   } catch (const Error& error) {
     if (error.code != codes::kUnsafePath) throw;
     return true;
@@ -106,6 +106,7 @@ Arrangement arrangeEntries(Task& task, const std::vector<std::string>& paths,
   for (const uint32_t index : result.order) {
     task.throwIfCancelled();
     paths::confine(paths[index], 0);
+    if (paths::hasDriveOnWindows(paths[index])) paths::throwUnsafe(paths[index], "starts with a drive");
     if (!linkTargets.at(index).empty()) links.emplace(paths[index], linkTargets[index]);
   }
   for (const uint32_t index : result.order) {
