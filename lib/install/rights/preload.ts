@@ -17,6 +17,8 @@ export function loadLazyModules(): void {
   require('../../codec/compress-stream')
   require('../../codec/decompress')
   require('../../codec/decompress-stream')
+  require('../../codec/zstd')
+  require('../../codec/zstd-frames')
   require('../../hash/parse')
   require('../../hash/tree-index')
   require('../../system/broadcast')
