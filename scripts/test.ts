@@ -86,6 +86,7 @@ function testHere(selection: Selection, variables: NodeJS.ProcessEnv, launcher?:
   if (files.length === 0) throw new ScriptError('No test file matches. Those named *.wine.js need test:windows.')
   if (process.platform === 'win32') fetchWindowsTools()
   if (process.env.INNO_NATIVE_STRICT_TOOLS === '1') fetchOldSevenZip()
+  if (process.env.INNO_NATIVE_STRICT_TOOLS === '1' && hostTarget === 'linux-x64') nodeExecutable(hostTarget, '22')
   const executable = launcher ?? (node ? nodeExecutable(hostTarget, node) : process.execPath)
   const args = [...(unelevated ? REFUSE_ELEVATION : []), ...mochaOptions, ...files]
   // Some slow tests run npm, which may need the certificates.
