@@ -96,7 +96,7 @@ describe('7z entries', () => {
   for (const [what, file] of Object.entries({
     'a name with ..': { name: 'a/../../b', data },
     'a name with .. between backslashes': { name: '..\\b', data },
-    'a drive prefix': { name: 'C:x', data },
+    'a drive prefix': { name: 'C:/x', data },
     'a link that leads outside': { name: 'link', data: Buffer.from('../outside'), attributes: link },
     'an absolute link': { name: 'link', data: Buffer.from('/outside'), attributes: link },
     'a Windows link that leads outside': { name: 'link', data: reparseData('..\\outside'), attributes: 0x400 },
