@@ -37,10 +37,10 @@ describe('the paths of an archive', () => {
   })
 
   it('may not hold "..", a drive or a NUL', async () => {
-    for (const path of ['../a', 'a/../../b', 'a/..', '..\\a', 'C:a', 'c:/a', '/C:\\a', './C:a', 'a\0b', '.']) {
+    for (const path of ['../a', 'a/../../b', 'a/..', '..\\a', 'c:/a', 'C:\\a', 'a\0b', '.']) {
       await assertRefused([{ path }])
     }
-    await assertRefused([{ path: 'top/C:a' }], { strip: 1 })
+    if (isWindows) await assertRefused([{ path: 'top/C:a' }], { strip: 1 })
     await assertRefused([{ path: '../a' }], { strip: 1 })
   })
 
@@ -54,6 +54,9 @@ describe('the paths of an archive', () => {
       'com²',
       'CONOUT$',
       'ab:stream',
+      'C:a',
+      './a:b.txt',
+      './d:/a',
       'dir/a::$DATA',
       'dot.',
       'space ',
@@ -74,9 +77,9 @@ describe('the paths of an archive', () => {
   })
 
   it('may not link outside, by any route', async () => {
-    for (const target of ['..', '../a', 'a/../..', '/etc', '\\a', 'C:a', 'C:\\a', '..\\a', ''])
+    for (const target of ['..', '../a', 'a/../..', '/etc', '\\a', 'C:\\a', '..\\a', '', ...(isWindows ? ['C:a'] : [])])
       await assertRefused([link('l', target)])
-    for (const target of ['../a', 'C:a', '/etc/passwd']) await assertRefused([{ path: 'l', type: 'hardlink', target }])
+    for (const target of ['../a', 'C:/a', '/etc/passwd']) await assertRefused([{ path: 'l', type: 'hardlink', target }])
     await assertRefused([link('a/up', '..'), link('out', 'a/up/..')])
     await assertRefused([link('out', 'here/here/..'), link('here', '.')])
     await assertRefused([link('a/b/up', '../..'), { path: 'moved', type: 'hardlink', target: 'a/b/up' }])

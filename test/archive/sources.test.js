@@ -5,12 +5,11 @@ const { createReadStream, readdirSync, writeFileSync } = require('node:fs')
 const { createServer } = require('node:http')
 const { Readable } = require('node:stream')
 const { pathToFileURL } = require('node:url')
-const { gzipSync } = require('node:zlib')
 const { extract, openArchive } = require('../..')
 const { inPieces, toLzma, toXz } = require('../support/compress')
 const { mixedBytes } = require('../support/random')
 const { useScratch } = require('../support/scratch')
-const { toTar, toTarXz } = require('../support/tar')
+const { toTarXz } = require('../support/tar')
 const { isWine, skip } = require('../support/tools')
 const { describeTree } = require('../support/tree')
 
@@ -100,12 +99,10 @@ describe('the source of an archive', () => {
 
   it('is named when it is something else', async () => {
     for (const [bytes, message] of [
-      [Buffer.from('PK\x03\x04 and so on'), /zip/],
-      [gzipSync(content), /gzip/],
+      [Buffer.from('Rar!\x1a\x07 and so on'), /is a RAR archive, not a zip, 7z, tar/],
       [Buffer.from('d0cf11e0a1b11ae100000000000000000000', 'hex'), /MSI/],
       [Buffer.from('\n<!doctype html><title>404</title>'), /HTML/],
-      [toTar([{ path: 'a' }]), /uncompressed tar/],
-      [Buffer.alloc(1000), /is not an \.xz/],
+      ...[1000, 4096, 20480].map((size) => [Buffer.alloc(size), /is not a zip/]),
     ]) {
       await assert.rejects(extracted(bytes), { code: 'ERR_UNKNOWN_FORMAT', message })
       await assert.rejects(extracted(Readable.from([bytes])), { code: 'ERR_UNKNOWN_FORMAT', message })

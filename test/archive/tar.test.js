@@ -15,8 +15,8 @@ const { toLzma, toXz, withBitFlipped } = require('../support/compress')
 const { mixedBytes } = require('../support/random')
 const { useScratch } = require('../support/scratch')
 const { runSevenZip } = require('../support/sevenzip')
-const { header, paxHeader, toTar, toTarXz } = require('../support/tar')
-const { isWindows, needProgram, skip } = require('../support/tools')
+const { header, needGnuTar, paxHeader, toTar, toTarXz } = require('../support/tar')
+const { isWindows, skip } = require('../support/tools')
 const { describeTree, writeTree } = require('../support/tree')
 
 const files = {
@@ -34,9 +34,7 @@ describe('tar archives', () => {
 
   for (const format of ['ustar', 'pax', 'gnu', 'oldgnu']) {
     it(`extracts what tar writes as ${format}, with links, modes and times`, async function () {
-      if (isWindows) skip(this, 'needs Unix modes and links')
-      const tar = needProgram(this, 'tar')
-      if (!execFileSync(tar, ['--version']).includes('GNU')) skip(this, 'needs GNU tar')
+      const tar = needGnuTar(this)
       writeTree(scratch('in'), { ...files, ...(format !== 'ustar' && { ['n'.repeat(200)]: 'longer' }) })
       mkdirSync(scratch('in/void'), 0o750)
       symlinkSync('../a.txt', scratch('in/sub/link'))
@@ -68,7 +66,7 @@ describe('tar archives', () => {
       ['tar.lzma', toLzma(tar, { sizeKnown: false })],
     ]) {
       assert.equal((await openArchive(packed)).format, format)
-      assert.deepEqual(await extract(packed, scratch(format)), { files: Object.keys(files).length, bytes })
+      assert.deepEqual(await extract(packed, scratch(format)), { files: Object.keys(files).length, bytes, skipped: [] })
       assert.deepEqual(describeTree(scratch(format)), describeTree(scratch('in')))
     }
   })
@@ -139,18 +137,42 @@ describe('tar archives', () => {
     assert.equal((await list(toXz(header({ path: 'last' })))).length, 1)
   })
 
+  it('gives what GNU tar gives for odd headers and ends', async function () {
+    const tar = needGnuTar(this)
+    const [a, b] = ['a', 'b'].map((path) => ({ path, content: path }))
+    const longName = { path: '././@LongLink', flag: 'L', content: 'long\0' }
+    for (const [name, entries] of Object.entries({
+      'lone block': [a, Buffer.alloc(512), b],
+      'lone block and junk': [a, Buffer.alloc(512), Buffer.from('junk')],
+      joined: [toTar([a]), b],
+      'global path': [paxHeader({ path: 'all' }, 'g'), a, b, { ...a, pax: { path: 'own' } }],
+      'global link': [paxHeader({ linkpath: 'a' }, 'g'), a, { path: 'l', type: 'symlink', target: 'b' }],
+      'pax over long name': [paxHeader({ path: 'pax' }), longName, a],
+      'unknown types': ['Z', 'A', 'N', '7'].map((flag) => ({ path: `${flag}.txt`, flag, content: flag })),
+      colons: [
+        { ...a, path: './a:b.txt' },
+        { ...b, path: 'c:d' },
+        { path: 'l', type: 'symlink', target: 'c:d' },
+      ],
+    })) {
+      mkdirSync(scratch(name, 'theirs'), { recursive: true })
+      execFileSync(tar, ['-xf', '-'], { cwd: scratch(name, 'theirs'), input: toTar(entries), stdio: 'pipe' })
+      await extract(toTar(entries), scratch(name, 'ours'))
+      assert.deepEqual(describeTree(scratch(name, 'ours')), describeTree(scratch(name, 'theirs')), name)
+    }
+  })
+
   it('refuses damaged headers and what it cannot make, and leaves nothing', async () => {
     const first = { path: 'first', content: '1' }
     for (const [code, message, rest] of [
       ['ERR_CORRUPT_DATA', /tar header/, [withBitFlipped(header({ path: 'a' }), 3)]],
-      ['ERR_CORRUPT_DATA', /tar header/, [Buffer.alloc(512), { path: 'after a lone zero block' }]],
       ['ERR_CORRUPT_DATA', /tar header/, [{ path: 'pax', flag: 'x', content: '99 path=a\n' }]],
       ['ERR_CORRUPT_DATA', /tar header/, [{ path: 'a', pax: { size: '-1' } }]],
       ['ERR_CORRUPT_DATA', /tar header/, Array(20).fill(paxHeader({ comment: 'x' }))],
       ['ERR_LIMIT_EXCEEDED', /1 MiB/, [header({ path: 'name', flag: 'L', size: 2 ** 30 })]],
       ['ERR_LIMIT_EXCEEDED', /512 parts/, [{ path: 'a/'.repeat(600) + 'a' }]],
-      ['ERR_UNSUPPORTED', /'null' is a device/, [{ path: 'null', flag: '3' }]],
-      ['ERR_UNSUPPORTED', /Sparse/, [{ path: 'a', pax: { 'GNU.sparse.major': 1 } }]],
+      ['ERR_LIMIT_EXCEEDED', /4096 bytes/, [paxHeader({ path: 'a'.repeat(5000) }, 'g'), { path: 'a' }]],
+      ['ERR_UNSUPPORTED', /another volume/, [{ path: 'a', flag: 'M' }]],
       ['ENOENT', /hard link/, [{ path: 'a', type: 'hardlink', target: 'absent' }]],
       ['EEXIST', /clashes/, [{ path: 'first/below' }]],
     ]) {

@@ -1,5 +1,7 @@
 // Writes tar archives that no real tool would, such as those with hostile names.
+const { execFileSync } = require('node:child_process')
 const { toXz } = require('./compress')
+const { isWindows, needProgram, skip } = require('./tools')
 
 const typeFlags = { file: '0', hardlink: '1', symlink: '2', directory: '5' }
 
@@ -54,4 +56,11 @@ function toTar(entries) {
 
 const toTarXz = (entries, ...switches) => toXz(toTar(entries), ...switches)
 
-module.exports = { header, paxHeader, toTar, toTarXz }
+function needGnuTar(context) {
+  if (isWindows) skip(context, 'needs Unix modes and links')
+  const tar = needProgram(context, 'tar')
+  if (!execFileSync(tar, ['--version']).includes('GNU')) skip(context, 'needs GNU tar')
+  return tar
+}
+
+module.exports = { header, needGnuTar, paxHeader, toTar, toTarXz }
