@@ -1,5 +1,7 @@
 // Valid inputs for each native target, in the layouts of fuzz/native/targets.cc.
-import { constants, deflateRawSync, deflateSync } from 'node:zlib'
+import { writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { constants, deflateRawSync, deflateSync, gzipSync } from 'node:zlib'
 import { codeBytes, mixedBytes, outputOf, pack7z, randomBytes, sevenZip, withSampleTree } from './samples'
 
 let nextSplit = 0
@@ -96,6 +98,24 @@ function bcj2Seeds(): Buffer[] {
   return [seed(0, Buffer.from(sizes.buffer), archive.subarray(32, headerStart))]
 }
 
+/** The packed bytes of a 7z that holds only `content`. */
+function onlyStreamOf(content: Buffer, method: string): Buffer {
+  const archive = withSampleTree((folder) => {
+    writeFileSync(join(folder, 'content'), content)
+    return pack7z(folder, 'content', [`-m0=${method}`, '-mhc=off'])
+  })
+  return archive.subarray(32, 32 + archive.readUInt32LE(12))
+}
+
+/** The model is as small as 7-Zip writes, so that mutations make it run out of memory. */
+function ppmdSeeds(): Buffer[] {
+  return [mixedBytes(60), Buffer.alloc(5000, 'ab'), mixedBytes(900), mixedBytes(9000)].map((content, index) => {
+    const order = [2, 32, 4, 16][index]!
+    const stream = onlyStreamOf(content, `PPMd:o=${order}:mem=64k`)
+    return seed(1, uint32(content.length), Buffer.of(order), uint32(65536), stream)
+  })
+}
+
 function inflateSeeds(): Buffer[] {
   const styles = [
     {},
@@ -106,6 +126,8 @@ function inflateSeeds(): Buffer[] {
   ]
   return [
     ...contents().map((content) => seed(1, deflateSync(content))),
+    seed(2, gzipSync(mixedBytes(300)), gzipSync(mixedBytes(60)), Buffer.alloc(3)),
+    seed(3, onlyStreamOf(Buffer.alloc(70_000, mixedBytes(900)), 'Deflate64')),
     ...styles.map((style) => seed(0, deflateRawSync(mixedBytes(1500), style))),
     seed(0, deflateRawSync(Buffer.alloc(400_000, mixedBytes(700)))),
   ]
@@ -135,5 +157,6 @@ export const nativeSeeds: Record<string, () => Buffer[]> = {
   bcj2: bcj2Seeds,
   inflate: inflateSeeds,
   bzip2: bzip2Seeds,
+  ppmd: ppmdSeeds,
   encode: encodeSeeds,
 }

@@ -28,4 +28,5 @@ target_link_libraries(fuzzer PRIVATE digests ${CMAKE_DL_LIBS})
 file(GLOB_RECURSE encoder CONFIGURE_DEPENDS ${native}/lzma/encode/*.cc)
 set_source_files_properties(harness.cc round_trip.cc ${encoder}
   ${native}/lzma/decoder.cc ${native}/codec/bzip2.cc ${native}/codec/bzip2_block.cc
-  ${native}/codec/deflate.cc PROPERTIES COMPILE_OPTIONS -fno-sanitize-coverage=trace-cmp)
+  ${native}/codec/ppmd/reader.cc ${native}/codec/ppmd/context_tree.cc
+  ${native}/codec/deflate/fast_loop.cc ${native}/codec/deflate/inflater.cc PROPERTIES COMPILE_OPTIONS -fno-sanitize-coverage=trace-cmp)

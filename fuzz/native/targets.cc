@@ -6,6 +6,8 @@
 #include "archive/tar.h"
 #include "codec/call_filter.h"
 #include "codec/codecs.h"
+#include "codec/deflate/deflate.h"
+#include "codec/ppmd/ppmd.h"
 #include "harness.h"
 #include "lzma/filters/filters.h"
 #include "lzma/lzma2_reader.h"
@@ -179,17 +181,25 @@ ReaderPtr openBcj2(ByteView payload, const Pass& pass) {
   return makeBcj2Reader(std::move(streams[0]), std::move(streams[1]), std::move(streams[2]), pass.open(payload));
 }
 
-// Bit 0 of the mode: zlib's framing.
+// The mode's low bits pick the variant or the framing.
 ReaderPtr openInflate(ByteView payload, const Pass& pass) {
-  return ((pass.mode & 1) != 0 ? makeZlibReader : makeDeflateReader)(pass.open(payload));
+  constexpr std::array kMakers = {makeDeflateReader, makeZlibReader, makeGzipReader, makeDeflate64Reader};
+  return kMakers[pass.mode % kMakers.size()](pass.open(payload));
+}
+
+// The size, the properties and the stream.
+ReaderPtr openPpmd(ByteView payload, const Pass& pass) {
+  const std::optional<uint64_t> size = takeSize(payload, pass);
+  const ByteView properties = take(payload, 5);
+  return ppmd::makeReader(pass.open(payload), properties, size, pass.context.limits);
 }
 
 ReaderPtr openBzip2(ByteView payload, const Pass& pass) { return makeBzip2Reader(pass.open(payload)); }
 
 constexpr Target kTargets[] = {
-    {"lzma", openLzma},          {"lzma2", openLzma2},    {"xz", openXz, repairXz, true},
-    {"tar", openTar, repairTar}, {"filters", openFilter}, {"bcj2", openBcj2},
-    {"inflate", openInflate},    {"bzip2", openBzip2},    {"encode", openRoundTrip},
+    {"lzma", openLzma},        {"lzma2", openLzma2}, {"xz", openXz, repairXz, true}, {"tar", openTar, repairTar},
+    {"filters", openFilter},   {"bcj2", openBcj2},   {"inflate", openInflate},       {"bzip2", openBzip2},
+    {"encode", openRoundTrip}, {"ppmd", openPpmd},
 };
 
 }  // namespace

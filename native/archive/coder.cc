@@ -5,7 +5,9 @@
 #include "cipher/stream_ciphers.h"
 #include "codec/call_filter.h"
 #include "codec/codecs.h"
+#include "codec/deflate/deflate.h"
 #include "codec/plumbing.h"
+#include "codec/ppmd/ppmd.h"
 #include "core/parallel_reader.h"
 #include "core/text.h"
 #include "lzma/filters/filters.h"
@@ -126,12 +128,21 @@ constexpr Codec kCodecs[] = {
     {.kind = "xz-stream", .make = xzStep, .endsItself = true},
     {.kind = "xz-file", .make = xzStep, .endsItself = true, .split = xzInParts},
     {.kind = "deflate", .make = [](Parts& p) { return makeDeflateReader(p.input()); }, .getsThread = true},
+    {.kind = "deflate64", .make = [](Parts& p) { return makeDeflate64Reader(p.input()); }, .getsThread = true},
     {.kind = "zlib", .make = [](Parts& p) { return makeZlibReader(p.input()); }, .getsThread = true},
     {.kind = "gzip",
      .make = [](Parts& p) { return makeGzipReader(p.input()); },
      .getsThread = true,
      .endsItself = true},
     {.kind = "bzip2", .make = [](Parts& p) { return makeBzip2Reader(p.input()); }, .getsThread = true},
+    {.kind = "bzip2-file",
+     .make = [](Parts& p) { return makeBzip2FileReader(p.input()); },
+     .getsThread = true,
+     .endsItself = true},
+    {.kind = "ppmd",
+     .make = [](Parts& p) { return ppmd::makeReader(p.input(), p.properties, p.size, p.context.limits); },
+     .getsThread = true,
+     .memory = ppmd::memoryFor},
     {.kind = "x86", .make = branchStep<BranchFilter::kX86>},
     {.kind = "arm", .make = branchStep<BranchFilter::kArm>},
     {.kind = "arm-thumb", .make = branchStep<BranchFilter::kArmThumb>},

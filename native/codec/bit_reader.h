@@ -13,6 +13,22 @@ class BitReader {
  public:
   explicit BitReader(Reader& input) : input_(&input) {}
 
+  // Where the reader stands in its current piece, for a loop that refills by itself.
+  struct Place {
+    const uint8_t* at;
+    const uint8_t* end;
+    uint64_t bits;
+    unsigned count;
+  };
+
+  Place place() const { return {at_, end_, bits_, count_}; }
+
+  void moveTo(const Place& place) {
+    at_ = place.at;
+    bits_ = place.bits;
+    count_ = place.count;
+  }
+
   // Afterwards at least 56 bits are held, or all that the input has left.
   INNO_ALWAYS_INLINE void refill() {
     if (end_ - at_ < 8) {
@@ -57,6 +73,12 @@ class BitReader {
   }
 
   void alignToByte() { takeHeld(count_ % 8); }
+
+  // Only at a byte boundary. Returns whether anything else follows.
+  bool skipZeroBytes() {
+    while (has(8) && peek(8) == 0) takeHeld(8);
+    return has(8);
+  }
 
   // Only at a byte boundary.
   void readBytes(MutableBytes into) {

@@ -41,7 +41,8 @@ void checkCrc(uint32_t found, uint32_t stored) {
 
 class Bzip2Reader final : public Reader {
  public:
-  explicit Bzip2Reader(ReaderPtr input) : input_(std::move(input)), bits_(*input_) {}
+  Bzip2Reader(ReaderPtr input, bool isWholeFile)
+      : input_(std::move(input)), bits_(*input_), isWholeFile_(isWholeFile) {}
 
   ByteView next() override {
     if (rest_.empty() && !readBlock()) return {};
@@ -74,12 +75,19 @@ class Bzip2Reader final : public Reader {
   }
 
   bool startStream() {
-    if (std::exchange(started_, true) && !(bits_.has(24) && bits_.peek(24) == kStreamMagic)) return false;
+    if (std::exchange(started_, true) && !hasAnotherStream()) return false;
     const uint32_t header = bits_.read(32);
     const uint32_t level = (header & 0xFF) - '0';
     if (header >> 8 != kStreamMagic || level < 1 || level > 9) throwCorrupt("The bzip2 header is damaged");
     largestBlock_ = size_t{level} * 100000;
     return true;
+  }
+
+  bool hasAnotherStream() {
+    if (isWholeFile_ && !bits_.skipZeroBytes()) return false;
+    if (bits_.has(24) && bits_.peek(24) == kStreamMagic) return true;
+    if (isWholeFile_) throwCorrupt("The bzip2 data is followed by other bytes, or is damaged");
+    return false;
   }
 
   // Four equal bytes are followed by a count of further ones.
@@ -108,6 +116,7 @@ class Bzip2Reader final : public Reader {
 
   ReaderPtr input_;
   Bzip2Bits bits_;
+  const bool isWholeFile_;
   Bzip2BlockDecoder decoder_;
   Bytes buffer_ = Bytes(kPieceSize + UINT8_MAX);
   bool started_ = false;
@@ -122,6 +131,8 @@ class Bzip2Reader final : public Reader {
 
 }  // namespace
 
-ReaderPtr makeBzip2Reader(ReaderPtr input) { return std::make_unique<Bzip2Reader>(std::move(input)); }
+ReaderPtr makeBzip2Reader(ReaderPtr input) { return std::make_unique<Bzip2Reader>(std::move(input), false); }
+
+ReaderPtr makeBzip2FileReader(ReaderPtr input) { return std::make_unique<Bzip2Reader>(std::move(input), true); }
 
 }  // namespace inno

@@ -7,7 +7,7 @@
 namespace inno {
 namespace {
 
-using Code = HuffmanCode<BitOrder::kHighFirst>;
+using Code = HuffmanCode;
 
 constexpr size_t kMostCodes = 6;
 constexpr unsigned kSymbolsPerSelector = 50;

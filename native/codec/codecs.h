@@ -2,20 +2,15 @@
 
 #include "core/reader.h"
 
-// The codecs besides LZMA. Bad input is ERR_CORRUPT_DATA or ERR_TRUNCATED; what follows the end of a stream is ignored.
+// The small codecs. Bad input is ERR_CORRUPT_DATA or ERR_TRUNCATED.
 namespace inno {
 
-// RFC 1951.
-ReaderPtr makeDeflateReader(ReaderPtr input);
-
-// RFC 1950: deflate between a header and an Adler-32.
-ReaderPtr makeZlibReader(ReaderPtr input);
-
-// RFC 1952: one or more members, each checked by its CRC and size. Only zeros may follow the last.
-ReaderPtr makeGzipReader(ReaderPtr input);
-
-// One or more concatenated streams. It holds up to 5 MB.
+// One or more concatenated streams. It holds up to 5 MB. What follows the last is ignored.
 ReaderPtr makeBzip2Reader(ReaderPtr input);
+
+// The same for a .bz2 file, which has no size to tell a damaged stream from other bytes. Only zeros may follow the
+// last.
+ReaderPtr makeBzip2FileReader(ReaderPtr input);
 
 // 7z's x86 filter, which keeps the targets of calls and of jumps apart from the code.
 // `choices` is range-coded, and says which opcodes had their operand taken out.

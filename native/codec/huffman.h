@@ -6,11 +6,10 @@
 
 namespace inno {
 
-// A canonical Huffman code. Short codes take one look-up; the rare long ones are found length by length.
-template <BitOrder kOrder>
+// One of bzip2's Huffman codes. Short codes take one look-up; the rare long ones are found length by length.
 class HuffmanCode {
  public:
-  static constexpr size_t kMostSymbols = 288;
+  static constexpr size_t kMostSymbols = 258;
   static constexpr unsigned kLongest = 20;
 
   // `lengths` has one length a symbol, within the limits above, and 0 for a symbol without a code.
@@ -39,7 +38,7 @@ class HuffmanCode {
   }
 
   // The reader must have been refilled.
-  INNO_ALWAYS_INLINE unsigned decode(BitReader<kOrder>& bits) const {
+  INNO_ALWAYS_INLINE unsigned decode(BitReader<BitOrder::kHighFirst>& bits) const {
     unsigned entry = table_[bits.peek(kTableBits)];
     if (entry == 0) entry = findLong(bits.peek(kLongest));
     bits.takeHeld(entry % kLengthRange);
@@ -50,24 +49,15 @@ class HuffmanCode {
   static constexpr unsigned kTableBits = 10;
   static constexpr unsigned kLengthRange = 32;  // an entry is symbol * kLengthRange + length
 
-  static uint32_t reversed(uint32_t code, unsigned length) {
-    uint32_t result = 0;
-    for (; length > 0; --length, code >>= 1) result = result << 1 | (code & 1);
-    return result;
-  }
-
   void enter(uint32_t code, unsigned length, size_t symbol) {
     const unsigned spare = kTableBits - length;
-    const size_t first = kOrder == BitOrder::kLowFirst ? reversed(code, length) : code << spare;
-    const size_t stride = kOrder == BitOrder::kLowFirst ? size_t{1} << length : 1;
-    const auto entry = static_cast<uint16_t>(symbol * kLengthRange + length);
-    for (size_t i = 0; i < size_t{1} << spare; ++i) table_[first + i * stride] = entry;
+    std::fill_n(&table_[code << spare], size_t{1} << spare, static_cast<uint16_t>(symbol * kLengthRange + length));
   }
 
   unsigned findLong(uint32_t upcoming) const {
     // `beyond` is how far the bits so far lie past the first code of their length.
     for (uint32_t length = 1, beyond = 0, rank = 0; length <= kLongest; ++length) {
-      beyond = beyond * 2 + ((upcoming >> (kOrder == BitOrder::kLowFirst ? length - 1 : kLongest - length)) & 1);
+      beyond = beyond * 2 + ((upcoming >> (kLongest - length)) & 1);
       if (beyond < counts_[length]) return ranked_[rank + beyond] * kLengthRange + length;
       beyond -= counts_[length];
       rank += counts_[length];

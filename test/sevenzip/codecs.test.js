@@ -7,6 +7,7 @@ const fc = require('fast-check')
 const { ByteSource } = require('../../dist/archive/shared/byte-source')
 const { decodeToBuffer } = require('../../dist/archive/shared/decode')
 const { restrictKernels } = require('../../dist/core/kernels')
+const { crc32 } = require('../../dist/hash/crc32')
 const { mixedBytes, randomBytes } = require('../support/random')
 const { useScratch } = require('../support/scratch')
 const { runSevenZip } = require('../support/sevenzip')
@@ -51,9 +52,21 @@ describe('deflate and zlib', () => {
     const settings = fc.record({ level: fc.nat(9), strategy: fc.nat(4), memLevel: fc.integer({ min: 1, max: 9 }) })
     const roundTrips = fc.asyncProperty(samples, settings, steps, async (data, options, step) => {
       assert.ok(data.equals(await decode('deflate', zlib.deflateRawSync(data, options), { step })))
-      assert.ok(data.equals(await decode('zlib', zlib.deflateSync(data, options), { step })))
+      restrictKernels([])
+      const decoded = await decode('zlib', zlib.deflateSync(data, options), { step }).finally(() => restrictKernels())
+      assert.ok(data.equals(decoded))
     })
     await fc.assert(roundTrips, { seed: 1, numRuns: 40 })
+  })
+
+  it('decode the longest codes, and matches at every short distance', async () => {
+    // Each byte is half as frequent as the one before.
+    const draws = new Uint32Array(randomBytes(800_000).buffer)
+    const skewed = Buffer.from(draws.map(Math.clz32))
+    const patterns = Buffer.concat([...Array(40).keys()].map((size) => Buffer.alloc(700, randomBytes(size + 1, size))))
+    for (const [data, strategy] of [[skewed, zlib.constants.Z_HUFFMAN_ONLY], [skewed], [patterns]]) {
+      assert.ok(data.equals(await decode('deflate', zlib.deflateRawSync(data, { strategy, memLevel: 9 }))))
+    }
   })
 
   it('go from stored to fixed to dynamic blocks and back', async () => {
@@ -82,6 +95,51 @@ describe('deflate and zlib', () => {
   })
 })
 
+describe('gzip', () => {
+  const data = mixedBytes(400)
+  const member = zlib.gzipSync(data)
+
+  function withEveryField() {
+    const header = Buffer.from('\x1f\x8b\x08\x1e\0\0\0\0\0\x03\x03\0a\0bname\0comment\0', 'latin1')
+    const crc = crc32(header)
+    return Buffer.concat([header, Buffer.of(crc, crc >> 8), member.subarray(10)])
+  }
+
+  it('joins members, with empty ones, optional fields and zeros among them', async () => {
+    const large = mixedBytes(600_000)
+    const parts = [
+      member,
+      zlib.gzipSync(''),
+      zlib.gzipSync(large),
+      Buffer.alloc(5),
+      withEveryField(),
+      Buffer.alloc(600),
+    ]
+    for (const step of [1, Infinity]) {
+      assert.ok(Buffer.concat([data, large, data]).equals(await decode('gzip', Buffer.concat(parts), { step })))
+    }
+  })
+
+  it('lets no match reach into the member before', async () => {
+    const borrowing = zlib.deflateRawSync(data, { dictionary: data })
+    const packed = Buffer.concat([member, member.subarray(0, 10), borrowing, member.subarray(-8)])
+    await assert.rejects(decode('gzip', packed), { code: 'ERR_CORRUPT_DATA' })
+  })
+
+  it('refuses other bytes after a member, which may be a damaged one', async () => {
+    const packed = Buffer.concat([member, Buffer.of(0x1e), member.subarray(1)])
+    await assert.rejects(decode('gzip', packed), { code: 'ERR_CORRUPT_DATA', message: /followed by other bytes/ })
+  })
+
+  it('fails when cut at any byte', () => assertCutsFail('gzip', withEveryField()))
+
+  it('accepts no damage that zlib refuses', async () => {
+    await forFlippedBits('gzip', withEveryField(), (damaged, decoded) => {
+      if (decoded) assert.deepEqual(decoded, zlib.gunzipSync(damaged))
+    })
+  })
+})
+
 describe('bzip2', () => {
   const scratch = useScratch()
 
@@ -104,6 +162,14 @@ describe('bzip2', () => {
     const packed = Buffer.concat(parts.map((part) => compress(...part)))
     const expected = Buffer.concat(parts.map(([data]) => data))
     for (const step of [1, 11, Infinity]) assert.ok(expected.equals(await decode('bzip2', packed, { step })))
+  })
+
+  it('allows only zeros after the last stream of a .bz2 file', async () => {
+    const packed = compress(Buffer.from('one'))
+    assert.equal(String(await decode('bzip2-file', Buffer.concat([packed, packed, Buffer.alloc(9)]))), 'oneone')
+    await assert.rejects(decode('bzip2-file', Buffer.concat([packed, packed.subarray(1)])), {
+      code: 'ERR_CORRUPT_DATA',
+    })
   })
 
   it('fails when cut at any byte, and gives no wrong bytes after damage', async () => {

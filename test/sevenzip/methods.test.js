@@ -1,9 +1,10 @@
 const assert = require('node:assert/strict')
-const { readFileSync } = require('node:fs')
+const { readFileSync, writeFileSync } = require('node:fs')
 const { openArchive } = require('../..')
 const { branchFilters, machineCode } = require('../support/machine-code')
-const { mixedBytes } = require('../support/random')
+const { mixedBytes, randomBytes } = require('../support/random')
 const { useScratch } = require('../support/scratch')
+const { runSevenZip } = require('../support/sevenzip')
 const { sampleTree, sevenZipIn, windowsProgram } = require('./fixtures')
 const { archiveOf, method, unframe } = require('./writer')
 
@@ -19,6 +20,7 @@ describe('7z methods', () => {
     '-m0=LZMA:lc=8:lp=4:pb=0:eos -ms=2f',
     '-m0=Copy',
     '-m0=Deflate',
+    '-m0=PPMd',
     '-m0=BZip2:d=100000b',
     '-m0=Delta:4 -m1=BCJ -m2=Deflate',
     '-m0=LZMA -m1=LZMA2',
@@ -62,6 +64,36 @@ describe('7z methods', () => {
     await assertExtracts(archive, {}, tree)
   })
 
+  it('extracts Deflate64, with matches from beyond 32 KiB', async () => {
+    const tree = { far: Buffer.alloc(700_000, randomBytes(60_000)), mixed: mixedBytes(200_000) }
+    const archive = pack(['-m0=Deflate64', '-mx=5'], tree)
+    assert.ok(readFileSync(archive).length < 200_000)
+    await assertExtracts(archive, {}, tree)
+  })
+
+  it("extracts Deflate64's longest matches, which 7-Zip reads but never writes", async () => {
+    // A last block with the fixed codes: "a", nine matches of 65,538 bytes at distance 1, and its end.
+    const bits = `110 10010001 ${`11000101 ${'1'.repeat(16)} 00000`.repeat(9)} 0000000`.replaceAll(' ', '')
+    const packed = Buffer.from(bits.match(/.{1,8}/g).map((byte) => parseInt([...byte].toReversed().join(''), 2)))
+    const data = Buffer.alloc(1 + 9 * 65_538, 'a')
+    writeFileSync(scratch('a.7z'), archiveOf([{ name: 'a', data, packed, folder: method('040109') }]))
+    assert.match(runSevenZip(scratch(), ['t', 'a.7z']), /Everything is Ok/)
+    await assertExtracts(scratch('a.7z'), {}, { a: data })
+  })
+
+  // A small model runs out of memory again and again, which is where an allocator that differs from 7-Zip's shows.
+  for (const shape of ['o=2:mem=64k', 'o=5:mem=100004b', 'o=32:mem=1m']) {
+    it(`extracts PPMd with ${shape}`, async () => {
+      const tree = { ...sampleTree, runs: Buffer.alloc(30_000, `${'a'.repeat(200)}b`), text: readFileSync(__filename) }
+      await assertExtracts(pack([`-m0=PPMd:${shape}`], tree), {}, tree)
+    })
+  }
+
+  it("counts PPMd's model against the memory limit", async () => {
+    const expected = { code: 'ERR_LIMIT_EXCEEDED', limit: 'memoryLimit' }
+    await assertRefused(pack(['-m0=PPMd:mem=4m']), expected, { memoryLimit: 3 << 20 })
+  })
+
   describe('LZMA2 that was packed in independent blocks', () => {
     const switches = ['-m0=BCJ', '-m1=LZMA2:d=64k:c=1m', '-mmt=4']
     let tree
@@ -101,10 +133,8 @@ describe('7z methods', () => {
   })
 
   for (const [switches, name] of [
-    ['-m0=PPMd', 'PPMd'],
-    ['-m0=Deflate64', 'Deflate64'],
     ['-m0=Swap4 -m1=LZMA2', 'Swap4'],
-    ['-m0=PPMd -psecret', 'PPMd'],
+    ['-m0=Swap2 -m1=LZMA2 -psecret', 'Swap2'],
   ]) {
     it(`names ${name} for ${switches}, and writes nothing`, async () => {
       await assertRefused(pack(switches.split(' ')), { code: 'ERR_UNSUPPORTED', message: new RegExp(name) })

@@ -8,6 +8,8 @@ const kinds: Record<string, CoderKind> = {
   '21': 'lzma2',
   '030101': 'lzma',
   '040108': 'deflate',
+  '040109': 'deflate64',
+  '030401': 'ppmd',
   '040202': 'bzip2',
   '03': 'delta',
   '04': 'x86',
@@ -32,8 +34,6 @@ const kinds: Record<string, CoderKind> = {
 const otherNames: Record<string, string> = {
   '020302': 'Swap2',
   '020304': 'Swap4',
-  '030401': 'PPMd',
-  '040109': 'Deflate64',
   '04015d': 'Zstandard',
   '04f71001': 'LZHAM',
   '04f71101': 'Zstandard',
