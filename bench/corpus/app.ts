@@ -5,7 +5,7 @@ import { join } from 'node:path'
 import { npmPackage } from '../../scripts/support/cache'
 import { capture } from '../../scripts/support/process'
 import { cached } from './cache'
-import { sevenZip, tar, versionOf } from './tools'
+import { needed, sevenZip, tar, versionOf } from './tools'
 
 const copyPackage = (from: string, to: string): void => cpSync(from, to, { recursive: true, preserveTimestamps: true })
 
@@ -70,6 +70,14 @@ export const appTarXz = (): string => cached('app.tar.xz', (path) => packXz(appT
 
 /** Eight blocks, without sizes in their headers. */
 export const appBlocksTarXz = (): string => cached('app.blocks.tar.xz', (path) => packXz(appTar(), path, 16))
+
+export const appTarGz = (): string =>
+  cached('app.tar.gz', (path) =>
+    writeFileSync(path, execFileSync(needed('gzip'), ['-6', '-c', appTar()], { maxBuffer: Infinity })),
+  )
+
+export const appZip = (): string =>
+  cached('app.zip', (path) => capture(needed('zip'), ['-q', '-r', path, '.'], { cwd: app() }))
 
 export const app7z = (): string =>
   cached('app.7z', (path) => capture(sevenZip, ['a', '-mx=5', '-mmt=1', path, '*'], { cwd: app() }))

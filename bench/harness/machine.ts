@@ -30,6 +30,8 @@ export function describeMachine(scratch: string): Pick<Results, 'date' | 'machin
       Node: process.versions.node,
       '7-Zip': versionOf(sevenZip, []),
       xz: versionOf('xz'),
+      bsdtar: versionOf('bsdtar'),
+      libdeflate: versionOf('libdeflate-gzip', ['-V']),
       innoextract: versionOf('innoextract'),
       Wine: process.platform === 'linux' ? (versionOf('wine') ?? versionOf('/usr/lib/wine/wine64')) : undefined,
     },

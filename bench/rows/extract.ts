@@ -1,18 +1,18 @@
 import { app, app7z, appTarXz, appThreaded7z } from '../corpus/app'
 import { setupSolid, setupSplit } from '../corpus/installers'
-import { sevenZip, tar, versionOf } from '../corpus/tools'
+import { needed, sevenZip, tar } from '../corpus/tools'
 import { archiveTrial, extractAgainst7Zip } from '../harness/archives'
 import { sameTreeAs } from '../harness/checks'
 import { programs } from '../harness/contenders'
-import { Unavailable, type Contest, type Row } from '../harness/types'
+import type { Contest, Row } from '../harness/types'
 
 function againstInnoextract(installer: () => string): Contest {
-  if (!versionOf('innoextract')) throw new Unavailable('innoextract is not installed')
+  const innoextract = needed('innoextract')
   const [path, check] = [installer(), sameTreeAs(app(), { inside: 'app' })]
   return {
     ours: archiveTrial('extractAll', { path, threads: 2 }, { check }),
     // Like us, it verifies each file's checksum as it extracts.
-    peer: programs([['innoextract', '--silent', path]], { name: 'innoextract', check }),
+    peer: programs([[innoextract, '--silent', path]], { name: 'innoextract', check }),
   }
 }
 

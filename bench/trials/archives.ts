@@ -63,8 +63,30 @@ const peerDecoders = {
 
 export type PeerName = keyof typeof peerDecoders
 
+async function loadPeer<Module>({ name, project }: { name: string; project: string }): Promise<Module> {
+  const entry = createRequire(join(project, 'package.json')).resolve(name)
+  const loaded = (await import(pathToFileURL(entry).href)) as Module & { default?: object }
+  return { ...loaded.default, ...loaded }
+}
+
 export const peerStream: Trial<{ path: string; name: PeerName; project: string }> = async (args, { timed, warmUp }) => {
-  const entry = createRequire(join(args.project, 'package.json')).resolve(args.name)
-  const loaded = (await import(pathToFileURL(entry).href)) as PeerModule & { default?: PeerModule }
-  return timed(() => peerDecoders[args.name]({ ...loaded.default, ...loaded }, args.path, warmUp))
+  const peer = await loadPeer<PeerModule>(args)
+  return timed(() => peerDecoders[args.name](peer, args.path, warmUp))
+}
+
+interface ExtractorModule {
+  default(path: string, options: { dir: string }): Promise<void>
+  extract(options: { file: string; cwd: string }): Promise<void>
+}
+
+const peerExtractors = {
+  'extract-zip': (peer, path, folder) => peer.default(path, { dir: folder }),
+  tar: (peer, path, folder) => peer.extract({ file: path, cwd: folder }),
+} satisfies Record<string, (peer: ExtractorModule, path: string, folder: string) => Promise<void>>
+
+export type ExtractorName = keyof typeof peerExtractors
+
+export const peerExtract: Trial<{ path: string; name: ExtractorName; project: string }> = async (args, run) => {
+  const peer = await loadPeer<ExtractorModule>(args)
+  return run.timed(() => peerExtractors[args.name](peer, args.path, run.folder))
 }
