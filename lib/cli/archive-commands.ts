@@ -68,10 +68,10 @@ const extract: Command = {
         ? extractSource(source, folder, { ...options, ...choices })
         : withArchive(source, { ...options, ...choices }, extractPaths),
     )
-    return {
-      json: result,
-      text: formatLines([...result.skipped.map(formatSkipped), `Extracted ${formatTotals(result)}, to ${folder}`]),
-    }
+    const total = `Extracted ${formatTotals(result)}, to ${folder}`
+    const isAllSkipped = result.files === 0 && result.skipped.length > 0
+    const warning = isAllSkipped ? ['Warning: no file was extracted, because all were skipped'] : []
+    return { json: result, text: formatLines([...result.skipped.map(formatSkipped), total, ...warning]) }
   },
 }
 
