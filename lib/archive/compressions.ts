@@ -93,7 +93,7 @@ export function startReading(
       ? input
       : compression === 'xz' || compression === 'lzma'
         ? fileCoder(compression, input, isSeekable)
-        : { kind: compression === 'gz' ? 'gzip' : 'bzip2', inputs: [input] }
+        : { kind: compression === 'gz' ? 'gzip' : 'bzip2-file', inputs: [input] }
   return { source: isSeekable ? source.backing : source, coder }
 }
 

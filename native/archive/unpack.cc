@@ -96,7 +96,6 @@ class Unpacker {
 
   void run() {
     readAll();
-    if (!plan_.again) readRestOfStream();
     if (!links_) return;
     links_->finish();
     if (plan_.again && links_->isWaiting()) readAgainForLinks(*plan_.again);
@@ -153,15 +152,6 @@ class Unpacker {
     if (const std::optional<Skipped> leftover = reader.findLeftover(checkOverhead)) sink_.noteSkipped(*leftover);
     // The checksum that covers the entries comes after them.
     for (; !cursor.atEnd(); checkOverhead()) cursor.take(UINT64_MAX);
-  }
-
-  // A decoder may stop before its input does, and a stream's SHA-256 is checked only at its end.
-  void readRestOfStream() const {
-    const Coder* source = &plan_.coder;
-    while (!source->inputs.empty()) source = source->inputs.data();
-    const ReaderPtr rest = openCoder(*source, context_).reader;
-    LimitedReader limited(*rest, context_.limits);
-    drain(limited);
   }
 
   // This stops short of the checksum, which the first reading has checked.

@@ -113,11 +113,13 @@ describe('plain, gzip and bzip2 tars', () => {
     }
   })
 
-  it('are checked against sha256, even where the decoder stops early', async () => {
-    const bytes = Buffer.concat([toBzip2(tar), Buffer.alloc(3_000_000, 'trailing')])
-    const sha256 = createHash('sha256').update(bytes).digest('hex')
-    assert.deepEqual(await extracted(asStream(bytes), { sha256 }), tree)
-    await assert.rejects(extracted(asStream(withBitFlipped(bytes, -1)), { sha256 }), { code: 'ERR_CHECKSUM_MISMATCH' })
+  it('are checked against sha256 to the end of their padding', async () => {
+    for (const archive of [tar, gzipSync(tar), toBzip2(tar)]) {
+      const bytes = Buffer.concat([archive, Buffer.alloc(1_500_000)])
+      const sha256 = createHash('sha256').update(bytes).digest('hex')
+      assert.deepEqual(await extracted(asStream(bytes), { sha256 }), tree)
+      await assert.rejects(extracted(asStream(bytes.subarray(0, -1)), { sha256 }), { code: 'ERR_CHECKSUM_MISMATCH' })
+    }
   })
 
   it('fail with a code when cut or damaged, and leave nothing', async () => {
@@ -127,6 +129,7 @@ describe('plain, gzip and bzip2 tars', () => {
       ...[tar.subarray(0, 400), tar.subarray(0, 200_000)].map((cut) => ['ERR_TRUNCATED', cut]),
       ...[gzip, bzip2].flatMap((whole) => [5, 3000, -2].map((end) => ['ERR_TRUNCATED', whole.subarray(0, end)])),
       ['ERR_CORRUPT_DATA', withBitFlipped(tar, 1)],
+      ...[gzip, bzip2].map((whole) => ['ERR_CORRUPT_DATA', Buffer.concat([whole, Buffer.from('trailing')])]),
       ['ERR_CHECKSUM_MISMATCH', withBitFlipped(gzip, -6)],
       ['ERR_CHECKSUM_MISMATCH', withBitFlipped(bzip2, -3)],
     ]) {

@@ -208,6 +208,13 @@ describe('what an extraction leaves out', () => {
     })
   })
 
+  it('makes the command warn when it is everything', () => {
+    writeFileSync(scratch('flat.tar'), toTar([{ path: 'a' }]))
+    const { status, stdout } = cli(['extract', scratch('flat.tar'), '--strip', '1', '-d', scratch('out')])
+    assert.equal(status, 0)
+    assert.match(stdout, /^Skipped a: strip .*\nExtracted 0 files.*\nWarning: no file was extracted/)
+  })
+
   it("is printed by the command, for a real tar's links and FIFO", function () {
     const tar = needGnuTar(this)
     mkdirSync(scratch('in'))
