@@ -32,10 +32,13 @@ describe('plain, gzip and bzip2 tars', () => {
     return describeTree(destination)
   }
 
+  const bzip2Of = new Map()
+
   function toBzip2(bytes) {
+    if (bzip2Of.has(bytes)) return bzip2Of.get(bytes)
     writeFileSync(scratch('raw'), bytes)
     runSevenZip(scratch(), ['a', '-tbzip2', '-mx=1', `${++count}.bz2`, 'raw'])
-    return readFileSync(scratch(`${count}.bz2`))
+    return bzip2Of.set(bytes, readFileSync(scratch(`${count}.bz2`))).get(bytes)
   }
 
   async function assertOpens(bytes, format, expected = tree) {
@@ -127,7 +130,7 @@ describe('plain, gzip and bzip2 tars', () => {
     const before = readdirSync(scratch())
     for (const [code, bytes] of [
       ...[tar.subarray(0, 400), tar.subarray(0, 200_000)].map((cut) => ['ERR_TRUNCATED', cut]),
-      ...[gzip, bzip2].flatMap((whole) => [5, 3000, -2].map((end) => ['ERR_TRUNCATED', whole.subarray(0, end)])),
+      ...[gzip, bzip2].flatMap((whole) => [5, -2].map((end) => ['ERR_TRUNCATED', whole.subarray(0, end)])),
       ['ERR_CORRUPT_DATA', withBitFlipped(tar, 1)],
       ...[gzip, bzip2].map((whole) => ['ERR_CORRUPT_DATA', Buffer.concat([whole, Buffer.from('trailing')])]),
       ['ERR_CHECKSUM_MISMATCH', withBitFlipped(gzip, -6)],

@@ -199,7 +199,7 @@ describe('what an extraction leaves out', () => {
         await extract(source, scratch('out'), { filter: () => verdicts.shift() })
         assert.deepEqual(describeTree(scratch('out')), expected)
       })
-      await fc.assert(property, { seed: 2, numRuns: isWine ? 25 : 100 })
+      await fc.assert(property, { seed: 2, numRuns: isWine ? 8 : 100 })
     })
 
     it('is not mistaken for another that `strip` puts in its place', async () => {

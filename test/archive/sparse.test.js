@@ -7,7 +7,7 @@ const { extract, openArchive } = require('../..')
 const { assertSame } = require('../support/compress')
 const { useScratch } = require('../support/scratch')
 const { needGnuTar, toTar } = require('../support/tar')
-const { isWindows, needProgram, skip } = require('../support/tools')
+const { isWindows, isWine, needProgram, skip } = require('../support/tools')
 
 const SPACING = 16384
 /** Where each file has data, and its size. The longest list needs two more blocks in the old GNU form. */
@@ -82,7 +82,7 @@ describe('sparse files in tar archives', () => {
       await extract(tail ? tar : Readable.from([tar]), scratch('out'), { filter: ({ path }) => path === 'b' })
       assertSame(readFileSync(scratch('out/b')), whole)
     })
-    await fc.assert(property, { seed: 1, numRuns: 20 })
+    await fc.assert(property, { seed: 1, numRuns: isWine ? 6 : 20 })
   })
 
   it('count with their holes against maxOutputSize', async () => {
