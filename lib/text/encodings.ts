@@ -33,7 +33,7 @@ const utf16be: TextEncoding = {
 // TextDecoder would not do: it cannot encode, it lacks most of 949, and some builds of Node lack all code pages.
 const iconv = () => require('iconv-lite') as typeof import('iconv-lite')
 
-/** One of Windows's ANSI code pages. */
+/** One of those in code-pages.ts. */
 export function codePage(number: number): TextEncoding {
   if (number === 65001) return utf8
   const name = `cp${number}`

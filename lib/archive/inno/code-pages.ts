@@ -1,12 +1,12 @@
+import { ANSI_CODE_PAGES, DOUBLE_BYTE_CODE_PAGES as DOUBLE_BYTE } from '../../text/code-pages'
 import { codePage, detectEncoding, utf16le, type TextEncoding } from '../../text/encodings'
 import type { Decode } from './fields'
 
 const WESTERN = 1252
 const JAPANESE = 932
-const DOUBLE_BYTE = [JAPANESE, 936, 949, 950]
 
-/** The code pages that Windows can have as its ANSI one. */
-export const CODE_PAGES = [874, ...DOUBLE_BYTE, 1250, 1251, WESTERN, 1253, 1254, 1255, 1256, 1257, 1258, 65001]
+/** Those that an ANSI installer's text can be in. */
+export const CODE_PAGES = ANSI_CODE_PAGES
 
 /** Without a code page, text is UTF-16. */
 export const encodingOf = (page: number | undefined): TextEncoding => (page === undefined ? utf16le : codePage(page))
