@@ -72,17 +72,28 @@ INNO_ALWAYS_INLINE Block add(const Block& left, const Block& right) {
   return {left[0] ^ right[0], left[1] ^ right[1], left[2] ^ right[2], left[3] ^ right[3]};
 }
 
+INNO_ALWAYS_INLINE Block encryptBlock(const RoundKeys& keys, size_t rounds, Block state) {
+  state = add(state, keys[0]);
+  for (size_t round = 1; round < rounds; ++round) state = add(shiftRows(state, kTables.substituteAndMix), keys[round]);
+  return add(shiftRows(state, kTables.substitute), keys[rounds]);
+}
+
 }  // namespace
 
-RoundKeys expandKey(const uint8_t* key) {
-  constexpr size_t kKeyWords = kKeySize / 4;
+RoundKeys expandKey(const uint8_t* key, size_t keySize) {
+  const size_t keyWords = keySize / 4;
   std::array<uint32_t, 4 * (kRounds + 1)> words{};
-  std::memcpy(words.data(), key, kKeySize);
-  for (size_t i = kKeyWords; i < words.size(); ++i) {
+  std::memcpy(words.data(), key, keySize);
+  uint32_t roundConstant = 1;
+  for (size_t i = keyWords; i < 4 * (roundsFor(keySize) + 1); ++i) {
     uint32_t word = words[i - 1];
-    if (i % 4 == 0) word = substitute(word);
-    if (i % kKeyWords == 0) word = std::rotr(word, 8) ^ (1U << (i / kKeyWords - 1));
-    words[i] = words[i - kKeyWords] ^ word;
+    if (i % keyWords == 0) {
+      word = std::rotr(substitute(word), 8) ^ roundConstant;
+      roundConstant = multiply(roundConstant, 2);
+    } else if (keySize == kKeySize && i % 4 == 0) {
+      word = substitute(word);
+    }
+    words[i] = words[i - keyWords] ^ word;
   }
   return std::bit_cast<RoundKeys>(words);
 }
@@ -103,10 +114,7 @@ void encryptPortable(const RoundKeys& keys, uint8_t* blocks, size_t count) {
   auto state = loadLittle<Block>(blocks);
   for (; count > 0; --count) {
     blocks += kBlockSize;
-    state = add(add(state, loadLittle<Block>(blocks)), keys[0]);
-    for (size_t round = 1; round < kRounds; ++round)
-      state = add(shiftRows(state, kTables.substituteAndMix), keys[round]);
-    state = add(shiftRows(state, kTables.substitute), keys[kRounds]);
+    state = encryptBlock(keys, kRounds, add(state, loadLittle<Block>(blocks)));
     storeLittle(blocks, state);
   }
 }
@@ -119,6 +127,13 @@ void decryptPortable(const RoundKeys& keys, const uint8_t* input, uint8_t* outpu
     }
     state = shiftRowsBack(state, kTables.restore);
     storeLittle(output, add(add(state, keys[kRounds]), loadLittle<Block>(input)));
+  }
+}
+
+void applyCounterPortable(const RoundKeys& keys, size_t rounds, uint64_t counter, uint8_t* blocks, size_t count) {
+  for (; count > 0; --count, ++counter, blocks += kBlockSize) {
+    const Block number = {static_cast<uint32_t>(counter), static_cast<uint32_t>(counter >> 32), 0, 0};
+    storeLittle(blocks, add(encryptBlock(keys, rounds, number), loadLittle<Block>(blocks)));
   }
 }
 

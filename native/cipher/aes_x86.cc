@@ -9,6 +9,8 @@
 namespace inno::aes {
 namespace {
 
+constexpr size_t kLanes = 6;  // with a key, they fit the eight registers of 32-bit code
+
 INNO_TARGET("sse2") INNO_ALWAYS_INLINE __m128i load(const void* from) {
   return _mm_loadu_si128(static_cast<const __m128i*>(from));
 }
@@ -39,17 +41,40 @@ INNO_TARGET("sse2,aes") void encryptChain(const RoundKeys& keys, uint8_t* blocks
   }
 }
 
+template <size_t... kLane>
+INNO_TARGET("sse2,aes")
+void countLanes(const RoundKeys& keys, size_t rounds, uint64_t counter, uint8_t* blocks,
+                std::index_sequence<kLane...>) {
+  __m128i state[] = {_mm_xor_si128(_mm_set_epi64x(0, static_cast<int64_t>(counter + kLane)), load(keys[0].data()))...};
+  for (size_t round = 1; round < rounds; ++round) {
+    ((state[kLane] = _mm_aesenc_si128(state[kLane], load(keys[round].data()))), ...);
+  }
+  ((state[kLane] = _mm_aesenclast_si128(state[kLane], load(keys[rounds].data()))), ...);
+  (_mm_storeu_si128(reinterpret_cast<__m128i*>(blocks + kLane * kBlockSize),
+                    _mm_xor_si128(state[kLane], load(blocks + kLane * kBlockSize))),
+   ...);
+}
+
 }  // namespace
 
 void encryptAesNi(const RoundKeys& keys, uint8_t* blocks, size_t count) { encryptChain(keys, blocks, count); }
 
 void decryptAesNi(const RoundKeys& keys, const uint8_t* input, uint8_t* output, size_t count) {
-  constexpr size_t kLanes = 6;  // with a key, they fit the eight registers of 32-bit code
   size_t at = 0;
   for (; count >= kLanes; count -= kLanes, at += kLanes * kBlockSize) {
     decryptLanes(keys, input + at, output + at, std::make_index_sequence<kLanes>());
   }
   for (; count > 0; --count, at += kBlockSize) decryptLanes(keys, input + at, output + at, std::index_sequence<0>());
+}
+
+void applyCounterAesNi(const RoundKeys& keys, size_t rounds, uint64_t counter, uint8_t* blocks, size_t count) {
+  size_t done = 0;
+  for (; count - done >= kLanes; done += kLanes) {
+    countLanes(keys, rounds, counter + done, blocks + done * kBlockSize, std::make_index_sequence<kLanes>());
+  }
+  for (; done < count; ++done) {
+    countLanes(keys, rounds, counter + done, blocks + done * kBlockSize, std::index_sequence<0>());
+  }
 }
 
 }  // namespace inno::aes
