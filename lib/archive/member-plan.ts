@@ -69,9 +69,10 @@ export async function writeMemberPlan(
 
   plan.number(streams.length)
   await pacer.repeat(streams.length, (index) => {
-    const { coder, unverifiedPassword, members } = streams[index]!
+    const { coder, unverifiedPassword, isWhole, members } = streams[index]!
     writeCoder(plan, sources.toNativeCoder(coder))
     plan.number(unverifiedPassword ? 1 : 0)
+    plan.number(isWhole ? 1 : 0)
     plan.number(members.length)
   })
   const members = streams.flatMap((stream) => stream.members)

@@ -1,8 +1,10 @@
 #include "archive/coder.h"
 
 #include "archive/ranges.h"
+#include "archive/zip_data.h"
 #include "cipher/aes.h"
 #include "cipher/stream_ciphers.h"
+#include "cipher/zip_ciphers.h"
 #include "codec/call_filter.h"
 #include "codec/codecs.h"
 #include "codec/plumbing.h"
@@ -41,7 +43,9 @@ struct Codec {
   ReaderPtr (*make)(Parts&);
   size_t inputCount = 1;
   bool getsThread = false;
-  bool endsItself = false;  // otherwise its output is cut off at the coder's size
+  bool endsItself = false;   // otherwise its output is cut off at the coder's size
+  bool checksAtEnd = false;  // so it is read to its end, even if the step behind it stops short of that
+  bool learnsMemory = false;
   // The size of its dictionary.
   uint64_t (*memory)(ByteView properties, std::optional<uint64_t> size) = nullptr;
   // Decodes a seekable input on several threads. A null reader means that this one cannot be split.
@@ -106,6 +110,10 @@ ReaderPtr callStep(Parts& parts) {
   return makeCallFilter(parts.input(), kVariant);
 }
 
+ReaderPtr zipDataStep(Parts& parts) {
+  return makeZipDataReader(parts.input(), parts.properties, parts.size.value_or(0), parts.coder.packedSize());
+}
+
 constexpr Codec kCodecs[] = {
     {.kind = "ranges", .make = rangesStep, .inputCount = 0, .endsItself = true, .seek = seekRanges},
     {.kind = "join",
@@ -123,7 +131,7 @@ constexpr Codec kCodecs[] = {
     {.kind = "raw-lzma", .make = lzmaStep<Ending::kChecked>, .getsThread = true, .endsItself = true},
     {.kind = "raw-lzma2", .make = lzma2Step<Ending::kChecked>, .getsThread = true, .endsItself = true},
     {.kind = "lzma-file", .make = lzmaFileStep, .getsThread = true, .endsItself = true},
-    {.kind = "xz-stream", .make = xzStep, .endsItself = true},
+    {.kind = "xz-stream", .make = xzStep, .endsItself = true, .learnsMemory = true},
     {.kind = "xz-file", .make = xzStep, .endsItself = true, .split = xzInParts},
     {.kind = "deflate", .make = [](Parts& p) { return makeDeflateReader(p.input()); }, .getsThread = true},
     {.kind = "zlib", .make = [](Parts& p) { return makeZlibReader(p.input()); }, .getsThread = true},
@@ -151,6 +159,17 @@ constexpr Codec kCodecs[] = {
     {.kind = "inno-calls-5.0.0", .make = callStep<CallFilter::k500>},
     {.kind = "inno-calls-5.2.0", .make = callStep<CallFilter::k520>},
     {.kind = "inno-calls-5.3.9", .make = callStep<CallFilter::k539>},
+    {.kind = "zip-data", .make = zipDataStep, .endsItself = true},
+    {.kind = "zip-crypto", .make = [](Parts& p) { return makeZipCryptoReader(p.input(), p.properties); }},
+    {.kind = "zip-aes",
+     .make = [](Parts& p) { return makeZipAesReader(p.input(), p.properties, p.size.value_or(0)); },
+     .endsItself = true,
+     .checksAtEnd = true},
+    {.kind = "zip-lzma",
+     .make = [](Parts& p) { return openZipLzma(p.input(), p.size.value_or(0), p.context.limits); },
+     .getsThread = true,
+     .endsItself = true,
+     .learnsMemory = true},
 };
 
 const Codec& codecOf(const std::string& kind, size_t inputCount) {
@@ -192,6 +211,29 @@ class OwningReader final : public Reader {
   ReaderPtr reader_;
 };
 
+// A step whose input is read to its end when the step's own output ends.
+class FinishingReader final : public Reader {
+ public:
+  FinishingReader(ReaderPtr step, Reader& input) : step_(std::move(step)), input_(input) {}
+
+  ByteView next() override {
+    const ByteView piece = step_->next();
+    if (piece.empty()) drain(input_);
+    return piece;
+  }
+
+ private:
+  ReaderPtr step_;  // owns the input
+  Reader& input_;
+};
+
+ReaderPtr makeStep(const Codec& codec, Parts& parts) {
+  const std::vector<Coder>& inputs = parts.coder.inputs;
+  if (inputs.size() != 1 || !codecOf(inputs[0].kind, inputs[0].inputs.size()).checksAtEnd) return codec.make(parts);
+  Reader& input = *parts.inputs[0];
+  return std::make_unique<FinishingReader>(codec.make(parts), input);
+}
+
 // The reader is null if the codec, or its input, cannot be split.
 SizedReader openInParts(const Codec& codec, const Coder& coder, const DecodeContext& context) {
   Seekable packed = codec.split != nullptr ? seekableOutputOf(coder.inputs[0], context.task) : Seekable();
@@ -215,7 +257,7 @@ SizedReader openCoder(const Coder& coder, const DecodeContext& context) {
   if (SizedReader inParts = openInParts(codec, coder, context); inParts.reader) return inParts;
   Parts parts{coder, context, {}};
   for (const Coder& input : coder.inputs) parts.inputs.push_back(openCoder(input, context).reader);
-  ReaderPtr reader = codec.make(parts);
+  ReaderPtr reader = makeStep(codec, parts);
   if (coder.size && !codec.endsItself) reader = std::make_unique<CutReader>(std::move(reader), *coder.size);
   if (codec.getsThread && context.threads > 1) reader = readAhead(std::move(reader), context.task);
   return {std::move(reader), parts.size};
@@ -233,6 +275,11 @@ uint64_t memoryOf(const Coder& coder) {
   uint64_t total = codec.memory != nullptr ? codec.memory(coder.properties, coder.size) : 0;
   for (const Coder& input : coder.inputs) total += memoryOf(input);
   return total;
+}
+
+bool learnsMemory(const Coder& coder) {
+  return codecOf(coder.kind, coder.inputs.size()).learnsMemory ||
+         std::any_of(coder.inputs.begin(), coder.inputs.end(), learnsMemory);
 }
 
 }  // namespace inno

@@ -29,4 +29,7 @@ ReaderPtr applyStep(const std::string& kind, ReaderPtr input, const DecodeContex
 // What the dictionaries of all the steps need together.
 uint64_t memoryOf(const Coder& coder);
 
+// Whether a step finds the size of its dictionary only in its input, so that memoryOf cannot count it.
+bool learnsMemory(const Coder& coder);
+
 }  // namespace inno

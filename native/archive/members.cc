@@ -2,6 +2,7 @@
 
 #include "archive/choice.h"
 #include "archive/metered_reader.h"
+#include "archive/scheduler.h"
 #include "core/text.h"
 
 namespace inno {
@@ -33,8 +34,6 @@ class CheckedReader final : public Reader {
   std::unique_ptr<Hasher> hasher_;
 };
 
-uint64_t endOf(const StreamPlan& stream) { return stream.members.back().offset + stream.members.back().size; }
-
 // Drops what no chosen entry needs, and clears `chosen` for the entries that a member serves.
 void trimStreams(std::vector<StreamPlan>& streams, std::vector<bool>& chosen) {
   for (StreamPlan& stream : streams) {
@@ -49,8 +48,8 @@ void trimStreams(std::vector<StreamPlan>& streams, std::vector<bool>& chosen) {
       });
     }
     std::erase_if(stream.members, [](const Member& member) { return member.entries.empty(); });
-    if (stream.members.empty()) continue;
-    stream.coder.size = std::min(stream.coder.size.value_or(UINT64_MAX), endOf(stream));
+    if (stream.members.empty() || stream.isWhole) continue;
+    stream.coder.size = std::min(stream.coder.size.value_or(UINT64_MAX), stream.end());
   }
   std::erase_if(streams, [](const StreamPlan& stream) { return stream.members.empty(); });
 }
@@ -72,6 +71,17 @@ void decodeStream(StreamPlan& stream, const std::vector<Entry>& entries, Sink& s
     sink.add(sharing, content);
     drain(content);
   }
+  if (stream.isWhole && !cursor.atEnd()) throwCorrupt("Its data is longer than its stated size");
+}
+
+// A decoder does not know which entry it works on. Since all of a whole stream's input is there, running out is damage.
+Error namingEntry(const Error& error, const std::string& path) {
+  const std::string entry = "The entry " + inQuotes(path);
+  if (error.code == codes::kWrongPassword)
+    return {error.code, "The password does not fit the entry " + inQuotes(path), path};
+  if (error.code == codes::kTruncated)
+    return {codes::kCorruptData, entry + " is damaged. Its data ends too early", path};
+  return {error.code, entry + " is damaged. " + error.message, path};
 }
 
 void runStream(StreamPlan& stream, const std::vector<Entry>& entries, Sink& sink, const DecodeContext& context) {
@@ -80,63 +90,15 @@ void runStream(StreamPlan& stream, const std::vector<Entry>& entries, Sink& sink
   } catch (const Error& error) {
     const bool isDamage =
         error.code == codes::kCorruptData || error.code == codes::kTruncated || error.code == codes::kChecksumMismatch;
-    if (!isDamage || !stream.unverifiedPassword) throw;
-    throw Error(codes::kWrongPassword, "The password is wrong, or the encrypted data is damaged", error.path);
+    const bool isAboutEntry = stream.isWhole && error.path.empty() && (isDamage || error.code == codes::kWrongPassword);
+    const std::string& path = isAboutEntry ? entries[stream.members[0].entries[0]].path : error.path;
+    if (isDamage && stream.unverifiedPassword) {
+      throw Error(codes::kWrongPassword, "The password is wrong, or the encrypted data is damaged", path);
+    }
+    if (isAboutEntry) throw namingEntry(error, path);
+    throw;
   }
 }
-
-// Hands out streams so that those running at once fit in the memory limit.
-class Scheduler {
- public:
-  Scheduler(std::vector<StreamPlan>& streams, const DecodeContext& context) : context_(context) {
-    for (StreamPlan& stream : streams) {
-      waiting_.push_back({&stream, stream.coder.packedSize(), memoryOf(stream.coder)});
-      context.limits.checkMemory(waiting_.back().memory);
-      totalCost_ += waiting_.back().cost;
-    }
-    std::stable_sort(waiting_.begin(), waiting_.end(), [](const Turn& a, const Turn& b) { return a.cost > b.cost; });
-  }
-
-  template <typename Run>
-  void work(Run run) {
-    Task& task = context_.task;
-    for (;;) {
-      Task::Lock held = task.lock();
-      task.wait(held, [&] { return next_ == waiting_.size() || waiting_[next_].memory <= freeMemory(); });
-      if (next_ == waiting_.size()) return;
-      const Turn& turn = waiting_[next_++];
-      // A stream gets threads by its share of the work, and two at least so that checks and writes run behind it.
-      const double share = static_cast<double>(turn.cost) / static_cast<double>(std::max<uint64_t>(totalCost_, 1));
-      DecodeContext own = context_;
-      own.threads = std::min(context_.threads, std::max(2U, static_cast<unsigned>(share * context_.threads)));
-      const auto fairMemory = static_cast<uint64_t>(share * static_cast<double>(freeMemory()));
-      own.limits.memory = std::clamp(fairMemory, turn.memory, freeMemory());
-      usedMemory_ += own.limits.memory;
-      held.unlock();
-      run(*turn.stream, own);
-      held.lock();
-      usedMemory_ -= own.limits.memory;
-      task.notify();
-    }
-  }
-
- private:
-  struct Turn {
-    StreamPlan* stream;
-    uint64_t cost;  // decoding time follows the packed size
-    uint64_t memory;
-  };
-
-  uint64_t freeMemory() const { return std::min(context_.limits.memory, uint64_t{1} << 53) - usedMemory_; }
-
-  const DecodeContext& context_;
-  std::vector<Turn> waiting_;
-  uint64_t totalCost_ = 0;
-
-  // Under the task's lock.
-  size_t next_ = 0;
-  uint64_t usedMemory_ = 0;
-};
 
 }  // namespace
 
@@ -158,7 +120,7 @@ void runMembers(MemberPlan plan, HeadStart& headStart, Sink& sink, const DecodeC
   uint64_t decoded = 0;
   uint64_t written = 0;
   for (const StreamPlan& stream : plan.streams) {
-    context.limits.checkOutput(decoded += endOf(stream));
+    context.limits.checkOutput(decoded += stream.end());
     for (const Member& member : stream.members) {
       for (size_t copies = member.entries.size(); copies > 0; --copies)
         context.limits.checkOutput(written += member.size);
@@ -172,9 +134,7 @@ void runMembers(MemberPlan plan, HeadStart& headStart, Sink& sink, const DecodeC
     MemoryReader nothing({});
     if (withoutContent[i]) sink.addOne(plan.entries[i], nothing);
   }
-  runParallel(context.task, static_cast<unsigned>(atMost(context.threads, plan.streams.size())), [&] {
-    scheduler.work([&](StreamPlan& stream, const DecodeContext& own) { runStream(stream, plan.entries, sink, own); });
-  });
+  scheduler.run([&](StreamPlan& stream, const DecodeContext& own) { runStream(stream, plan.entries, sink, own); });
 }
 
 }  // namespace inno

@@ -20,7 +20,10 @@ struct StreamPlan {
   Coder coder;
   std::vector<Member> members;
   bool unverifiedPassword = false;
+  bool isWhole = false;
   ReaderPtr started;  // of `coder`, if it has had a head start
+
+  uint64_t end() const { return members.back().offset + members.back().size; }
 };
 
 // A stream that starts to decode before there is a plan. It is dropped if the plan turns out not to hold it.

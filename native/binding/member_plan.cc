@@ -122,6 +122,7 @@ MemberPlan readMemberPlan(ByteView written, const Sources& sources) {
   for (StreamPlan& stream : result.streams) {
     readCoder(plan, sources, stream.coder);
     stream.unverifiedPassword = plan.integer() != 0;
+    stream.isWhole = plan.integer() != 0;
     stream.members.resize(plan.count());
   }
   for (StreamPlan& stream : result.streams) {

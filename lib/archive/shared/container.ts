@@ -1,4 +1,4 @@
-// What a container reader (7z, Inno Setup) tells the pipeline. A reader only describes work; it decodes nothing itself.
+// What a container reader (7z, zip, Inno Setup) tells the pipeline. A reader only describes work; it decodes nothing itself.
 import type { LinkGuard } from '../../core/options'
 import type { SetupInfo } from '../../script/setup-info'
 import type { ByteSource } from './byte-source'
@@ -37,6 +37,11 @@ export type CoderKind =
   | 'xchacha20' // properties: the key, then the nonce
   | `inno-rc4-${'md5' | 'sha1'}` // properties: the password. The input starts with the salt.
   | `inno-calls-${'5.0.0' | '5.2.0' | '5.3.9'}` // Inno Setup's call filter, as it has been since that version
+  | 'xz-stream'
+  | 'zip-data' // what follows a local header. properties: the central record to the end of its name. It needs a size.
+  | 'zip-crypto' // properties: two bytes, in one of which its header must end, then the password
+  | 'zip-aes' // properties: the key's size in bytes, then the password. It needs a size.
+  | 'zip-lzma' // its properties are in its input. It needs a size.
   | 'skip' // properties: how many bytes to drop from the start
   | 'join' // any number of inputs, one after another
 
@@ -65,6 +70,8 @@ export interface StreamPlan {
   members: Member[]
   /** The format cannot tell a wrong password from damage, so damage is reported as `ERR_WRONG_PASSWORD`. */
   unverifiedPassword?: boolean
+  /** The stream is one member and no more. It is decoded to its own end, and any other length is damage. */
+  isWhole?: boolean
 }
 
 /** The caller's options, checked and with the limits filled in. */
