@@ -14,6 +14,7 @@ export function loadLazyModules(): void {
   require('../../archive/pack/tar')
   require('../../archive/pack/zip')
   require('../../archive/sevenzip')
+  require('../../archive/zip')
   require('../../codec/compress-stream')
   require('../../codec/decompress')
   require('../../codec/decompress-stream')
