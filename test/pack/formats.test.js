@@ -23,7 +23,7 @@ describe('pack, in every format', () => {
   const at = useScratch()
 
   for (const format of formats) {
-    it(`writes a ${format} archive that 7-Zip extracts, and describes it`, async () => {
+    it(`writes a ${format} archive that 7-Zip and we extract, and describes it`, async () => {
       const tree = sampleTree()
       writeTree(at('in'), tree)
       const result = await pack(at('in'), at(`a.${format}`))
@@ -40,6 +40,8 @@ describe('pack, in every format', () => {
       assert.deepEqual(fs.readdirSync(at()).sort(), [`a.${format}`, 'in'])
       extractWithSevenZip(at(`a.${format}`), at('out'))
       assert.deepEqual(describeTree(at('out')), describeTree(at('in')))
+      await extract(readable(at(`a.${format}`)), at('ours'))
+      assert.deepEqual(describeTree(at('ours')), describeTree(at('in')))
     })
   }
 
@@ -96,6 +98,7 @@ describe('pack, in every format', () => {
     }
     assert.deepEqual(await entriesOf(at('none.7z')), [])
     await pack([], at('none.zip'))
+    assert.deepEqual(await entriesOf(at('none.zip')), [])
     for (const name of ['none.7z', 'none.zip', 'empty.7z']) extractWithSevenZip(at(name), at('out'))
     assert.deepEqual(describeTree(at('out')), { folder: null, file: '' })
   })
@@ -110,7 +113,6 @@ describe('pack, in every format', () => {
       // 7-Zip shows local time.
       const years = Object.values(listWithSevenZip(at(`a.${format}`))).map(({ Modified }) => Modified.slice(0, 7))
       assert.deepEqual(years, ['1950-06', '2300-01'], format)
-      if (format === 'zip') continue
       const times = (await entriesOf(at(`a.${format}`))).map(({ mtime }) => mtime)
       assert.deepEqual(times, [entries[0].mtime, entries[1].mtime])
     }
@@ -171,9 +173,8 @@ describe('pack, in every format', () => {
         })
         const archive = here(`a.${chosen.format}`)
         await pack(entries, archive, chosen)
-        const readers = []
-        if (chosen.format !== 'zip') readers.push((out) => extract(readable(archive), out))
-        if (chosen.format === 'zip' || !isWine) readers.push((out) => extractWithSevenZip(archive, out))
+        const readers = [(out) => extract(readable(archive), out)]
+        if (!isWine) readers.push((out) => extractWithSevenZip(archive, out))
         for (const [index, read] of readers.entries()) {
           await read(here(`out${index}`))
           assert.deepEqual(describeTree(here(`out${index}`)), describeTree(here('in')))

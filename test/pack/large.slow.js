@@ -32,8 +32,7 @@ describe('pack, at sizes that old fields cannot hold', () => {
       assert.equal((await pack(at('in'), at(`a.${format}`), { level })).bytes, size + 13)
       assert.equal(listWithSevenZip(at(`a.${format}`)).huge.Size, `${size}`)
       assert.match(runSevenZip(at(), ['t', `a.${format}`]), /Everything is Ok/)
-      if (format !== '7z') return
-      const archive = await openArchive(at('a.7z'))
+      const archive = await openArchive(at(`a.${format}`))
       assert.equal(`${await archive.read('later')}`, 'the last file')
       await archive.close()
     })
@@ -74,7 +73,7 @@ describe('pack, at sizes that old fields cannot hold', () => {
         data: `${index}`,
       }))
       assert.equal((await pack(entries, at(`a.${format}`), { level: 1 })).files, 70_000)
-      if (format !== 'zip') assert.equal((await entriesOf(at(`a.${format}`))).length, 70_100)
+      assert.equal((await entriesOf(at(`a.${format}`))).length, 70_100)
       if (format === 'tar.xz') runSevenZip(at(), ['x', 'a.tar.xz'])
       const printed = runSevenZip(at(), ['t', `a.${format.replace('.xz', '')}`])
       assert.match(printed, /Everything is Ok\s+Folders: 100\s+Files: 70000/)

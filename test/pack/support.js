@@ -86,7 +86,7 @@ function extractWithSevenZip(archive, destination, ...switches) {
   assert.doesNotMatch(printed, /warning/i)
 }
 
-/** What our own reader takes for an archive of any format but zip. It knows tar only inside .xz or .lzma. */
+/** What our own reader takes for an archive of any format. It knows tar only inside .xz or .lzma. */
 function readable(archive) {
   if (!/\.tar(\.gz)?$/.test(archive)) return archive
   const bytes = fs.readFileSync(archive)
