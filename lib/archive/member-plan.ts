@@ -75,8 +75,9 @@ export async function writeMemberPlan(
     plan.number(isWhole ? 1 : 0)
     plan.number(members.length)
   })
-  const members = streams.flatMap((stream) => stream.members)
-  await pacer.repeat(members.length, (index) => writeMember(plan, members[index]!, indexes))
+  const write = (member: Member): void => writeMember(plan, member, indexes)
+  // A zip has a stream for each entry, and a promise for each would cost more than the writing.
+  await pacer.each(streams, ({ members }) => (members.length === 1 ? write(members[0]!) : pacer.each(members, write)))
   return plan.finish()
 }
 
