@@ -18,9 +18,11 @@ constexpr size_t kWriterVersion = 4, kHost = 5, kFlags = 8, kMethod = 10, kName 
 uint16_t zipField(ByteView record, size_t at) { return loadLittle<uint16_t>(&record[at]); }
 
 // PKZIP 2.5 to 4.0 for Windows write the ANSI code page in one header, and the OEM one in the other.
-bool mixesCodePages(ByteView record) {
+bool mayMixCodePages(ByteView record) {
   const uint8_t version = record[zip_central::kWriterVersion];
-  return record[zip_central::kHost] == 0 && version >= 25 && version <= 40;
+  const ByteView name = record.subspan(zip_central::kName);
+  return record[zip_central::kHost] == 0 && version >= 25 && version <= 40 &&
+         std::any_of(name.begin(), name.end(), [](uint8_t byte) { return byte >= 0x80; });
 }
 
 class ZipDataReader final : public Reader {
@@ -44,7 +46,11 @@ class ZipDataReader final : public Reader {
     const size_t nameSize = zipField(header, zip_local::kNameSize);
     const size_t extraSize = zipField(header, zip_local::kExtraSize);
     const ByteView name = record_.subspan(zip_central::kName);
-    if (nameSize != name.size() || !passName(name)) throwCorrupt("Its local header has another name");
+    if (mayMixCodePages(record_)) {
+      cursor_.skip(nameSize);
+    } else if (nameSize != name.size() || !passName(name)) {
+      throwCorrupt("Its local header has another name");
+    }
     if (zipField(header, zip_local::kMethod) != zipField(record_, zip_central::kMethod) ||
         ((zipField(header, zip_local::kFlags) ^ zipField(record_, zip_central::kFlags)) & kEncryptedFlag) != 0) {
       throwCorrupt("Its local header has another method");
@@ -60,9 +66,7 @@ class ZipDataReader final : public Reader {
 
   bool passName(ByteView expected) {
     const auto isSlash = [](uint8_t byte) { return byte == '/' || byte == '\\'; };
-    const auto agree = [&](uint8_t a, uint8_t b) {
-      return a == b || (isSlash(a) && isSlash(b)) || (a >= 0x80 && b >= 0x80 && mixesCodePages(record_));
-    };
+    const auto agree = [&](uint8_t a, uint8_t b) { return a == b || (isSlash(a) && isSlash(b)); };
     while (!expected.empty()) {
       const ByteView piece = cursor_.take(expected.size());
       if (!std::equal(piece.begin(), piece.end(), expected.begin(), agree)) return false;
