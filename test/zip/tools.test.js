@@ -9,6 +9,7 @@ const { runSevenZip } = require('../support/sevenzip')
 const { isWindows, needProgram, skip } = require('../support/tools')
 const { describeTree, writeTree } = require('../support/tree')
 const { contentsOf, entriesOf, pathsOf, verify } = require('./support')
+const { buildZip } = require('./writer')
 
 const far = randomBytes(3000, 7)
 const FILES = {
@@ -29,7 +30,7 @@ def fill(target, method):
         for folder, folders, files in os.walk('.'):
             for name in folders + files: archive.write(os.path.join(folder, name))
 for method in methods: fill('../%d.zip' % method, method)
-zipfile.ZIP64_LIMIT = 10
+zipfile.ZIP64_LIMIT = 500
 fill(sys.stdout.buffer, zipfile.ZIP_DEFLATED)
 `
 
@@ -121,6 +122,16 @@ describe('zip: made by real tools', () => {
   it("Python's zipfile: each method, and zip64 with descriptors", async function () {
     await assertExtracts(run(needProgram(this, 'python3'), ['-c', PYTHON]))
     for (const method of [0, 8, 12, 14]) await assertExtracts(at(`${method}.zip`))
+  })
+
+  it('does not take an installer by makensis for the zip that it stores last', async function () {
+    const makensis = needProgram(this, 'makensis')
+    fs.writeFileSync(at('in/last.zip'), buildZip([{ name: 'inner', content: 'inner' }]))
+    const script = ['OutFile setup.exe', 'SetCompress off', 'CRCCheck off', 'Section', 'File last.zip', 'SectionEnd']
+    fs.writeFileSync(at('in/setup.nsi'), script.join('\n'))
+    run(makensis, ['setup.nsi'])
+    assert.ok(fs.readFileSync(at('in/setup.exe')).includes(fs.readFileSync(at('in/last.zip'))))
+    await assert.rejects(entriesOf(at('in/setup.exe')), { code: /ERR_UNKNOWN_FORMAT|ERR_UNSUPPORTED/ })
   })
 
   it('keeps the modes and links that zip, bsdtar and 7-Zip store', async function () {
