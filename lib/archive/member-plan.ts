@@ -6,7 +6,11 @@ import type { Member, StreamPlan } from './shared/container'
 import { toNativeEntry, type SourceTable } from './shared/native'
 import type { Entry } from './shared/types'
 
-/** Numbers are doubles, NaN for a missing one. Bytes, UTF-16 text and lists follow their length. */
+/** A number is one byte, unless that byte is one of these. A double follows the first. */
+const LARGE_NUMBER = 254
+const NO_NUMBER = 255
+
+/** Bytes, UTF-16 text and lists follow their length. */
 class PlanWriter {
   private buffer = Buffer.allocUnsafeSlow(1 << 16)
   private view = new DataView(this.buffer.buffer)
@@ -28,8 +32,11 @@ class PlanWriter {
   }
 
   number(value = NaN): void {
-    const at = this.reserve(8)
-    this.view.setFloat64(at, value, true)
+    const isSmall = (value & 0xff) === value && value < LARGE_NUMBER
+    const isLarge = !isSmall && !Number.isNaN(value)
+    const at = this.reserve(isLarge ? 9 : 1)
+    this.buffer[at] = isSmall ? value : isLarge ? LARGE_NUMBER : NO_NUMBER
+    if (isLarge) this.view.setFloat64(at + 1, value, true)
   }
 
   bytes(bytes: Uint8Array | undefined): void {
@@ -67,17 +74,16 @@ export async function writeMemberPlan(
     writeEntry(plan, entries[index]!)
   })
 
+  const write = (member: Member): void => writeMember(plan, member, indexes)
   plan.number(streams.length)
-  await pacer.repeat(streams.length, (index) => {
-    const { coder, unverifiedPassword, isWhole, members } = streams[index]!
+  await pacer.each(streams, ({ coder, unverifiedPassword, isWhole, members }) => {
     writeCoder(plan, sources.toNativeCoder(coder))
     plan.number(unverifiedPassword ? 1 : 0)
     plan.number(isWhole ? 1 : 0)
     plan.number(members.length)
+    // A zip has a stream for each entry, and a promise for each would cost more than the writing.
+    return members.length === 1 ? write(members[0]!) : pacer.each(members, write)
   })
-  const write = (member: Member): void => writeMember(plan, member, indexes)
-  // A zip has a stream for each entry, and a promise for each would cost more than the writing.
-  await pacer.each(streams, ({ members }) => (members.length === 1 ? write(members[0]!) : pacer.each(members, write)))
   return plan.finish()
 }
 

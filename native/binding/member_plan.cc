@@ -14,9 +14,13 @@ class PlanReader {
   explicit PlanReader(ByteView written) : rest_(written) {}
 
   std::optional<double> optionalNumber() {
+    constexpr uint8_t kLargeNumber = 254;
+    constexpr uint8_t kNoNumber = 255;
+    const uint8_t first = take(1)[0];
+    if (first == kNoNumber) return std::nullopt;
+    if (first != kLargeNumber) return first;
     const auto value = loadLittle<double>(take(sizeof(double)).data());
-    if (std::isnan(value)) return std::nullopt;
-    if (std::abs(value) >= 0x1p53) throwMalformed();
+    if (!(std::abs(value) < 0x1p53)) throwMalformed();
     return value;
   }
 
@@ -124,8 +128,6 @@ MemberPlan readMemberPlan(ByteView written, const Sources& sources) {
     stream.unverifiedPassword = plan.integer() != 0;
     stream.isWhole = plan.integer() != 0;
     stream.members.resize(plan.count());
-  }
-  for (StreamPlan& stream : result.streams) {
     for (Member& member : stream.members) readMember(plan, member);
   }
   return result;

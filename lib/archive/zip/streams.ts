@@ -1,7 +1,7 @@
 // Each entry is a stream of its own, so they decode in parallel.
 import { Pacer } from '../../core/pace'
 import type { ByteSource } from '../shared/byte-source'
-import type { ReadContext, StreamPlan } from '../shared/container'
+import type { Coder, Member, ReadContext, StreamPlan } from '../shared/container'
 import type { Entry } from '../shared/types'
 import type { CentralRecord } from './central-record'
 import { corrupt, type Origin } from './errors'
@@ -23,6 +23,32 @@ export function startLargestEntry(
   // It starts before the memory is shared out, so it must be one that takes little of it.
   if (!isPlainDeflate(largest) || largest.size < SMALLEST_EARLY_ENTRY || largest.size > context.maxOutputSize) return
   context.startEarly(contentOf(source, storageOf(largest, '', origin)))
+}
+
+/** Its parts are made when they are asked for. Kept for every entry at once, they would fill the heap. */
+class EntryStream implements StreamPlan {
+  readonly isWhole = true
+
+  constructor(
+    private readonly source: ByteSource,
+    private readonly entry: Entry,
+    private readonly storage: Storage,
+    private readonly password: Uint8Array | undefined,
+  ) {}
+
+  get coder(): Coder {
+    return contentOf(this.source, this.storage, this.password)
+  }
+
+  get members(): Member[] {
+    const { record, hasCrc } = this.storage
+    const checksum = hasCrc ? { algorithm: 'crc32' as const, digest: record.crc() } : undefined
+    return [{ offset: 0, size: record.size, checksum, entries: [this.entry] }]
+  }
+
+  get unverifiedPassword(): boolean {
+    return this.storage.cipher?.kind === 'zip-crypto'
+  }
 }
 
 export async function describeStreams(
@@ -48,15 +74,5 @@ export async function describeStreams(
     if (storage.cipher) encrypted.push(storage)
   })
   const password = encrypted.length > 0 ? await choosePassword(source, encrypted, context, origin) : undefined
-
-  return pacer.map(storages, (storage, index) => {
-    const { record, cipher, hasCrc } = storage
-    const checksum = hasCrc ? { algorithm: 'crc32' as const, digest: record.crc() } : undefined
-    return {
-      coder: contentOf(source, storage, password),
-      members: [{ offset: 0, size: record.size, checksum, entries: [withContent[index]!] }],
-      unverifiedPassword: cipher?.kind === 'zip-crypto',
-      isWhole: true,
-    }
-  })
+  return pacer.map(storages, (storage, index) => new EntryStream(source, withContent[index]!, storage, password))
 }
