@@ -1,6 +1,7 @@
 #include "archive/coder.h"
 
 #include "archive/ranges.h"
+#include "archive/zlib_parts.h"
 #include "cipher/aes.h"
 #include "cipher/stream_ciphers.h"
 #include "codec/call_filter.h"
@@ -41,7 +42,8 @@ struct Codec {
   ReaderPtr (*make)(Parts&);
   size_t inputCount = 1;
   bool getsThread = false;
-  bool endsItself = false;  // otherwise its output is cut off at the coder's size
+  bool endsItself = false;   // otherwise its output is cut off at the coder's size
+  bool opensInputs = false;  // itself, and one at a time
   // The size of its dictionary.
   uint64_t (*memory)(ByteView properties, std::optional<uint64_t> size) = nullptr;
   // Decodes a seekable input on several threads. A null reader means that this one cannot be split.
@@ -96,6 +98,14 @@ ReaderPtr xzStep(Parts& parts) { return makeXzReader(parts.input(), parts.contex
 
 SizedReader xzInParts(Extent input, const Coder&, const DecodeContext& context) { return openXzFile(input, context); }
 
+ReaderPtr zlibPartsStep(Parts& parts) {
+  DecodeContext alone = parts.context;
+  alone.threads = 1;
+  return makeZlibPartsReader(parts.properties, [&inputs = parts.coder.inputs, alone](size_t index) {
+    return openCoder(inputs.at(index), alone).reader;
+  });
+}
+
 template <HashAlgorithm kAlgorithm>
 ReaderPtr rc4Step(Parts& parts) {
   return makeSaltedRc4(parts.input(), kAlgorithm, parts.properties);
@@ -127,6 +137,7 @@ constexpr Codec kCodecs[] = {
     {.kind = "xz-file", .make = xzStep, .endsItself = true, .split = xzInParts},
     {.kind = "deflate", .make = [](Parts& p) { return makeDeflateReader(p.input()); }, .getsThread = true},
     {.kind = "zlib", .make = [](Parts& p) { return makeZlibReader(p.input()); }, .getsThread = true},
+    {.kind = "zlib-parts", .make = zlibPartsStep, .inputCount = kAnyNumber, .getsThread = true, .opensInputs = true},
     {.kind = "gzip",
      .make = [](Parts& p) { return makeGzipReader(p.input()); },
      .getsThread = true,
@@ -214,7 +225,9 @@ SizedReader openCoder(const Coder& coder, const DecodeContext& context) {
   const Codec& codec = codecOf(coder.kind, coder.inputs.size());
   if (SizedReader inParts = openInParts(codec, coder, context); inParts.reader) return inParts;
   Parts parts{coder, context, {}};
-  for (const Coder& input : coder.inputs) parts.inputs.push_back(openCoder(input, context).reader);
+  if (!codec.opensInputs) {
+    for (const Coder& input : coder.inputs) parts.inputs.push_back(openCoder(input, context).reader);
+  }
   ReaderPtr reader = codec.make(parts);
   if (coder.size && !codec.endsItself) reader = std::make_unique<CutReader>(std::move(reader), *coder.size);
   if (codec.getsThread && context.threads > 1) reader = readAhead(std::move(reader), context.task);
@@ -231,7 +244,9 @@ ReaderPtr applyStep(const std::string& kind, ReaderPtr input, const DecodeContex
 uint64_t memoryOf(const Coder& coder) {
   const Codec& codec = codecOf(coder.kind, coder.inputs.size());
   uint64_t total = codec.memory != nullptr ? codec.memory(coder.properties, coder.size) : 0;
-  for (const Coder& input : coder.inputs) total += memoryOf(input);
+  for (const Coder& input : coder.inputs) {
+    total = codec.opensInputs ? std::max(total, memoryOf(input)) : total + memoryOf(input);
+  }
   return total;
 }
 

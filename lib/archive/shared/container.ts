@@ -37,6 +37,7 @@ export type CoderKind =
   | 'xchacha20' // properties: the key, then the nonce
   | `inno-rc4-${'md5' | 'sha1'}` // properties: the password. The input starts with the salt.
   | `inno-calls-${'5.0.0' | '5.2.0' | '5.3.9'}` // Inno Setup's call filter, as it has been since that version
+  | 'zlib-parts' // any number of inputs. properties: the table of native/archive/zlib_parts.h
   | 'skip' // properties: how many bytes to drop from the start
   | 'join' // any number of inputs, one after another
 
