@@ -143,6 +143,7 @@ constexpr Codec kCodecs[] = {
      .getsThread = true,
      .endsItself = true},
     {.kind = "bzip2", .make = [](Parts& p) { return makeBzip2Reader(p.input()); }, .getsThread = true},
+    {.kind = "nsis-bzip2", .make = [](Parts& p) { return makeNsisBzip2Reader(p.input()); }},
     {.kind = "x86", .make = branchStep<BranchFilter::kX86>},
     {.kind = "arm", .make = branchStep<BranchFilter::kArm>},
     {.kind = "arm-thumb", .make = branchStep<BranchFilter::kArmThumb>},

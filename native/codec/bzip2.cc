@@ -41,11 +41,12 @@ void checkCrc(uint32_t found, uint32_t stored) {
 
 class Bzip2Reader final : public Reader {
  public:
-  explicit Bzip2Reader(ReaderPtr input) : input_(std::move(input)), bits_(*input_) {}
+  Bzip2Reader(ReaderPtr input, bool isNsis) : input_(std::move(input)), bits_(*input_), isNsis_(isNsis) {}
 
   ByteView next() override {
-    if (rest_.empty() && !readBlock()) return {};
+    if (rest_.empty() && !(isNsis_ ? readNsisBlock() : readBlock())) return {};
     const ByteView piece = expandRuns();
+    if (isNsis_) return piece;
     blockCrc_ = continueCrc(blockCrc_, piece);
     if (rest_.empty()) checkCrc(blockCrc_, storedBlockCrc_);
     return piece;
@@ -58,6 +59,8 @@ class Bzip2Reader final : public Reader {
       const uint64_t magic = magicStart << 24 | bits_.read(24);
       const uint32_t storedCrc = bits_.read(32);
       if (magic == kBlockMagic) {
+        if (bits_.read(1) != 0)
+          throwUnsupported("The bzip2 block is randomised, as only bzip2 before 0.9.5 wrote them");
         rest_ = decoder_.decode(bits_, largestBlock_);
         storedBlockCrc_ = storedCrc;
         streamCrc_ = std::rotl(streamCrc_, 1) ^ storedCrc;
@@ -71,6 +74,14 @@ class Bzip2Reader final : public Reader {
       largestBlock_ = 0;
     }
     return false;
+  }
+
+  bool readNsisBlock() {
+    if (bits_.has(8) && bits_.peek(8) == kEndMagic >> 40) return false;
+    if (bits_.read(8) != kBlockMagic >> 40) throwCorrupt("A bzip2 block has a damaged header");
+    rest_ = decoder_.decode(bits_, 900000);
+    repeats_ = 0;
+    return true;
   }
 
   bool startStream() {
@@ -108,6 +119,7 @@ class Bzip2Reader final : public Reader {
 
   ReaderPtr input_;
   Bzip2Bits bits_;
+  const bool isNsis_;
   Bzip2BlockDecoder decoder_;
   Bytes buffer_ = Bytes(kPieceSize + UINT8_MAX);
   bool started_ = false;
@@ -122,6 +134,8 @@ class Bzip2Reader final : public Reader {
 
 }  // namespace
 
-ReaderPtr makeBzip2Reader(ReaderPtr input) { return std::make_unique<Bzip2Reader>(std::move(input)); }
+ReaderPtr makeBzip2Reader(ReaderPtr input) { return std::make_unique<Bzip2Reader>(std::move(input), false); }
+
+ReaderPtr makeNsisBzip2Reader(ReaderPtr input) { return std::make_unique<Bzip2Reader>(std::move(input), true); }
 
 }  // namespace inno

@@ -131,7 +131,6 @@ void walk(const uint32_t* links, std::span<Stretch> stretches, Visit visit) {
 }  // namespace
 
 ByteView Bzip2BlockDecoder::decode(Bzip2Bits& bits, size_t largestSize) {
-  if (bits.read(1) != 0) throwUnsupported("The bzip2 block is randomised, as only bzip2 before 0.9.5 wrote them");
   const uint32_t origin = bits.read(24);
   bytes_.reserve(largestSize);
   readSortedBytes(bits, largestSize, bytes_);

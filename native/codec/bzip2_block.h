@@ -9,7 +9,7 @@ using Bzip2Bits = BitReader<BitOrder::kHighFirst>;
 // Undoes the Huffman, move-to-front and Burrows-Wheeler stages of bzip2. The first run-length stage is left.
 class Bzip2BlockDecoder {
  public:
-  // Reads from just after the block's CRC. The result is valid until the next call.
+  // Reads from just after the block's CRC and the bit that follows it. The result is valid until the next call.
   ByteView decode(Bzip2Bits& bits, size_t largestSize);
 
  private:

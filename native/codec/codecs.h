@@ -17,6 +17,9 @@ ReaderPtr makeGzipReader(ReaderPtr input);
 // One or more concatenated streams. It holds up to 5 MB.
 ReaderPtr makeBzip2Reader(ReaderPtr input);
 
+// bzip2 as NSIS writes it: no stream header, no CRCs, and only the first byte of each block's magic.
+ReaderPtr makeNsisBzip2Reader(ReaderPtr input);
+
 // 7z's x86 filter, which keeps the targets of calls and of jumps apart from the code.
 // `choices` is range-coded, and says which opcodes had their operand taken out.
 ReaderPtr makeBcj2Reader(ReaderPtr code, ReaderPtr calls, ReaderPtr jumps, ReaderPtr choices);

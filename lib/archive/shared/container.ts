@@ -33,6 +33,7 @@ export type CoderKind =
   | 'ppmd' // 7z's variant H. properties: the order, then the 32-bit size of the model
   | 'zlib'
   | 'bzip2'
+  | 'nsis-bzip2' // without its header and its CRCs
   | 'aes' // 256-bit CBC. properties: the key, then the IV
   | 'xchacha20' // properties: the key, then the nonce
   | `inno-rc4-${'md5' | 'sha1'}` // properties: the password. The input starts with the salt.
