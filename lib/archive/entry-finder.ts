@@ -22,10 +22,15 @@ export class EntryFinder {
       // A hard link means the file that had that name when the link came.
       const original = entry.type === 'hardlink' ? this.byPath.get(entry.linkTarget ?? '')?.at(-1) : entry
       this.originals.set(entry, original?.type === 'hardlink' ? this.originals.get(original) : original)
-      const namesakes = this.byPath.get(entry.path)
-      if (namesakes) namesakes.push(entry)
-      else this.byPath.set(entry.path, [entry])
+      this.add(entry.path, entry)
+      if (entry.extractedAs !== undefined) this.add(entry.extractedAs, entry)
     }
+  }
+
+  private add(path: string, entry: Entry): void {
+    const namesakes = this.byPath.get(path)
+    if (namesakes) namesakes.push(entry)
+    else this.byPath.set(path, [entry])
   }
 
   find(wanted: Entry | string, context: ReadContext): Entry {

@@ -66,7 +66,8 @@ export function startGuarded<Job>({ directory }: Target, { operation, links }: R
   return guard ? guard.run([directory], start) : start()
 }
 
-export function toNativeEntry({ path, type, size, mtime, mode, attributes, linkTarget }: Entry): NativeEntry {
+export function toNativeEntry(entry: Entry): NativeEntry {
+  const { extractedAs: path = entry.path, type, size, mtime, mode, attributes, linkTarget } = entry
   const time = mtime?.getTime()
   const mtimeMs = Number.isNaN(time) ? undefined : time
   return { path, type: entryTypes.indexOf(type), size, mtimeMs, mode, attributes, linkTarget }

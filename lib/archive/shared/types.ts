@@ -30,6 +30,8 @@ export type Architecture = 'x64' | 'ia32' | 'arm64'
 export interface Entry {
   /** Relative, with `/` between its parts. */
   path: string
+  /** Where it is extracted, if not at `path`: an installer's `C:/Tools/a` is written as `C$/Tools/a`. */
+  extractedAs?: string
   /** A `special` entry is a device, a FIFO or a socket. It is listed, but never extracted. */
   type: 'file' | 'directory' | 'symlink' | 'hardlink' | 'special'
   size: number
@@ -46,6 +48,8 @@ export interface Entry {
   components?: string
   tasks?: string
   check?: string
+  /** Inno Setup's flag of that name, which says which of the two system folders `{sys}` is. */
+  bitness?: '32bit' | '64bit'
 }
 
 /** Options that only Inno Setup installers heed. */
