@@ -8,6 +8,8 @@ export interface Contents {
   readonly format: ArchiveFormat
   readonly setup?: SetupInfo | undefined
   entries(context: ReadContext): Promise<Entry[]>
+  /** What `read` can be asked for, where `entries` depends on a call's options. */
+  readonly allEntries?: Entry[]
   /** Of entries with one path, the one that extraction would leave there. */
   winner(namesakes: Entry[], context: ReadContext): Entry | undefined
   /** Without a directory it only verifies. */

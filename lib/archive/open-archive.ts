@@ -127,7 +127,7 @@ export class OpenArchive implements Archive {
   async #find(entry: Entry | string, context: ReadContext): Promise<Entry> {
     this.#finder ??= new EntryFinder(
       this.#contents,
-      await this.#contents.entries({ ...context, onProgress: undefined }),
+      this.#contents.allEntries ?? (await this.#contents.entries({ ...context, onProgress: undefined })),
     )
     return this.#finder.find(entry, context)
   }
