@@ -16,8 +16,8 @@ function selector(selections: readonly Selection[]): (entry: Entry) => boolean {
     if (!isWildcard && !isRecursive) named.add(pathKey(posix.join(folder, name)))
     else searching.set(pathKey(folder), [...(searching.get(pathKey(folder)) ?? []), selection])
   }
-  return ({ path, type }) => {
-    const names = path.split('/').filter((name) => name !== '' && name !== '.')
+  return ({ path, extractedAs = path, type }) => {
+    const names = extractedAs.split('/').filter((name) => name !== '' && name !== '.')
     if (named.has(pathKey(names.join('/')))) return true
     const isFolder = type === 'directory'
     return names.some((_, depth) =>

@@ -1,5 +1,6 @@
 // Finding the files that an entry names. The payload is unpacked first, so that both kinds of source are folders.
 import { basename, dirname, posix, resolve } from 'node:path'
+import { withRootAsFolder } from '../../archive/shared/roots'
 import { failure, onWindows, quoted, type Pacer } from '../../core'
 import { attributeBits, examine, isFolder, list } from '../../files'
 import type { Facts, ListedItem } from '../../files'
@@ -65,7 +66,7 @@ export function selectionOf(entry: SourceEntry, context: PlanContext): Selection
     const path = resolve(expandLoosely(entry.source, context, bitnessOf(entry)))
     return new Selection(entry, false, dirname(path), basename(path))
   }
-  const path = posix.normalize(`./${entry.source.replaceAll('\\', '/')}`)
+  const path = posix.normalize(`./${withRootAsFolder(entry.source.replaceAll('\\', '/'))}`)
   if (path === '..' || path.startsWith('../')) {
     throw failure(
       context.settings,

@@ -74,6 +74,7 @@ const payloadOptionNames = [
   'language',
   'components',
   'codePage',
+  'architecture',
 ] satisfies (keyof NonNullable<PlanHeader['payloadOptions']>)[]
 
 /** `openArchive` checks it. */
