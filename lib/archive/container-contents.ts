@@ -2,9 +2,16 @@ import type { Output } from '../codec/pipeline'
 import type { Contents } from './contents'
 import { MemberJob } from './member-job'
 import type { Container, ReadContext } from './shared/container'
-import type { Entry, ExtractResult } from './shared/types'
+import type { Entry, ExtractResult, SkippedEntry } from './shared/types'
 
-/** An archive whose headers list its entries: 7z or Inno Setup. */
+/** The addon knows an entry only by where it is extracted. */
+function withListedPaths(skipped: SkippedEntry[], entries: Entry[]): SkippedEntry[] {
+  if (skipped.length === 0) return skipped
+  const listed = new Map(entries.filter((entry) => entry.extractedAs).map((entry) => [entry.extractedAs, entry.path]))
+  return skipped.map(({ path, reason }) => ({ path: listed.get(path) ?? path, reason }))
+}
+
+/** An archive whose headers list its entries, such as a 7z or an installer. */
 export class ContainerContents implements Contents {
   readonly format: Contents['format']
 
@@ -16,8 +23,12 @@ export class ContainerContents implements Contents {
     return this.container.setup
   }
 
-  async entries(): Promise<Entry[]> {
+  get allEntries(): Entry[] {
     return this.container.entries
+  }
+
+  async entries(context: ReadContext): Promise<Entry[]> {
+    return this.offered(context)
   }
 
   winner(namesakes: Entry[], context: ReadContext): Entry | undefined {
@@ -30,15 +41,20 @@ export class ContainerContents implements Contents {
     job = new MemberJob(directory === undefined ? {} : { directory }, context),
   ): Promise<ExtractResult | undefined> {
     const { filter } = context
-    const wanted = filter ? this.container.entries.filter((entry) => filter(entry)) : this.container.entries
+    const listed = directory === undefined ? this.allEntries : this.offered(context)
+    const wanted = filter ? listed.filter((entry) => filter(entry)) : listed
     if (directory === undefined) return this.run(wanted, job, context)
     const { entries, skipped } = this.container.select?.(wanted, context) ?? { entries: wanted, skipped: [] }
     const result = (await this.run(entries, job, context))!
-    return { ...result, skipped: [...skipped, ...result.skipped] }
+    return { ...result, skipped: [...skipped, ...withListedPaths(result.skipped, entries)] }
   }
 
   async send(entry: Entry, output: Output, context: ReadContext): Promise<void> {
     await this.run([entry], new MemberJob({ output }, context), context)
+  }
+
+  private offered(context: ReadContext): Entry[] {
+    return this.container.offered?.(context) ?? this.container.entries
   }
 
   private async run(chosen: Entry[], job: MemberJob, context: ReadContext): Promise<ExtractResult | undefined> {

@@ -21,7 +21,8 @@ const selection = (args: Arguments) => ({ language: args.text('language'), compo
 /** The filter for the PATH operands. One that names nothing is an error, before anything is written. */
 function pathFilter(args: Arguments, entries: Entry[]): (entry: Entry) => boolean {
   const tests = args.operands.slice(1).map((operand) => {
-    const isWithin = (prefix: string) => (entry: Entry) => prefix === '.' || `${entry.path}/`.startsWith(`${prefix}/`)
+    const isWithin = (prefix: string) => (entry: Entry) =>
+      prefix === '.' || [entry.path, entry.extractedAs].some((path) => path && `${path}/`.startsWith(`${prefix}/`))
     const tidy = posix.normalize(`./${operand.replaceAll('\\', '/')}`).replace(/\/$/, '')
     // As typed comes first, since a name may hold a backslash.
     const test = [operand, tidy].map(isWithin).find((test) => entries.some(test))
@@ -75,16 +76,31 @@ const extract: Command = {
   },
 }
 
-function formatEntry({ type, size, mtime, path, linkTarget }: Entry, sizeWidth: number): string {
+/** What tells an installer's entries apart, in the words of its script. */
+function formatConditions({ languages, components, tasks, check, bitness, extractedAs }: Entry): string {
+  const notes = Object.entries({
+    Languages: languages,
+    Components: components,
+    Tasks: tasks,
+    Check: check,
+    Flags: bitness,
+    'Extracted as': extractedAs,
+  }).flatMap(([name, value]) => (value ? `${name}: ${value}` : []))
+  return notes.length > 0 ? `  [${notes.join('; ')}]` : ''
+}
+
+function formatEntry(entry: Entry, sizeWidth: number): string {
+  const { type, size, mtime, path, linkTarget } = entry
   const time = mtime?.toJSON()?.replace(/T(\d\d:\d\d).*/, ' $1') ?? ''
   const link = linkTarget === undefined ? '' : ` ${type === 'hardlink' ? '=>' : '->'} ${linkTarget}`
   const kind = { file: '-', directory: 'd', symlink: 'l', hardlink: 'h', special: 's' }[type]
-  return `${kind} ${String(size).padStart(sizeWidth)}  ${time.padEnd(16)}  ${path}${type === 'directory' ? '/' : link}`
+  const name = `${path}${type === 'directory' ? '/' : link}`
+  return `${kind} ${String(size).padStart(sizeWidth)}  ${time.padEnd(16)}  ${name}${formatConditions(entry)}`
 }
 
 const list: Command = {
   operands: 'ARCHIVE [PATH...]',
-  summary: 'List the entries, with their sizes and their times in UTC',
+  summary: "List the entries, with their sizes, their times in UTC and an installer's conditions",
   details: `${SOURCE} ${PATHS}`,
   options: sourceOptions,
   async run(args, work) {

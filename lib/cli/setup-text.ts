@@ -11,6 +11,8 @@ export function describeSetup(setup: SetupInfo): string[][] {
     ['Publisher', setup.publisher],
     ['AppId', setup.appId],
     ['Default folder', setup.defaultDirName],
+    ['Architectures', setup.architecturesAllowed],
+    ['64-bit mode on', setup.architecturesInstallIn64BitMode],
     ['Privileges', setup.privilegesRequired],
     ['Compression', setup.compression],
     ['Disk slices', setup.diskSpanning ? 'yes' : ''],

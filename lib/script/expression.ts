@@ -13,42 +13,59 @@ const isName = (token: string | undefined): token is string => token !== undefin
 /** The canonical names that an expression mentions. */
 export const namesIn = (expression: string): string[] => tokensOf(expression).filter(isName)
 
+/** Three-valued logic: `and` is the least of its operands, `or` the greatest, and `not` the rest up to 1. */
+export const NO = 0
+export const UNKNOWN = 0.5
+export const YES = 1
+export type Truth = number
+
+export const truthOf = (value: boolean): Truth => (value ? YES : NO)
+
 /**
- * `chosen` holds canonical names. `not` binds tightest, then `and`, then `or`, which may be left out before a name: `a b`
- * is `a or b`. Blank text is true. Text that is no expression gives undefined, whatever is chosen.
+ * `not` binds tightest, then `and`, then `or`, which may be left out before a name: `a b` is `a or b`. No tokens at all
+ * are true. Tokens that are no expression give undefined, whatever their values.
  */
-export function evaluate(expression: string, chosen: ReadonlySet<string>): boolean | undefined {
-  const tokens = tokensOf(expression)
+export function evaluateTokens(tokens: readonly string[], valueOf: (name: string) => Truth): Truth | undefined {
   let next = 0
   let isMalformed = false
   const accept = (token: string): boolean => !isMalformed && tokens[next] === token && ++next > 0
 
-  function giveUp(): false {
+  function giveUp(): Truth {
     isMalformed = true
-    return false
+    return NO
   }
 
-  function factor(depth: number): boolean {
+  function factor(depth: number): Truth {
     if (depth > MAX_NESTING) return giveUp()
-    if (accept('not')) return !factor(depth + 1)
+    if (accept('not')) return YES - factor(depth + 1)
     if (accept('(')) {
       const value = alternatives(depth + 1)
       return accept(')') ? value : giveUp()
     }
     const token = tokens[next++]
-    return isName(token) ? chosen.has(token) : giveUp()
+    return isName(token) ? valueOf(token) : giveUp()
   }
 
-  function alternatives(depth: number): boolean {
-    let any = false
+  function alternatives(depth: number): Truth {
+    let any = NO
     do {
       let all = factor(depth)
-      while (accept('and')) all = factor(depth) && all
-      any ||= all
+      while (accept('and')) all = Math.min(factor(depth), all)
+      any = Math.max(any, all)
     } while (accept('or') || (!isMalformed && isName(tokens[next])))
     return any
   }
 
-  const value = tokens.length === 0 || alternatives(0)
+  const value = tokens.length === 0 ? YES : alternatives(0)
   return isMalformed || next < tokens.length ? undefined : value
+}
+
+/** `valueOf` is given canonical names. Text that is no expression is unknown. */
+export const evaluatePartly = (expression: string, valueOf: (name: string) => Truth): Truth =>
+  evaluateTokens(tokensOf(expression), valueOf) ?? UNKNOWN
+
+/** `chosen` holds canonical names. Blank text is true, and text that is no expression gives undefined. */
+export function evaluate(expression: string, chosen: ReadonlySet<string>): boolean | undefined {
+  const value = evaluateTokens(tokensOf(expression), (name) => truthOf(chosen.has(name)))
+  return value === undefined ? undefined : value === YES
 }

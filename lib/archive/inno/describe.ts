@@ -16,7 +16,7 @@ import { formatVersion } from '../../system/pe/version-resource'
 import { CODE_PAGES, decodeDocument, encodingOf } from './code-pages'
 import { corrupt, type Origin } from './errors'
 import { filled, type RecordOf } from './fields'
-import { digestAlgorithm } from './header-record'
+import { architecturesOf, digestAlgorithm } from './header-record'
 import type { ListedFile } from './listing'
 import type { ICON, INI, LANGUAGE, MESSAGE, REGISTRY, RUN } from './records'
 import type { SetupData } from './setup-data'
@@ -183,8 +183,8 @@ function describeHeader({ header, codePage }: SetupData) {
     createUninstallRegKey: directive(header.createUninstallRegKey, 'CreateUninstallRegKey'),
     changesEnvironment: directive(header.changesEnvironment, 'ChangesEnvironment'),
     changesAssociations: directive(header.changesAssociations, 'ChangesAssociations'),
-    architecturesAllowed: header.architecturesAllowed || header.architectureSet.join(' '),
-    architecturesInstallIn64BitMode: header.architecturesInstallIn64BitMode || header.architectureSet64.join(' '),
+    architecturesAllowed: architecturesOf(header).allowed,
+    architecturesInstallIn64BitMode: architecturesOf(header).in64BitMode,
     minVersion: header.minVersion,
     onlyBelowVersion: header.onlyBelowVersion,
     privilegesRequired: header.privilegesRequired,

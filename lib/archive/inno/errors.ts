@@ -10,6 +10,14 @@ export interface Origin {
 export const corrupt = (origin: Origin, what: string): InnoNativeError =>
   failure(origin, 'ERR_CORRUPT_DATA', `The Inno Setup installer is damaged: ${what}`)
 
+/** For records that have passed their CRC, and so are probably as the compiler wrote them. */
+export const misfit = (origin: Origin, what: string): InnoNativeError =>
+  failure(
+    origin,
+    'ERR_CORRUPT_DATA',
+    `The Inno Setup installer is damaged, or its compiler may be a modified one: ${what}`,
+  )
+
 /** How many records and folders a low `maxEntries` still lets through, since messages and the like are no entries. */
 const SPARE_ITEMS = 100_000
 

@@ -1,5 +1,5 @@
 // The vocabulary of the tables in records.ts, and the reader that follows them.
-import { corrupt, type Origin } from './errors'
+import { misfit, type Origin } from './errors'
 import { before, type DataVersion, type When } from './version'
 
 export type Decode = (bytes: Buffer, start: number, end: number) => string
@@ -25,7 +25,7 @@ export class Cursor {
   take(size: number): number {
     const start = this.position
     this.position += size
-    if (this.position > this.bytes.length) throw corrupt(this.origin, 'a record runs past the end of its header')
+    if (this.position > this.bytes.length) throw misfit(this.origin, 'a record runs past the end of its header')
     return start
   }
 
@@ -107,7 +107,7 @@ export const text: Field<string> = {
   absent: '',
   read(cursor) {
     const start = cursor.takeCounted()
-    if (cursor.position - start > LONGEST_TEXT) throw corrupt(cursor.origin, 'a name or setting is over 1 MiB long')
+    if (cursor.position - start > LONGEST_TEXT) throw misfit(cursor.origin, 'a name or setting is over 1 MiB long')
     return start === cursor.position ? '' : cursor.decode(cursor.bytes, start, cursor.position)
   },
 }
@@ -128,7 +128,7 @@ export function oneOf<const T>(...choices: [T, ...T[]]): Field<T> {
     absent: choices[0],
     read(cursor) {
       const index = u8.read(cursor)
-      if (index >= choices.length) throw corrupt(cursor.origin, `a setting has the unknown value ${index}`)
+      if (index >= choices.length) throw misfit(cursor.origin, `a setting has the unknown value ${index}`)
       return choices[index]!
     },
   }

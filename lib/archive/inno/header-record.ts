@@ -1,5 +1,5 @@
 // The first record of the setup data, which holds the [Setup] section and counts all other records.
-import { blob, bytesOf, flags, oneOf, text, u32, u64, u8, windowsVersion, type Row } from './fields'
+import { blob, bytesOf, flags, oneOf, text, u32, u64, u8, windowsVersion, type RecordOf, type Row } from './fields'
 import { ansi, before, between, since, type DataVersion } from './version'
 
 export const VERSION_RANGE = [
@@ -197,5 +197,12 @@ export const HEADER = [
   ['_disableProgramGroupPage', u8, since('5.3.3')],
   ['_uninstallDisplaySize', u32, between('5.3.6', '5.5.0')],
   ['_uninstallDisplaySize', u64, since('5.5.0')],
+  ['_extraByte', u8, ({ modified }) => modified === true],
   ['options', OPTIONS],
 ] as const satisfies Row[]
+
+/** As expressions. Before 6.3.0 they were sets, and a list of names means any of them. */
+export const architecturesOf = (header: RecordOf<typeof HEADER>) => ({
+  allowed: header.architecturesAllowed || header.architectureSet.join(' '),
+  in64BitMode: header.architecturesInstallIn64BitMode || header.architectureSet64.join(' '),
+})

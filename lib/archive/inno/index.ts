@@ -1,5 +1,6 @@
 import type { ContainerReader, ReadContext } from '../shared/container'
 import type { Origin } from './errors'
+import { describeGalaxyStreams } from './galaxy-streams'
 import { listEntries } from './listing'
 import { findSetupParts } from './loader'
 import { selectEntries } from './selection'
@@ -13,7 +14,8 @@ export const readInnoSetup: ContainerReader = async (source, context) => {
   const parts = await findSetupParts(source, origin)
   if (!parts) return undefined
   const data = await readSetupData(parts, context, origin, (storage) => startLargestChunk(storage, context, origin))
-  const { entries, files, fileOf } = await listEntries(data, context, origin)
+  const listing = await listEntries(data, context, origin)
+  const { entries, files, fileOf } = listing
   return {
     format: 'inno',
     entries,
@@ -25,7 +27,10 @@ export const readInnoSetup: ContainerReader = async (source, context) => {
         origin,
       ),
     }),
-    select: (wanted, call) => ({ entries: selectEntries(wanted, data, call, originOf(call)), skipped: [] }),
-    describe: (wanted, call) => describeStreams(data, wanted, fileOf, call, originOf(call)),
+    select: (wanted, call) => selectEntries(wanted, data, listing, call, originOf(call)),
+    describe: async (wanted, call) => [
+      ...(await describeStreams(data, wanted, fileOf, call, originOf(call))),
+      ...(await describeGalaxyStreams(data, wanted, fileOf, call, originOf(call))),
+    ],
   }
 }

@@ -1,7 +1,13 @@
+import { withRootAsFolder } from '../shared/roots'
 import { checkCount, type Origin } from './errors'
 
 /** Stands for what a file's name cannot hold, as in `code$GetDir` for `{code:GetDir}`. */
 const NOT_IN_NAMES = /[\\/:*?"<>|\p{Cc}]/gu
+
+const LEAVES = /^[a-z]:|^\?\/|(^|\/)\.\.(\/|$)/i
+
+/** `C:a` is relative to a working folder that only the running Setup knows. */
+const withSlashAfterDrive = (path: string): string => path.replace(/^[a-z]:/i, '$&/')
 
 /** Puts each constant's own text in its place, as part of one name. */
 function spellOutConstants(destination: string): string {
@@ -18,7 +24,7 @@ function spellOutConstants(destination: string): string {
 }
 
 /**
- * Gives `{app}\a\b` the path `app/a/b`. What lies outside constants is kept, `..` and drives too: the pipeline judges it.
+ * Gives `{app}\a\b` the path `app/a/b`. What lies outside constants is kept, `..` and drives too: see `placeOf`.
  * Windows ignores case, so `{app}\Bin` and `{app}\bin` are one folder, which is spelled as it was first seen.
  */
 export class PathMapper {
@@ -48,6 +54,28 @@ export class PathMapper {
     const parts = spellOutConstants(destination).split(/[\\/]/)
     const last = parts.pop()!
     return joined(this.folderAt(parts), last)
+  }
+
+  /**
+   * Where to extract a path that would leave the destination, and undefined for any other. A drive becomes a folder,
+   * and `..` goes no higher than that folder or the top. Call it once all paths are known, or it would set their case.
+   */
+  placeOf(path: string, isFolder: boolean): string | undefined {
+    if (!LEAVES.test(path)) return undefined
+    const parts: string[] = []
+    const rooted = withRootAsFolder(withSlashAfterDrive(path))
+    const floor = /^[a-z]\$\//i.test(rooted) ? 1 : 0
+    for (const part of rooted.split('/')) {
+      if (part === '..') parts.length = Math.max(parts.length - 1, floor)
+      else if (part !== '' && part !== '.') parts.push(part)
+    }
+    // Going up may have brought another drive to the front.
+    if (parts[0]) parts[0] = parts[0].replace(/^([a-z]):/i, '$1$$')
+    if (isFolder) return this.folderAt(parts) || '.'
+    // A file without a name is left for the pipeline to refuse.
+    if (parts.length <= floor || /(^|\/)\.\.$/.test(path)) return undefined
+    const name = parts.pop()!
+    return joined(this.folderAt(parts), name)
   }
 
   private folderAt(parts: string[]): string {

@@ -5,10 +5,11 @@ import type { ReadContext } from '../shared/container'
 import { BlockReader, type StoredBlock } from './blocks'
 import { CODE_PAGES, decoderFor, guessCodePage } from './code-pages'
 import { FIRST_BLOCK_SLICE, Keyring, SECOND_BLOCK_SLICE } from './encryption'
-import { checkCount, corrupt, type Origin } from './errors'
+import { checkCount, misfit, type Origin } from './errors'
 import { Cursor, filled, layOut, type RecordOf, type Row } from './fields'
 import { ENCRYPTION_HEADER, HEADER } from './header-record'
 import type { SetupParts } from './loader'
+import { settleLayout } from './modified'
 import * as tables from './records'
 import { parseVersionId, since, VERSION_ID_SIZE, type DataVersion } from './version'
 
@@ -42,7 +43,7 @@ class ListReader {
     const { cursor, context } = this
     const layout = layOut(table, this.version)
     if (count * layout.size > cursor.remaining)
-      throw corrupt(cursor.origin, `its header has no room for ${count} records`)
+      throw misfit(cursor.origin, `its header has no room for ${count} records`)
     this.total += count
     checkCount(cursor.origin, this.total, 'records', context.maxEntries)
     const records: RecordOf<Table>[] = []
@@ -89,6 +90,12 @@ async function readSections(lists: ListReader, header: RecordOf<typeof HEADER>) 
   }
 }
 
+async function passOverRecords(block: Buffer, version: DataVersion, context: ReadContext, origin: Origin) {
+  const lists = new ListReader(new Cursor(block, origin, () => ''), version, context)
+  await readSections(lists, layOut(HEADER, version).read(lists.cursor))
+  return lists.cursor
+}
+
 async function readEncryptionHeader(blocks: BlockReader, version: DataVersion, origin: Origin) {
   if (!since('6.5.0')(version)) return undefined
   const layout = layOut(ENCRYPTION_HEADER, version)
@@ -105,11 +112,11 @@ export async function readSetupData(
   const chosenCodePage = optional(context.codePage, 'options.codePage', (page, name) =>
     checkOneOf(page, name, CODE_PAGES),
   )
-  const version = parseVersionId(await parts.headers.read(0, VERSION_ID_SIZE), origin)
-  const blocks = new BlockReader(parts.headers, VERSION_ID_SIZE, version, context, origin)
+  const named = parseVersionId(await parts.headers.read(0, VERSION_ID_SIZE), origin)
+  const blocks = new BlockReader(parts.headers, VERSION_ID_SIZE, named, context, origin)
 
-  const outer = await readEncryptionHeader(blocks, version, origin)
-  const outerKeyring = outer && new Keyring({ ...filled(outer), version, codePage: undefined })
+  const outer = await readEncryptionHeader(blocks, named, origin)
+  const outerKeyring = outer && new Keyring({ ...filled(outer), version: named, codePage: undefined })
   const cipher = outer?.encryption === 'full' ? await outerKeyring?.unlock(context, origin) : undefined
   const unpack = async (slice: number, block: StoredBlock) =>
     blocks.decode(block, cipher && ((input) => cipher.decrypt(input, slice, 0)))
@@ -119,6 +126,7 @@ export async function readSetupData(
     unpack(SECOND_BLOCK_SLICE, stored[1]),
   ])
 
+  const version = await settleLayout(named, (trial) => passOverRecords(first, trial, context, origin))
   const codePage = version.unicode
     ? undefined
     : (chosenCodePage ?? (await findCodePage(first, version, context, origin)))
@@ -128,7 +136,7 @@ export async function readSetupData(
 
   const locationList = new ListReader(new Cursor(second, origin, decode), version, context)
   const locations = await locationList.read(tables.LOCATION, header.locationCount)
-  if (locationList.cursor.remaining > 0) throw corrupt(origin, `its records are not those of version ${version.name}`)
+  if (locationList.cursor.remaining > 0) throw misfit(origin, `its records are not those of version ${version.name}`)
 
   const keyring = outerKeyring ?? new Keyring({ ...filled(header), version, codePage })
   const storage: Storage = { parts, version, header, locations, keyring }

@@ -48,7 +48,7 @@ interface Chunk {
 const callFilterOf = (version: DataVersion): CoderKind =>
   since('5.3.9')(version) ? 'inno-calls-5.3.9' : since('5.2.0')(version) ? 'inno-calls-5.2.0' : 'inno-calls-5.0.0'
 
-const inFileOrder = (a: Location, b: Location): number =>
+export const inFileOrder = (a: Location, b: Location): number =>
   a.firstSlice - b.firstSlice || a.chunkOffset - b.chunkOffset || a.offsetInChunk - b.offsetInChunk || a.size - b.size
 
 /** A member for each location that the entries name. */
@@ -59,7 +59,7 @@ async function gatherMembers(data: SetupData, entries: Entry[], fileOf: Listing[
   await pacer.repeat(entries.length, (index) => {
     const entry = entries[index]!
     const file = fileOf.get(entry)
-    if (!file?.location) return
+    if (!file?.location || file.galaxy) return
     const { location, record } = file
     let member = members.get(location)
     if (!member) {
@@ -180,8 +180,18 @@ export async function describeStreams(
   context: ReadContext,
   origin: Origin,
 ): Promise<StreamPlan[]> {
+  return describeChunks(data, await gatherMembers(data, entries, fileOf, new Pacer(context.signal)), context, origin)
+}
+
+/** A stream for each chunk that holds any of these locations. */
+export async function describeChunks(
+  data: SetupData,
+  members: Map<Location, Member>,
+  context: ReadContext,
+  origin: Origin,
+): Promise<StreamPlan[]> {
   const pacer = new Pacer(context.signal)
-  const chunks = await findChunks(data, await gatherMembers(data, entries, fileOf, pacer), pacer, context, origin)
+  const chunks = await findChunks(data, members, pacer, context, origin)
   // Fetching the heads of thousands of small chunks would hold up the large ones. Their checksums vouch for them.
   for (const chunk of chunks.length > MANY_CHUNKS ? chunks : []) {
     if (chunk.method.kind === 'lzma2' && endOf(chunk) <= SMALL_CHUNK) chunk.properties = ANY_DICTIONARY

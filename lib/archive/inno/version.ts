@@ -15,6 +15,8 @@ export type VersionName = (typeof KNOWN_VERSIONS)[number]
 export interface DataVersion {
   name: VersionName
   unicode: boolean
+  /** See modified.ts. */
+  modified?: boolean
 }
 
 /** Tells whether a version has some field or feature. */
