@@ -16,7 +16,7 @@ export interface Stub {
 /** Every extractor takes the first archive in a file, so an earlier setup as the stub would ship its old payload. */
 async function refuseArchive(stub: string | Uint8Array): Promise<void> {
   const { ByteSource } = require('../shared/byte-source') as typeof import('../shared/byte-source')
-  const { findArchive } = require('../sevenzip/start-header') as typeof import('../sevenzip/start-header')
+  const { findArchive } = require('../sevenzip/embedded') as typeof import('../sevenzip/embedded')
   const source = typeof stub === 'string' ? await ByteSource.ofFile(stub) : ByteSource.ofBytes(stub)
   if ((await findArchive(source)) === undefined) return
   throw invalidValue('options.stub', 'a program that does not hold a 7z archive already', stub)

@@ -1,23 +1,32 @@
-import type { Checksum, ContainerReader, Member } from '../shared/container'
+import type { ByteSource } from '../shared/byte-source'
+import type { Checksum, Container, ContainerReader, Member, ReadContext } from '../shared/container'
 import type { Entry } from '../shared/types'
 import { Coders } from './coders'
+import { findArchive, findOtherArchives, otherArchive } from './embedded'
 import type { Items } from './files'
 import type { Folder } from './folder'
 import { readHeader } from './header'
 import { Reading } from './reading'
-import { findArchive } from './start-header'
 import { firstVolumeOf, Volumes } from './volumes'
 
 /** Reads a 7z archive, the first volume of a split one, or a self-extractor. */
 export const readSevenZip: ContainerReader = async (source, openContext) => {
   const reading = new Reading(openContext, source.path)
-  const start = await findArchive(source)
+  const start = await findArchive(source, openContext.signal)
   if (start === undefined) {
     const first = firstVolumeOf(source.path)
     if (first === undefined) return undefined
     throw reading.error('ERR_UNKNOWN_FORMAT', `This looks like a later volume: open ${JSON.stringify(first)} instead`)
   }
-  const volumes = new Volumes(source.window(start))
+  const others = await findOtherArchives(source, start, reading)
+  const skipped = others.map((offset) => otherArchive(source, offset))
+  return { ...(await openSevenZip(source.window(start), openContext)), select: (entries) => ({ entries, skipped }) }
+}
+
+/** Reads the archive that `source` starts with. */
+export async function openSevenZip(source: ByteSource, openContext: ReadContext): Promise<Container> {
+  const reading = new Reading(openContext, source.path)
+  const volumes = new Volumes(source)
   const coders = new Coders(volumes)
   const { items, provenPassword } = await readHeader(volumes, coders, reading)
 

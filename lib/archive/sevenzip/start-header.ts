@@ -1,6 +1,4 @@
 import { crc32 } from '../../hash/crc32'
-import { readPeImage } from '../../system/pe/image'
-import type { ByteSource } from '../shared/byte-source'
 import type { Reading } from './reading'
 import type { Volumes } from './volumes'
 
@@ -14,34 +12,8 @@ export interface HeaderLocation {
 }
 
 export const SIGNATURE = Buffer.from('377abcaf271c', 'hex')
-/** In hex: PE, ELF, a shell script, and Mach-O (32-bit, 64-bit and universal). */
-const EXECUTABLE = /^(4d5a|7f454c46|2321|c[ef]faedfe|cafebabe)/
-const SEARCH_DISTANCE = 8 * 1024 * 1024
-const SEARCH_STEP = 256 * 1024
 
-/** Where the archive starts: at 0, or behind the program of a self-extractor. */
-export async function findArchive(source: ByteSource): Promise<number | undefined> {
-  const magic = await source.read(0, Math.min(source.size, SIGNATURE.length))
-  // Less than a signature is a cut archive, or a very small first volume.
-  if (magic.length > 1 && magic.equals(SIGNATURE.subarray(0, magic.length))) return 0
-  if (!EXECUTABLE.test(magic.toString('hex'))) return undefined
-  // A Windows program tells where it ends, however large it is. A text of settings may come before the archive.
-  const image = await readPeImage(source)
-  return (image && (await search(source, image.end))) ?? search(source, 0)
-}
-
-async function search(source: ByteSource, from: number): Promise<number | undefined> {
-  for (let start = from; start < Math.min(source.size, from + SEARCH_DISTANCE); start += SEARCH_STEP) {
-    const bytes = await source.read(start, Math.min(SEARCH_STEP + START_HEADER_SIZE - 1, source.size - start))
-    // The program holds the signature too, so only one with a right CRC counts.
-    for (let at = bytes.indexOf(SIGNATURE); at >= 0; at = bytes.indexOf(SIGNATURE, at + 1)) {
-      if (at + START_HEADER_SIZE <= bytes.length && isIntact(bytes.subarray(at))) return start + at
-    }
-  }
-  return undefined
-}
-
-function isIntact(header: Buffer): boolean {
+export function isIntact(header: Buffer): boolean {
   return crc32(header.subarray(12, START_HEADER_SIZE)) === header.readUInt32LE(8)
 }
 
