@@ -1,10 +1,11 @@
 import type { ContainerReader } from './shared/container'
 
 const inno = (): ContainerReader => (require('./inno') as typeof import('./inno')).readInnoSetup
+const nsis = (): ContainerReader => (require('./nsis') as typeof import('./nsis')).readNsis
 const sevenZip = (): ContainerReader => (require('./sevenzip') as typeof import('./sevenzip')).readSevenZip
 
 /** The readers to try, in order, on a source that starts with `head`. Each is loaded only when its turn comes. */
 export function containerReaders(head: Buffer): (() => ContainerReader)[] {
   // Otherwise 7z is last, since it searches executables, and an installer may carry a stored 7z archive.
-  return head.toString('latin1', 0, 2) === '7z' ? [sevenZip] : [inno, sevenZip]
+  return head.toString('latin1', 0, 2) === '7z' ? [sevenZip] : [inno, nsis, sevenZip]
 }

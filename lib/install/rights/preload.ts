@@ -7,6 +7,7 @@ import { codePage } from '../../text/encodings'
 export function loadLazyModules(): void {
   require('../../archive/inno')
   require('../../archive/inno/describe')
+  require('../../archive/nsis')
   require('../../archive/open')
   require('../../archive/pack')
   require('../../archive/pack/gzip')
