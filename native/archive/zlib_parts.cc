@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "codec/codecs.h"
+#include "codec/deflate/deflate.h"
 
 namespace inno {
 namespace {

@@ -41,12 +41,14 @@ void checkCrc(uint32_t found, uint32_t stored) {
 
 class Bzip2Reader final : public Reader {
  public:
-  Bzip2Reader(ReaderPtr input, bool isNsis) : input_(std::move(input)), bits_(*input_), isNsis_(isNsis) {}
+  enum class Form { kEmbedded, kWholeFile, kNsis };
+
+  Bzip2Reader(ReaderPtr input, Form form) : input_(std::move(input)), bits_(*input_), form_(form) {}
 
   ByteView next() override {
-    if (rest_.empty() && !(isNsis_ ? readNsisBlock() : readBlock())) return {};
+    if (rest_.empty() && !(form_ == Form::kNsis ? readNsisBlock() : readBlock())) return {};
     const ByteView piece = expandRuns();
-    if (isNsis_) return piece;
+    if (form_ == Form::kNsis) return piece;
     blockCrc_ = continueCrc(blockCrc_, piece);
     if (rest_.empty()) checkCrc(blockCrc_, storedBlockCrc_);
     return piece;
@@ -85,12 +87,19 @@ class Bzip2Reader final : public Reader {
   }
 
   bool startStream() {
-    if (std::exchange(started_, true) && !(bits_.has(24) && bits_.peek(24) == kStreamMagic)) return false;
+    if (std::exchange(started_, true) && !hasAnotherStream()) return false;
     const uint32_t header = bits_.read(32);
     const uint32_t level = (header & 0xFF) - '0';
     if (header >> 8 != kStreamMagic || level < 1 || level > 9) throwCorrupt("The bzip2 header is damaged");
     largestBlock_ = size_t{level} * 100000;
     return true;
+  }
+
+  bool hasAnotherStream() {
+    if (form_ == Form::kWholeFile && !bits_.skipZeroBytes()) return false;
+    if (bits_.has(24) && bits_.peek(24) == kStreamMagic) return true;
+    if (form_ == Form::kWholeFile) throwCorrupt("The bzip2 data is followed by other bytes, or is damaged");
+    return false;
   }
 
   // Four equal bytes are followed by a count of further ones.
@@ -119,7 +128,7 @@ class Bzip2Reader final : public Reader {
 
   ReaderPtr input_;
   Bzip2Bits bits_;
-  const bool isNsis_;
+  const Form form_;
   Bzip2BlockDecoder decoder_;
   Bytes buffer_ = Bytes(kPieceSize + UINT8_MAX);
   bool started_ = false;
@@ -134,8 +143,16 @@ class Bzip2Reader final : public Reader {
 
 }  // namespace
 
-ReaderPtr makeBzip2Reader(ReaderPtr input) { return std::make_unique<Bzip2Reader>(std::move(input), false); }
+ReaderPtr makeBzip2Reader(ReaderPtr input) {
+  return std::make_unique<Bzip2Reader>(std::move(input), Bzip2Reader::Form::kEmbedded);
+}
 
-ReaderPtr makeNsisBzip2Reader(ReaderPtr input) { return std::make_unique<Bzip2Reader>(std::move(input), true); }
+ReaderPtr makeBzip2FileReader(ReaderPtr input) {
+  return std::make_unique<Bzip2Reader>(std::move(input), Bzip2Reader::Form::kWholeFile);
+}
+
+ReaderPtr makeNsisBzip2Reader(ReaderPtr input) {
+  return std::make_unique<Bzip2Reader>(std::move(input), Bzip2Reader::Form::kNsis);
+}
 
 }  // namespace inno
