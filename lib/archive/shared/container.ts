@@ -102,6 +102,8 @@ export interface Container {
   readonly setup?: SetupInfo
   /** In a program with several archives, the part of `entries` that a call lists and extracts. */
   offered?(context: ReadContext): Entry[]
+  /** These entries, and those whose paths the format takes for the same, in the listing's order. */
+  withRivals?(entries: Entry[]): Entry[]
   /** Narrows the entries that passed the caller's filter. Of those left with one path, the last is written. */
   select?(entries: Entry[], context: ReadContext): Selection
   /** The streams that hold these entries, which come in the listing's order. A file that no member names is empty. */
