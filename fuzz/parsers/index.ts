@@ -7,7 +7,7 @@ import { Worker } from 'node:worker_threads'
 import { type Campaign, findingsFolder, type Result } from '../campaign'
 import { SharedInput } from './shared-input'
 
-export const parserTargets = ['sevenzip', 'inno', 'pe', 'constants', 'checksums', 'journal']
+export const parserTargets = ['sevenzip', 'inno', 'nsis', 'pe', 'constants', 'checksums', 'journal']
 
 export interface WorkerData extends Campaign {
   folder: string
