@@ -32,7 +32,8 @@ export class ContainerContents implements Contents {
   }
 
   winner(namesakes: Entry[], context: ReadContext): Entry | undefined {
-    return (this.container.select?.(namesakes, context).entries ?? namesakes).at(-1)
+    const rivals = this.container.withRivals?.(namesakes) ?? namesakes
+    return (this.container.select?.(rivals, context).entries ?? rivals).at(-1)
   }
 
   async extract(

@@ -3,6 +3,7 @@ import type { Origin } from './errors'
 import { describeGalaxyStreams } from './galaxy-streams'
 import { listEntries } from './listing'
 import { findSetupParts } from './loader'
+import { rivalFinder } from './rivals'
 import { selectEntries } from './selection'
 import { readSetupData } from './setup-data'
 import { describeStreams, startLargestChunk } from './streams'
@@ -27,6 +28,7 @@ export const readInnoSetup: ContainerReader = async (source, context) => {
         origin,
       ),
     }),
+    withRivals: rivalFinder(entries),
     select: (wanted, call) => selectEntries(wanted, data, listing, call, originOf(call)),
     describe: async (wanted, call) => [
       ...(await describeStreams(data, wanted, fileOf, call, originOf(call))),
