@@ -4,6 +4,7 @@ import { exerciseArchive, PASSWORD } from './archive'
 import type { ParserTarget } from './target'
 
 const { buildSetup } = require('../../test/support/inno-writer') as { buildSetup(plan: object): { exe: Buffer } }
+const { galaxyParts } = require('../../test/support/inno-galaxy') as { galaxyParts(...args: unknown[]): object[] }
 const { crc32 } = require('../../dist/hash/crc32') as typeof import('../../lib/hash/crc32')
 
 const WHOLE_FILE = 2
@@ -28,6 +29,11 @@ const SECTIONS = {
   run: [{ filename: '{app}\\a.exe' }],
 }
 
+const GALAXY_FILES = [
+  ...galaxyParts('a\\b', 'three parts', 4, { check: "check_if_install('en-US#!de-DE#','64#','')" }),
+  ...galaxyParts('..\\c', 'one', 4, { check: 'IsWin64 and not Own(1)' }),
+]
+
 const PLANS = [
   { version: '5.0.0', codePage: 1252, compression: 'zip' },
   { version: '5.2.3', codePage: 1252, password: PASSWORD },
@@ -36,6 +42,8 @@ const PLANS = [
   { version: '6.4.0.1', password: PASSWORD, solid: true },
   { version: '6.5.2', password: PASSWORD, encryptHeaders: true },
   { version: '7.0.0.3', compression: 'lzma2', is64Bit: true },
+  { version: '5.5.0', modified: true },
+  { version: '5.6.2', solid: true, files: GALAXY_FILES },
 ].map((plan) => ({ ...SECTIONS, ...plan }))
 
 /** The loader's table of offsets ends in a CRC, at a place that depends on its revision. */

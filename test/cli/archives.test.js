@@ -165,6 +165,25 @@ describe('command line: archives', function () {
     assert.deepEqual(tree('out'), ['app', 'app/de.txt'])
   })
 
+  it("lists an installer's conditions, and prints the variants that it skips", () => {
+    saveSetup(scratch('mysetup.exe'), {
+      files: [
+        { destination: 'C:\\Tools\\a', data: '32', check: 'not IsWin64', bitness: '32bit' },
+        { destination: 'C:\\Tools\\a', data: '64', check: 'IsWin64' },
+        { destination: '{app}\\..\\Shared\\b', data: 'b' },
+        { destination: '{app}\\c', data: 'c' },
+      ],
+    })
+    assert.match(
+      run(['list', 'mysetup.exe']).stdout,
+      / C:\/Tools\/a {2}\[Check: not IsWin64; Flags: 32bit; Extracted as: C\$\/Tools\/a\]$/m,
+    )
+    const { stdout } = run(['extract', 'mysetup.exe', 'C:\\Tools', 'Shared', '-d', 'out', '--architecture', 'ia32'])
+    assert.match(stdout, /^Skipped C:\/Tools\/a: its check 'IsWin64' is false on ia32$/m)
+    assert.deepEqual(tree('out'), ['C$', 'C$/Tools', 'C$/Tools/a', 'Shared', 'Shared/b'])
+    assert.equal(text('out', 'C$', 'Tools', 'a'), '32')
+  })
+
   for (const signal of ['SIGINT', 'SIGTERM']) {
     it(`undoes a half-done extraction on ${signal}`, async function () {
       if (isWindows) skip(this, 'Node cannot send Ctrl-C to a Windows process')

@@ -36,7 +36,11 @@ describe('Inno Setup: a large chunk, which decodes while the headers are parsed'
 
   it('is dropped when a later file takes its place', async () => {
     const exe = build({ files: [...files, { destination: '{app}\\large', data: 'later' }] })
-    assert.deepEqual(await extract(exe, scratch('out'), { threads: 2 }), { files: 2, bytes: 10, skipped: [] })
+    assert.deepEqual(await extract(exe, scratch('out'), { threads: 2 }), {
+      files: 2,
+      bytes: 10,
+      skipped: [{ path: 'app/large', reason: 'a later entry has the same destination' }],
+    })
   })
 
   it('leaves nothing after damage to it, to the header, or a refusal', async () => {

@@ -1,11 +1,12 @@
 const assert = require('node:assert/strict')
 const { existsSync, mkdtempSync, readdirSync } = require('node:fs')
 const fc = require('fast-check')
-const { extract } = require('../..')
+const { extract, install } = require('../..')
 const { evaluate } = require('../../dist/script/expression')
 const { entriesOf, filesIn, withArchive } = require('../support/inno')
 const { buildSetup } = require('../support/inno-writer')
 const { useScratch } = require('../support/scratch')
+const { isWindows } = require('../support/tools')
 
 const named = (...names) => names.map((name) => ({ name }))
 const file = (name, data, conditions) => ({ destination: `{app}\\${name}`, data, ...conditions })
@@ -15,6 +16,7 @@ describe('Inno Setup: selecting entries', () => {
   let exe
   before(() => {
     ;({ exe } = buildSetup({
+      header: { architecturesInstallIn64BitMode: 'x64compatible' },
       languages: named('en', 'de', 'fr'),
       components: named('main', 'help', 'help\\pdf', 'help\\html'),
       files: [
@@ -70,6 +72,23 @@ describe('Inno Setup: selecting entries', () => {
     assert.equal(await extracted({ components: ['help'] }), 'english index')
     assert.equal(await extracted({ components: ['*help'] }), 'english html index')
     assert.equal(await extracted({ components: ['Main', 'help/pdf'], language: 'de' }), 'deutsch index pdf x64')
+  })
+
+  it('reports each entry that it leaves out, but for those that the filter refuses', async () => {
+    const { skipped } = await extract(exe, scratch(), {
+      components: ['main'],
+      filter: ({ path }) => path !== 'app/pdf',
+    })
+    assert.deepEqual(
+      skipped.map(({ path, reason }) => `${path}: ${reason}`),
+      [
+        "app/readme: it is for the languages 'de', and the language is 'en'",
+        "app/README: it is for the languages 'not (en or de)', and the language is 'en'",
+        "app/tool: its check 'not Is64BitInstallMode' is false on x64",
+        "app/index: it is for the components 'help', which do not fit those chosen",
+        "app/html: it is for the components 'help\\html', which do not fit those chosen",
+      ],
+    )
   })
 
   it('lets a filter choose among variants', async () => {
@@ -156,12 +175,77 @@ describe('Inno Setup: paths', () => {
     assert.deepEqual(readdirSync(scratch('app')), ['logs'])
   })
 
-  it('refuses what would leave the destination, unless it is filtered out', async () => {
-    for (const unsafe of ['{app}\\..\\..\\x', '{..}\\x', 'C:\\Tools\\x', 'C:x']) {
-      await assert.rejects(extract(holding('{app}\\ok', unsafe), scratch('a', 'out')), { code: 'ERR_UNSAFE_PATH' })
-      assert.equal(existsSync(scratch('a')), false)
+  it('writes inside the destination what Setup would write anywhere', async () => {
+    const places = {
+      'C:\\Tools\\a': ['C:/Tools/a', 'C$/Tools/a'],
+      'c:\\..\\TOOLS\\b': ['C:/../TOOLS/b', 'C$/Tools/b'],
+      'D:c': ['D:c', 'D$/c'],
+      '\\\\?\\C:\\Tools\\d': ['?/C:/Tools/d', 'C$/Tools/d'],
+      '\\\\.\\C:\\e': ['C:/e', 'C$/e'],
+      '\\\\server\\share\\f': ['server/share/f', 'server/share/f'],
+      '\\\\?\\UNC\\server\\share\\g': ['?/UNC/server/share/g', 'server/share/g'],
+      '{app}\\..\\Shared\\h': ['app/../Shared/h', 'Shared/h'],
+      '{app}\\..\\..\\..\\i': ['app/../../../i', 'i'],
+      '{..}\\j': ['../j', 'j'],
+      '{app}\\..\\E:\\k': ['app/../E:/k', 'E$/k'],
     }
-    await extract(holding('{app}\\ok', 'C:\\Tools\\x'), scratch(), { filter: ({ path }) => path.startsWith('app/') })
-    assert.deepEqual(filesIn(scratch(), 'utf8'), { 'app/ok': 'x' })
+    const files = Object.keys(places).map((destination) => ({ destination, data: destination }))
+    const { exe } = buildSetup({ files, dirs: named('{app}\\..', 'F:\\', '{app}\\..\\Empty') })
+    assert.deepEqual((await extract(exe, scratch('a', 'out'))).skipped, [])
+    assert.deepEqual(
+      filesIn(scratch(), 'utf8'),
+      Object.fromEntries(Object.entries(places).map(([destination, [, place]]) => [`a/out/${place}`, destination])),
+    )
+    assert.ok(existsSync(scratch('a', 'out', 'Empty')) && existsSync(scratch('a', 'out', 'F$')))
+    await withArchive(exe, {}, async (archive) => {
+      const listed = (await archive.entries()).filter(({ type }) => type === 'file')
+      assert.deepEqual(
+        listed.map(({ path, extractedAs = path }) => [path, extractedAs]),
+        Object.values(places),
+      )
+      for (const [destination, paths] of Object.entries(places)) {
+        for (const path of paths) assert.equal(String(await archive.read(path)), destination)
+      }
+    })
+  })
+
+  it('shows a filter the listed path, and reports an entry whose place another takes', async () => {
+    const exe = holding('{app}\\a', '{app}\\sub\\..\\A', 'C:\\Tools\\x')
+    const { skipped } = await extract(exe, scratch(), { filter: ({ path }) => path !== 'C:/Tools/x' })
+    assert.deepEqual(skipped, [{ path: 'app/a', reason: "a later entry has the same destination, 'app/A'" }])
+    assert.deepEqual(Object.keys(filesIn(scratch())), ['app/A'])
+  })
+
+  it('lets a plan name such files either way', async () => {
+    const payload = holding('C:\\Tools\\a', 'C:\\Tools\\b', '{app}\\..\\Shared\\c', '{app}\\..\\Shared\\d')
+    const files = ['C:\\Tools\\a', 'C$/Tools/b', 'app/../Shared/c', 'Shared/d*'].map((source) => ({
+      source,
+      destDir: '{app}',
+    }))
+    const payloadOptions = { architecture: 'ia32' }
+    await install({
+      appId: 'Sample',
+      appName: 'Sample',
+      appVersion: '1',
+      dir: scratch('app'),
+      payload,
+      payloadOptions,
+      files,
+    })
+    assert.ok(['a', 'b', 'c', 'd'].every((name) => existsSync(scratch('app', name))))
+  })
+
+  it('never writes outside, whatever a destination is made of', async () => {
+    const parts = fc.array(fc.constantFrom('..', '.', '', '?', 'C:', 'c:..', 'UNC', '{app}', 'a'), { maxLength: 6 })
+    let count = 0
+    const staysInside = async (folders) => {
+      const top = scratch(`${count++}`)
+      const refused = (error) => assert.equal(error.code, 'ERR_UNSAFE_PATH')
+      const result = await extract(holding([...folders, 'file'].join('\\')), `${top}/out`).catch(refused)
+      // Windows has no names with a colon or a question mark.
+      if (result || !isWindows) assert.deepEqual([result.files, readdirSync(top)], [1, ['out']])
+    }
+    await fc.assert(fc.asyncProperty(parts, staysInside), { seed: 1, numRuns: 40 })
+    await assert.rejects(extract(holding('{app}\\a\\..'), scratch('none')), { code: 'ERR_UNSAFE_PATH' })
   })
 })

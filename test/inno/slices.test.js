@@ -86,6 +86,7 @@ describe('Inno Setup: slices', () => {
     assert.deepEqual(await extract(path, scratch('out'), { filter: (entry) => entry.size === 100 }), {
       files: 2,
       bytes: 200,
+      skipped: [],
     })
   })
 

@@ -188,11 +188,12 @@ function cutSlices(data, sliceSize, version) {
 
 /**
  * A plan has a list of records for any section, and `header`. A file has `data`, and perhaps `isCode`, `isPlain` (not
- * encrypted) and `stored` (fields of its location). With a `codePage` the installer is ANSI.
+ * encrypted) and `stored` (fields of its location). With a `codePage` the installer is ANSI, and with `modified` its
+ * header has the extra byte of a modified compiler.
  */
 function buildSetup(given) {
   const plan = { version: '7.0.0.3', compression: 'none', files: [], languages: [{ name: 'en' }], ...given }
-  const version = { name: plan.version, unicode: plan.codePage === undefined }
+  const version = { name: plan.version, unicode: plan.codePage === undefined, modified: plan.modified }
   const lock = plan.password && makeLock(version, encodeText(plan.password, plan.codePage))
   const { data, locations, records } = writeChunks(plan, version, lock)
   const headers = writeHeaders({ ...plan, files: records }, version, lock, locations)

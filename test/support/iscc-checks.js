@@ -4,7 +4,7 @@ const { readdirSync, renameSync, statSync } = require('node:fs')
 const { extract } = require('../..')
 const { filesIn, like, setupOf } = require('./inno')
 const { compile, DATA_VERSIONS, runSetup, writeSources } = require('./iscc')
-const { DIRECTIVES, expectedSetup, SECTIONS, SOURCES } = require('./iscc-script')
+const { DIRECTIVES, expectedSetup, JOINED, SECTIONS, SOURCES } = require('./iscc-script')
 const { mixedBytes, randomBytes } = require('./random')
 
 /** Compiles the script with every section, and compares us with the script, its sources and the real Setup. */
@@ -27,11 +27,14 @@ async function checkEverySection(iscc, compiler, scratch) {
   const sourceOf = { 'bin/library.dll': 'library.dll', 'bin/copy.dll': 'library.dll', 'readme.txt': 'de.txt' }
   for (const [name, bytes] of Object.entries(ours))
     assert.ok(bytes.equals(Buffer.from(SOURCES[sourceOf[name] ?? name])), name)
+  assert.deepEqual(filesIn(scratch('ours', 'userdocs')), { 'joined.bin': JOINED })
+  assert.deepEqual(filesIn(scratch('ours', 'C$'), 'utf8'), { 'Tools/en.txt': SOURCES['en.txt'] })
 
   await runSetup(path, `/DIR=${scratch('theirs')}`, '/LANG=de', '/COMPONENTS=main,help')
   const names = (...folder) => readdirSync(scratch(...folder), { recursive: true }).sort()
   assert.deepEqual(names('ours', 'app'), names('theirs'))
   assert.deepEqual(ours, filesIn(scratch('theirs')))
+  assert.deepEqual(filesIn(scratch('ours', 'Shared')), filesIn(scratch('Shared')))
   for (const name of Object.keys(ours)) {
     assert.equal(statSync(scratch('ours', 'app', name)).mtimeMs, statSync(scratch('theirs', name)).mtimeMs, name)
   }

@@ -3,8 +3,12 @@ const { createHash } = require('node:crypto')
 const { readFileSync } = require('node:fs')
 const { compareVersions } = require('../..')
 const { SOURCE_TIME } = require('./iscc')
+const { galaxyParts } = require('./inno-galaxy')
 const { buildVersionedPe } = require('./pe')
 const { mixedBytes } = require('./random')
+
+const JOINED = mixedBytes(3000, 2)
+const PARTS = galaxyParts('{userdocs}\\joined.bin', JOINED, 2000)
 
 const SOURCES = {
   // Real x86 code, so that the compiler filters its calls.
@@ -16,6 +20,9 @@ const SOURCES = {
   'tree/empty': '',
   'tree/größe {1} 日本.bin': mixedBytes(70_000),
   'tree/deep/er/note.txt': 'note',
+  'arch.txt': 'For x64',
+  part0: PARTS[0].data,
+  part1: PARTS[1].data,
 }
 
 const DIRECTIVES = {
@@ -72,6 +79,13 @@ Source: tree\*; DestDir: {app}\tree; Components: help and not help\extra; Flags:
 Source: en.txt; DestDir: {app}; DestName: extra.txt; Components: help/extra
 Source: de.txt; Flags: dontcopy
 Source: {src}\outside.txt; DestDir: {app}; ExternalSize: 77; Flags: external skipifsourcedoesntexist
+Source: arch.txt; DestDir: {app}; Check: Is64BitInstallMode
+Source: en.txt; DestDir: {app}; DestName: arch.txt; Check: not Is64BitInstallMode
+Source: de.txt; DestDir: {app}; DestName: arch.txt; Check: Always and not (IsWin64 or Is64BitInstallMode)
+Source: en.txt; DestDir: {app}\..\Shared
+Source: en.txt; DestDir: C:\Tools; Tasks: icon
+Source: part0; DestDir: {tmp}; BeforeInstall: ${PARTS[0].beforeInstall}; AfterInstall: ${PARTS[0].afterInstall}
+Source: part1; DestDir: {tmp}; AfterInstall: ${PARTS[1].afterInstall}
 [Icons]
 Name: {group}\Tool; Filename: {app}\tool.exe; Parameters: -h; WorkingDir: {app}; IconFilename: {app}\a.ico; IconIndex: 2; Comment: Runs; HotKey: ctrl+alt+k; AppUserModelID: A.B; Tasks: icon; Flags: runmaximized closeonexit preventpinning excludefromshowinnewinstall
 [INI]
@@ -93,6 +107,8 @@ Filename: {app}\tool.exe; WorkingDir: {tmp}; RunOnceId: Undo; Flags: waituntilid
 [Code]
 function Always: Boolean; begin Result := True; end;
 procedure Nothing; begin end;
+procedure before_install(Md5, Name: String; Parts: Integer); begin end;
+procedure after_install(Md5: String; Stored, Size: Integer); begin end;
 `
 
 function expectedSetup(compiler) {
@@ -181,6 +197,13 @@ function expectedSetup(compiler) {
       { path: 'app/extra.txt', components: 'help\\extra' },
       { path: 'tmp/de.txt', flags: ['uninsneveruninstall', 'deleteafterinstall', 'dontcopy'] },
       { source: '{src}\\outside.txt', path: undefined, size: 77, flags: ['skipifsourcedoesntexist', 'external'] },
+      { path: 'app/arch.txt', check: 'Is64BitInstallMode' },
+      { path: 'app/arch.txt', check: 'not Is64BitInstallMode' },
+      { path: 'app/arch.txt' },
+      { path: 'app/../Shared/en.txt' },
+      { path: 'C:/Tools/en.txt' },
+      { destination: '{tmp}\\part0', path: 'userdocs/joined.bin' },
+      { destination: '{tmp}\\part1', path: 'userdocs/joined.bin' },
     ],
     icons: [
       {
@@ -245,4 +268,4 @@ function expectedSetup(compiler) {
   }
 }
 
-module.exports = { DIRECTIVES, expectedSetup, SECTIONS, SOURCES }
+module.exports = { DIRECTIVES, expectedSetup, JOINED, SECTIONS, SOURCES }
