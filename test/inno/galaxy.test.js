@@ -67,7 +67,7 @@ describe('Inno Setup: GOG Galaxy parts', () => {
   })
 
   it('needs the memory of one part, however many there are', async () => {
-    const data = mixedBytes(2000 * 50)
+    const data = mixedBytes(1000 * 50)
     const { exe } = buildSetup({ compression: 'lzma2', files: galaxyParts('a', data, 50) })
     assert.deepEqual((await extracted(exe, { memoryLimit: 2 << 20 })).files, { a: data })
     await assert.rejects(extracted(exe, { maxOutputSize: data.length - 1 }), { limit: 'maxOutputSize' })

@@ -1,11 +1,12 @@
 const assert = require('node:assert/strict')
 const { existsSync, mkdtempSync, readFileSync } = require('node:fs')
-const { extract } = require('../..')
+const { extract, pack } = require('../..')
 const { filesIn, withArchive } = require('../support/inno')
 const { compileNsis } = require('../support/nsis')
 const { buildVersionedPe } = require('../support/pe')
 const { useScratch } = require('../support/scratch')
 const { needProgram } = require('../support/tools')
+const { writeTree } = require('../support/tree')
 const { archiveOf } = require('./writer')
 
 const holding = (text) => archiveOf([{ name: 'app.exe', data: Buffer.from(text) }])
@@ -82,6 +83,19 @@ describe('programs that hold several archives', () => {
         assert.deepEqual(filesIn(scratch('out'), 'utf8'), { 'app.exe': '64' })
         assert.match(skipped[0].reason, /for arm64, and the one for x64 was taken/)
       })
+    })
+
+    it('picks among zip payloads too', async () => {
+      const files = {}
+      for (const kind of ['64', '32']) {
+        writeTree(scratch(kind), { 'app.exe': kind })
+        await pack(scratch(kind), scratch(`${kind}.zip`))
+        files[`app-${kind}.zip`] = readFileSync(scratch(`${kind}.zip`))
+      }
+      const exe = compile(files)
+      assert.deepEqual(await extracted(exe), ['64', 'app-32.zip'])
+      assert.deepEqual(await extracted(exe, { architecture: 'ia32' }), ['32', 'app-64.zip'])
+      assert.equal(await withArchive(exe, {}, ({ format }) => format), 'zip')
     })
 
     it('verifies every payload', async () => {

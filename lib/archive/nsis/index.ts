@@ -1,7 +1,7 @@
 import { failure } from '../../core/errors'
-import { Reading } from '../sevenzip/reading'
 import { openSevenZip } from '../sevenzip'
 import { findArchive, findOtherArchives, otherArchive } from '../sevenzip/embedded'
+import { Reading } from '../sevenzip/reading'
 import type { ByteSource } from '../shared/byte-source'
 import type { ContainerReader } from '../shared/container'
 import type { SkippedEntry } from '../shared/types'

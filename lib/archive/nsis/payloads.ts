@@ -4,6 +4,7 @@ import { openSevenZip } from '../sevenzip'
 import type { ByteSource } from '../shared/byte-source'
 import type { Container, ReadContext } from '../shared/container'
 import type { Architecture, Entry, SkippedEntry } from '../shared/types'
+import { readZip } from '../zip'
 import type { NsisFile } from './files'
 import { COMPRESSED, LENGTH_SIZE } from './header'
 
@@ -44,8 +45,12 @@ function bestOf<T>(offers: Map<Architecture, T>, { architecture }: ReadContext):
 
 async function openBlock(source: ByteSource, at: number, name: string, context: ReadContext) {
   const length = (await source.read(at, LENGTH_SIZE)).readUInt32LE(0)
-  if (length >= COMPRESSED || /zip$/i.test(name)) return undefined
-  return openSevenZip(source.window(at + LENGTH_SIZE, length), context)
+  if (length >= COMPRESSED) return undefined
+  const block = source.window(at + LENGTH_SIZE, length)
+  const container = await (/zip$/i.test(name) ? readZip(block, context) : openSevenZip(block, context))
+  if (container) return container
+  const origin = { operation: context.operation, path: source.path }
+  throw failure(origin, 'ERR_CORRUPT_DATA', `The NSIS installer is damaged: ${quoted(name)} is not a zip archive`)
 }
 
 /** `files` has at least one payload. All of them are opened, since each call may ask for another architecture. */
@@ -78,7 +83,7 @@ export async function openPayloads(
       throw failure(origin, 'ERR_UNSUPPORTED', message)
     }
     if (container) return { file, container }
-    const message = `The NSIS installer holds ${quoted(file.name)} in a form that is not read. 7-Zip can take it out`
+    const message = `The NSIS installer has compressed ${quoted(file.name)} again, and only stored archives are read. 7-Zip can take it out`
     throw failure(origin, containers.length > 0 ? 'ERR_UNSUPPORTED' : 'ERR_UNKNOWN_FORMAT', message)
   }
 
