@@ -61,6 +61,8 @@ describe('programs that hold several archives', () => {
       it(`picks electron-builder's payload by architecture, with ${settings}`, async () => {
         const files = { '$PLUGINSDIR\\plugin.dll': 'code', ...payloads(...order), '$INSTDIR\\Uninstall.exe': 'own' }
         const exe = compile(files, { settings: settings.split(', ') })
+        const isHeaderCompressed = exe[exe.lastIndexOf('NullsoftInst') + 23] === 0x80
+        assert.equal(isHeaderCompressed, !settings.includes('SetCompress off'))
         for (const [architecture, kind] of [
           [undefined, '64'],
           ['ia32', '32'],

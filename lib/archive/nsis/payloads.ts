@@ -97,9 +97,11 @@ export async function openPayloads(
     ]
   }
 
+  // With nothing to read, `choose` throws the error that says why.
+  const { format } =
+    likeliest?.container ?? containers[0] ?? choose({ ...openContext, architecture: undefined }).container
   return {
-    format: (likeliest?.container ?? containers[0] ?? choose({ ...openContext, architecture: undefined }).container)
-      .format,
+    format,
     entries: [...ownerOf.keys()],
     offered: (context) => choose(context).container.entries,
     select(wanted, context) {
