@@ -41,12 +41,14 @@ void checkCrc(uint32_t found, uint32_t stored) {
 
 class Bzip2Reader final : public Reader {
  public:
-  Bzip2Reader(ReaderPtr input, bool isWholeFile)
-      : input_(std::move(input)), bits_(*input_), isWholeFile_(isWholeFile) {}
+  enum class Form { kEmbedded, kWholeFile, kNsis };
+
+  Bzip2Reader(ReaderPtr input, Form form) : input_(std::move(input)), bits_(*input_), form_(form) {}
 
   ByteView next() override {
-    if (rest_.empty() && !readBlock()) return {};
+    if (rest_.empty() && !(form_ == Form::kNsis ? readNsisBlock() : readBlock())) return {};
     const ByteView piece = expandRuns();
+    if (form_ == Form::kNsis) return piece;
     blockCrc_ = continueCrc(blockCrc_, piece);
     if (rest_.empty()) checkCrc(blockCrc_, storedBlockCrc_);
     return piece;
@@ -59,6 +61,8 @@ class Bzip2Reader final : public Reader {
       const uint64_t magic = magicStart << 24 | bits_.read(24);
       const uint32_t storedCrc = bits_.read(32);
       if (magic == kBlockMagic) {
+        if (bits_.read(1) != 0)
+          throwUnsupported("The bzip2 block is randomised, as only bzip2 before 0.9.5 wrote them");
         rest_ = decoder_.decode(bits_, largestBlock_);
         storedBlockCrc_ = storedCrc;
         streamCrc_ = std::rotl(streamCrc_, 1) ^ storedCrc;
@@ -74,6 +78,14 @@ class Bzip2Reader final : public Reader {
     return false;
   }
 
+  bool readNsisBlock() {
+    if (bits_.has(8) && bits_.peek(8) == kEndMagic >> 40) return false;
+    if (bits_.read(8) != kBlockMagic >> 40) throwCorrupt("A bzip2 block has a damaged header");
+    rest_ = decoder_.decode(bits_, 900000);
+    repeats_ = 0;
+    return true;
+  }
+
   bool startStream() {
     if (std::exchange(started_, true) && !hasAnotherStream()) return false;
     const uint32_t header = bits_.read(32);
@@ -84,9 +96,9 @@ class Bzip2Reader final : public Reader {
   }
 
   bool hasAnotherStream() {
-    if (isWholeFile_ && !bits_.skipZeroBytes()) return false;
+    if (form_ == Form::kWholeFile && !bits_.skipZeroBytes()) return false;
     if (bits_.has(24) && bits_.peek(24) == kStreamMagic) return true;
-    if (isWholeFile_) throwCorrupt("The bzip2 data is followed by other bytes, or is damaged");
+    if (form_ == Form::kWholeFile) throwCorrupt("The bzip2 data is followed by other bytes, or is damaged");
     return false;
   }
 
@@ -116,7 +128,7 @@ class Bzip2Reader final : public Reader {
 
   ReaderPtr input_;
   Bzip2Bits bits_;
-  const bool isWholeFile_;
+  const Form form_;
   Bzip2BlockDecoder decoder_;
   Bytes buffer_ = Bytes(kPieceSize + UINT8_MAX);
   bool started_ = false;
@@ -131,8 +143,16 @@ class Bzip2Reader final : public Reader {
 
 }  // namespace
 
-ReaderPtr makeBzip2Reader(ReaderPtr input) { return std::make_unique<Bzip2Reader>(std::move(input), false); }
+ReaderPtr makeBzip2Reader(ReaderPtr input) {
+  return std::make_unique<Bzip2Reader>(std::move(input), Bzip2Reader::Form::kEmbedded);
+}
 
-ReaderPtr makeBzip2FileReader(ReaderPtr input) { return std::make_unique<Bzip2Reader>(std::move(input), true); }
+ReaderPtr makeBzip2FileReader(ReaderPtr input) {
+  return std::make_unique<Bzip2Reader>(std::move(input), Bzip2Reader::Form::kWholeFile);
+}
+
+ReaderPtr makeNsisBzip2Reader(ReaderPtr input) {
+  return std::make_unique<Bzip2Reader>(std::move(input), Bzip2Reader::Form::kNsis);
+}
 
 }  // namespace inno

@@ -33,6 +33,7 @@ export type CoderKind =
   | 'ppmd' // 7z's variant H. properties: the order, then the 32-bit size of the model
   | 'zlib'
   | 'bzip2'
+  | 'nsis-bzip2' // without its header and its CRCs
   | 'aes' // 256-bit CBC. properties: the key, then the IV
   | 'xchacha20' // properties: the key, then the nonce
   | `inno-rc4-${'md5' | 'sha1'}` // properties: the password. The input starts with the salt.
@@ -42,6 +43,7 @@ export type CoderKind =
   | 'zip-crypto' // properties: two bytes, in one of which its header must end, then the password
   | 'zip-aes' // properties: the key's size in bytes, then the password. It needs a size.
   | 'zip-lzma' // its properties are in its input. It needs a size.
+  | 'zlib-parts' // any number of inputs. properties: the table of native/archive/zlib_parts.h
   | 'skip' // properties: how many bytes to drop from the start
   | 'join' // any number of inputs, one after another
 
@@ -105,6 +107,10 @@ export interface Container {
   readonly format: ArchiveFormat
   readonly entries: Entry[]
   readonly setup?: SetupInfo
+  /** In a program with several archives, the part of `entries` that a call lists and extracts. */
+  offered?(context: ReadContext): Entry[]
+  /** These entries, and those whose paths the format takes for the same, in the listing's order. */
+  withRivals?(entries: Entry[]): Entry[]
   /** Narrows the entries that passed the caller's filter. Of those left with one path, the last is written. */
   select?(entries: Entry[], context: ReadContext): Selection
   /** The streams that hold these entries, which come in the listing's order. A file that no member names is empty. */
