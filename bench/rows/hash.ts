@@ -9,10 +9,11 @@ import type { Row } from '../harness/types'
 
 const trial = trialsOf<typeof import('../trials/hash')>('hash')
 
-const NAMES = { md5: 'MD5', sha1: 'SHA-1', sha256: 'SHA-256' }
+const NAMES = { md5: 'MD5', sha1: 'SHA-1', sha256: 'SHA-256', sha512: 'SHA-512' }
 
 const WORK = {
   Buffer: { title: 'one large buffer', input: appTar, peer: 'node:crypto' },
+  File: { title: 'one large file', input: appTar, peer: 'readSync with node:crypto' },
   Files: { title: '4,782 small files', input: smallFiles, peer: 'readFileSync with node:crypto' },
   Tree: { title: 'the whole application, with the walk', input: app, peer: 'readFileSync with node:crypto' },
 }
@@ -44,6 +45,8 @@ export const rows: Row[] = [
   row('Buffer', 'md5', 1),
   row('Buffer', 'sha1'),
   row('Buffer', 'sha256', 0.95),
+  row('Buffer', 'sha512', 0.85),
+  row('File', 'sha512', 0.85),
   row('Files', 'md5', 4),
   row('Files', 'sha256', 3),
   row('Tree', 'sha256'),

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto'
-import { readdirSync, readFileSync } from 'node:fs'
+import { closeSync, openSync, readdirSync, readFileSync, readSync } from 'node:fs'
 import { join } from 'node:path'
-import { type Algorithm, hash, hashFiles, hashTree } from '../../lib'
+import { type Algorithm, hash, hashFile, hashFiles, hashTree } from '../../lib'
 import type { Trial } from '../harness/types'
 
 /** `input` is a file or a folder. */
@@ -38,6 +38,22 @@ export const ourBuffer: HashTrial = ({ algorithm, input }, { timed }) => {
 export const cryptoBuffer: HashTrial = ({ algorithm, input }, { timed }) => {
   const bytes = loaded(algorithm, readAndTouch(input))
   return timed(() => cryptoHash(algorithm, bytes))
+}
+
+export const ourFile: HashTrial = ({ algorithm, input }, { timed }) => {
+  loaded(algorithm, input)
+  return timed(() => hashFile(algorithm, input))
+}
+
+/** Through one small buffer, which is quicker than a stream or than reading the file whole. */
+export const cryptoFile: HashTrial = ({ algorithm, input }, { timed }) => {
+  loaded(algorithm, input)
+  return timed(() => {
+    const [running, buffer, file] = [createHash(algorithm), Buffer.alloc(256 << 10), openSync(input, 'r')]
+    for (let size; (size = readSync(file, buffer)) > 0;) running.update(buffer.subarray(0, size))
+    closeSync(file)
+    return running.digest('hex')
+  })
 }
 
 export const ourFiles: HashTrial = ({ algorithm, input }, { timed }) => {

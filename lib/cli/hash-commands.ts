@@ -12,11 +12,11 @@ import {
 } from '..'
 import { attempt, attemptAsync, InnoNativeError } from '../core/errors'
 import type { WorkOptions } from '../core/options'
+import { algorithms } from '../hash/algorithms'
 import { UsageError, type Command } from './command'
 import { openInput, readInput } from './input'
 import { formatCount, formatLines } from './text'
 
-const algorithms: Algorithm[] = ['md5', 'sha1', 'sha256']
 const LARGEST_CHECKSUM_LIST = 256 << 20
 
 const identify = (path: string): BigIntStats | undefined => statSync(path, { bigint: true, throwIfNoEntry: false })
@@ -46,7 +46,7 @@ const hash: Command = {
   operands: 'PATH...',
   summary: 'Print the digests of files and folders, as sha256sum does',
   details: 'When the only PATH is a folder, names are relative to it. "-" is standard input.',
-  options: { algorithm: { short: 'a', value: 'NAME', help: 'md5, sha1 or sha256 (default)' } },
+  options: { algorithm: { short: 'a', value: 'NAME', help: 'md5, sha1, sha256 (default) or sha512' } },
   async run(args, work) {
     args.operand('PATH', { more: true })
     const name = args.text('algorithm') ?? 'sha256'

@@ -2,7 +2,18 @@
 import { loadAddon } from './addon'
 
 /** In the order of `CpuFeature` in native/core/cpu.h. */
-const features = ['assembly', 'clmul', 'sha-ni', 'aes-ni', 'avx2', 'avx512', 'arm-sha', 'arm-crc', 'arm-pmull'] as const
+const features = [
+  'assembly',
+  'clmul',
+  'sha-ni',
+  'aes-ni',
+  'avx2',
+  'avx512',
+  'arm-sha',
+  'arm-crc',
+  'arm-pmull',
+  'arm-sha512',
+] as const
 
 export type CpuFeature = (typeof features)[number]
 

@@ -17,7 +17,7 @@ export function checkManifest(manifest: unknown): Checksum[] {
     const entry = checkObject(item as Checksum, name)
     const digest = checkString(entry.digest, `${name}.digest`)
     if (!algorithmOf(digest) || !/^[\da-f]+$/i.test(digest)) {
-      throw invalidValue(`${name}.digest`, 'an MD5, SHA-1 or SHA-256 digest in hex', digest)
+      throw invalidValue(`${name}.digest`, 'an MD5, SHA-1, SHA-256 or SHA-512 digest in hex', digest)
     }
     return { path: checkPath(entry.path, `${name}.path`), digest: digest.toLowerCase() }
   })

@@ -16,7 +16,7 @@ const TABLE_HEADING = /^Algorithm +Hash +Path$/
 const TABLE_RULE = /^-+ +-+ +-+$/
 const TABLE_LINE = /^(?<tag>\w+) +(?<digest>[\da-f]+) +(?<name>.*)$/is
 
-const OTHER_ALGORITHMS: Record<number, string> = { 56: 'SHA-224', 96: 'SHA-384', 128: 'SHA-512 or BLAKE2b' }
+const OTHER_ALGORITHMS: Record<number, string> = { 56: 'SHA-224', 96: 'SHA-384' }
 const UNESCAPED: Record<string, string> = { '\\': '\\', n: '\n', r: '\r' }
 
 function badLine(line: Line, problem: string, code: ErrorCode = 'ERR_CORRUPT_DATA'): InnoNativeError {
@@ -29,10 +29,12 @@ function checkDigest(line: Line, { digest, tag }: Fields): string {
   const named = tag?.toLowerCase().replace(/^sha2?-/, 'sha')
   const algorithm = algorithmOf(digest)
   const other =
-    named === undefined ? OTHER_ALGORITHMS[digest.length] : !/^(md5|sha1|sha256)$/.test(named) && tag?.slice(0, 20)
-  if (other) throw badLine(line, `${other} is not supported, only MD5, SHA-1 and SHA-256`, 'ERR_UNSUPPORTED')
+    named === undefined
+      ? OTHER_ALGORITHMS[digest.length]
+      : !/^(md5|sha1|sha256|sha512)$/.test(named) && tag?.slice(0, 20)
+  if (other) throw badLine(line, `${other} is not supported, only MD5, SHA-1, SHA-256 and SHA-512`, 'ERR_UNSUPPORTED')
   if (!algorithm || (named !== undefined && named !== algorithm)) {
-    throw badLine(line, `no digest of ${tag ?? 'MD5, SHA-1 or SHA-256'} has ${digest.length} digits`)
+    throw badLine(line, `no digest of ${tag ?? 'MD5, SHA-1, SHA-256 or SHA-512'} has ${digest.length} digits`)
   }
   return digest.toLowerCase()
 }

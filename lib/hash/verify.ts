@@ -56,6 +56,7 @@ export async function verifyTree(
     md5: toDigests(results, 'md5'),
     sha1: toDigests(results, 'sha1'),
     sha256: toDigests(results, 'sha256'),
+    sha512: toDigests(results, 'sha512'),
   }
   const missing = new Set<string>()
   const changed = new Set<string>()

@@ -9,7 +9,7 @@ constexpr napi_type_tag kHasherTag = {0x696E6E6F2D6E6174, 0x6976652D68617368};
 
 std::unique_ptr<Hasher> hasherFor(const Napi::Value& value) {
   const uint32_t number = asUint32(value);
-  if (number > static_cast<uint32_t>(HashAlgorithm::kSha256)) {
+  if (number > static_cast<uint32_t>(HashAlgorithm::kSha512)) {
     throw Napi::TypeError::New(value.Env(), "Expected an algorithm");
   }
   return makeHasher(static_cast<HashAlgorithm>(number));

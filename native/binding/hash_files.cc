@@ -29,6 +29,7 @@ Deferred toResult(hash::FileDigests results) {
     object.Set("md5", fromBytes(env, results.digests[0]));
     object.Set("sha1", fromBytes(env, results.digests[1]));
     object.Set("sha256", fromBytes(env, results.digests[2]));
+    object.Set("sha512", fromBytes(env, results.digests[3]));
     return object;
   };
 }

@@ -62,19 +62,22 @@ uint32_t detect() {
 uint32_t detect() {
 #if defined(_WIN32)
   const bool sha = IsProcessorFeaturePresent(PF_ARM_V8_CRYPTO_INSTRUCTIONS_AVAILABLE) != 0;
+  const bool sha512 = false;  // its kernel is not built
   const bool pmull = sha;
   const bool crc = IsProcessorFeaturePresent(PF_ARM_V8_CRC32_INSTRUCTIONS_AVAILABLE) != 0;
 #elif defined(__linux__)
   const unsigned long capabilities = getauxval(AT_HWCAP);
   const bool sha = (capabilities & HWCAP_SHA1) != 0 && (capabilities & HWCAP_SHA2) != 0;
+  const bool sha512 = (capabilities & 1UL << 21) != 0;  // HWCAP_SHA512, which old C libraries lack
   const bool pmull = (capabilities & HWCAP_PMULL) != 0;
   const bool crc = (capabilities & HWCAP_CRC32) != 0;
 #elif defined(__APPLE__)
-  const bool sha = true, pmull = true, crc = true;  // every Apple CPU has them
+  const bool sha = true, sha512 = true, pmull = true, crc = true;  // every ARM Mac has them
 #else
-  const bool sha = false, pmull = false, crc = false;
+  const bool sha = false, sha512 = false, pmull = false, crc = false;
 #endif
-  return bitIf(sha, CpuFeature::kArmSha) | bitIf(crc, CpuFeature::kArmCrc) | bitIf(pmull, CpuFeature::kArmPmull);
+  return bitIf(sha, CpuFeature::kArmSha) | bitIf(crc, CpuFeature::kArmCrc) | bitIf(pmull, CpuFeature::kArmPmull) |
+         bitIf(sha512, CpuFeature::kArmSha512);
 }
 
 #else

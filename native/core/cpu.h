@@ -39,6 +39,7 @@ enum class CpuFeature : uint32_t {
   kArmSha,  // SHA-1 and SHA-256
   kArmCrc,
   kArmPmull,
+  kArmSha512,
 };
 
 // Whether the CPU and the OS support the feature, and no test has switched it off.

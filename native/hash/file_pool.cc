@@ -7,6 +7,7 @@
 #include "core/text.h"
 #include "hash/digest.h"
 #include "hash/file_queue.h"
+#include "hash/sha512.h"
 #include "platform/file.h"
 #include "platform/memory.h"
 #include "platform/tree_opener.h"
@@ -14,7 +15,12 @@
 namespace inno::hash {
 namespace {
 
-constexpr size_t kAlgorithms = kFileAlgorithms.size();
+// The first three of kFileAlgorithms share their blocks and padding, and advance in lanes. SHA-512 takes each read
+// whole.
+constexpr size_t kLaneAlgorithms = 3;
+constexpr size_t kSha512Index = 3;
+static_assert(kFileAlgorithms[kSha512Index] == HashAlgorithm::kSha512);
+
 constexpr size_t kLaneReadSize = size_t{64} << 10;
 constexpr size_t kLoneReadSize = size_t{256} << 10;
 constexpr size_t kMostOpenFiles = 64;  // but each thread gets one
@@ -46,7 +52,8 @@ struct Stream {
   uint64_t bytesRead = 0;
   uint8_t* blocks = nullptr;  // the part of the buffer that is still to be hashed
   size_t blockCount = 0;
-  std::array<State, kAlgorithms> states{};
+  std::array<State, kLaneAlgorithms> states{};
+  std::optional<Sha512> sha512;
 };
 
 // One thread. It keeps a file in each lane, advances all to where the first runs dry, and refills that one.
@@ -70,7 +77,7 @@ class Worker {
  private:
   size_t laneCount() const {
     size_t lanes = 1;
-    for (size_t algorithm = 0; algorithm < kAlgorithms; ++algorithm) {
+    for (size_t algorithm = 0; algorithm < kLaneAlgorithms; ++algorithm) {
       if (!pool_.results.digests[algorithm].empty()) lanes = std::max(lanes, kernels_[algorithm].width());
     }
     return std::min(lanes, pool_.files.size());
@@ -150,9 +157,10 @@ class Worker {
 
   void start(Stream& stream) {
     stream.bytesRead = 0;
-    for (size_t algorithm = 0; algorithm < kAlgorithms; ++algorithm) {
+    for (size_t algorithm = 0; algorithm < kLaneAlgorithms; ++algorithm) {
       stream.states[algorithm] = initialState(kFileAlgorithms[algorithm]);
     }
+    if (contains(pool_.files[stream.index].algorithms, kSha512Index)) stream.sha512.emplace();
     read(stream);
     ++active_;
   }
@@ -167,6 +175,7 @@ class Worker {
       stream.bytesRead += count;
       if (count == 0 || (filled < readSize_ && stream.bytesRead == stream.expectedSize)) stream.file.reset();
     }
+    if (stream.sha512) stream.sha512->update({stream.buffer, filled});
     unreportedBytes_ += filled;
     if (stream.file) {
       reportProgress();
@@ -180,7 +189,7 @@ class Worker {
   void advance() {
     size_t count = SIZE_MAX;
     for (size_t i = 0; i < active_; ++i) count = std::min(count, streams_[i].blockCount);
-    for (size_t algorithm = 0; algorithm < kAlgorithms; ++algorithm) {
+    for (size_t algorithm = 0; algorithm < kLaneAlgorithms; ++algorithm) {
       if (!pool_.results.digests[algorithm].empty()) compress(algorithm, count);
     }
     for (size_t i = active_; i-- > 0;) {
@@ -211,12 +220,17 @@ class Worker {
     kernels_[algorithm].compress(std::span(lanes).first(used), count);
   }
 
-  void finish(const Stream& stream) {
+  void finish(Stream& stream) {
     pool_.results.sizes[stream.index] = stream.bytesRead;
-    for (size_t algorithm = 0; algorithm < kAlgorithms; ++algorithm) {
+    for (size_t algorithm = 0; algorithm < kLaneAlgorithms; ++algorithm) {
       if (!contains(pool_.files[stream.index].algorithms, algorithm)) continue;
       const size_t offset = stream.index * digestSize(kFileAlgorithms[algorithm]);
       writeDigest(kFileAlgorithms[algorithm], stream.states[algorithm], &pool_.results.digests[algorithm][offset]);
+    }
+    if (stream.sha512) {
+      std::ranges::copy(stream.sha512->finish(),
+                        &pool_.results.digests[kSha512Index][stream.index * kSha512DigestSize]);
+      stream.sha512.reset();
     }
   }
 
@@ -227,7 +241,7 @@ class Worker {
   }
 
   Pool& pool_;
-  const std::array<Kernels, kAlgorithms> kernels_;
+  const std::array<Kernels, kLaneAlgorithms> kernels_;
   std::vector<Stream> streams_;  // the first `active_` are in use
   size_t active_ = 0;
   const size_t readSize_;
@@ -272,10 +286,11 @@ FileDigests hashFiles(Task& task, std::span<const FileToHash> files, const PoolO
   pool.results.sizes.resize(files.size());
   AlgorithmSet wanted = 0;
   for (const FileToHash& file : files) wanted |= file.algorithms;
-  for (size_t algorithm = 0; algorithm < kAlgorithms; ++algorithm) {
+  for (size_t algorithm = 0; algorithm < kLaneAlgorithms; ++algorithm) {
     if (contains(wanted, algorithm))
       pool.results.digests[algorithm].resize(files.size() * digestSize(kFileAlgorithms[algorithm]));
   }
+  if (contains(wanted, kSha512Index)) pool.results.digests[kSha512Index].resize(files.size() * kSha512DigestSize);
   if (options.reportTotalBytes) task.setTotalBytes(totalSize(pool));
   if (!files.empty()) runParallel(task, threads, [&] { Worker(pool).run(); });
   return std::move(pool.results);

@@ -10,7 +10,8 @@
 
 namespace inno::hash {
 
-inline constexpr std::array kFileAlgorithms = {HashAlgorithm::kMd5, HashAlgorithm::kSha1, HashAlgorithm::kSha256};
+inline constexpr std::array kFileAlgorithms = {HashAlgorithm::kMd5, HashAlgorithm::kSha1, HashAlgorithm::kSha256,
+                                               HashAlgorithm::kSha512};
 
 // Bit n stands for kFileAlgorithms[n].
 using AlgorithmSet = uint8_t;

@@ -4,6 +4,7 @@
 
 #include "hash/crc.h"
 #include "hash/digest.h"
+#include "hash/sha512.h"
 
 namespace inno {
 namespace {
@@ -51,6 +52,8 @@ std::unique_ptr<Hasher> makeHasher(HashAlgorithm algorithm) {
       return std::make_unique<Checksum<uint32_t, crc32, 0>>();
     case HashAlgorithm::kCrc64:
       return std::make_unique<Checksum<uint64_t, hash::crc64, 0>>();
+    case HashAlgorithm::kSha512:
+      return std::make_unique<hash::Sha512>();
     default:
       return std::make_unique<hash::Digest>(algorithm);
   }

@@ -6,7 +6,7 @@
 
 namespace inno {
 
-enum class HashAlgorithm { kAdler32, kCrc32, kCrc64, kMd5, kSha1, kSha256 };
+enum class HashAlgorithm { kAdler32, kCrc32, kCrc64, kMd5, kSha1, kSha256, kSha512 };
 
 // One running digest, on the best kernel that the CPU allows.
 class Hasher {

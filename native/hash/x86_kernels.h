@@ -3,6 +3,7 @@
 #include "core/cpu.h"
 #include "hash/crc.h"
 #include "hash/kernels.h"
+#include "hash/sha512.h"
 
 #if defined(INNO_X86)
 
@@ -17,6 +18,12 @@ void sha256ShaNi(State& state, const uint8_t* blocks, size_t count);
 void md5Avx2(const Lane* lanes, size_t count);
 void sha1Avx2(const Lane* lanes, size_t count);
 void sha256Avx2(const Lane* lanes, size_t count);
+
+// Its rounds need 64-bit registers.
+#if defined(__x86_64__) || defined(_M_X64)
+#define INNO_SHA512_AVX2 1
+void sha512Avx2(Sha512State& state, const uint8_t* blocks, size_t count);
+#endif
 
 void md5Avx512(const Lane* lanes, size_t count);
 void sha1Avx512(const Lane* lanes, size_t count);

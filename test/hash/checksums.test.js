@@ -73,7 +73,7 @@ describe('parseChecksums', () => {
     [`\\${A}  a\\qb`, /unknown escape/],
     [`\\${A}  a\\`, /unknown escape/],
     [`${A}  a\0b`, /NUL/],
-    [`${A}${B}  name`, /SHA-512/, 'ERR_UNSUPPORTED'],
+    [`${A}${MD5}  name`, /SHA-384/, 'ERR_UNSUPPORTED'],
     [`SHA3-256 (name) = ${A}`, /SHA3-256/, 'ERR_UNSUPPORTED'],
   ]
   for (const [line, problem, code = 'ERR_CORRUPT_DATA'] of badLines) {

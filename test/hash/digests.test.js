@@ -2,7 +2,7 @@ const assert = require('node:assert/strict')
 const fc = require('fast-check')
 const { createHash, hash } = require('../..')
 const { randomBytes } = require('../support/random')
-const { ALGORITHMS, reference, withEachKernel } = require('./support')
+const { reference, withEachKernel } = require('./support')
 
 const RFC_1321 = [
   ['', 'd41d8cd98f00b204e9800998ecf8427e'],
@@ -35,13 +35,22 @@ const FIPS_180 = [
 describe('hash and createHash', () => {
   const data = randomBytes(5000)
 
+  function assertRunningDigests(algorithm, sizes) {
+    const running = createHash(algorithm)
+    let end = 0
+    for (const size of sizes) {
+      running.update(data.subarray(end, (end += size)))
+      assert.equal(running.digest(), reference(algorithm, data.subarray(0, end)))
+    }
+  }
+
   withEachKernel([['sha-ni'], ['arm-sha']], () => {
     it('gives the digests of RFC 1321 and FIPS 180', () => {
       for (const [text, md5] of RFC_1321) assert.equal(hash('md5', text), md5)
       for (const [text, ...digests] of FIPS_180) assert.deepEqual([hash('sha1', text), hash('sha256', text)], digests)
     })
 
-    for (const algorithm of ALGORITHMS) {
+    for (const algorithm of ['md5', 'sha1', 'sha256']) {
       it(`${algorithm} agrees with node:crypto at every length up to five blocks, at any alignment`, () => {
         for (let length = 0; length <= 321; length++) {
           const bytes = data.subarray(length % 17, (length % 17) + length)
@@ -50,17 +59,34 @@ describe('hash and createHash', () => {
       })
 
       it(`${algorithm} gives the digest so far after each piece of any split`, () => {
-        const agrees = (sizes) => {
-          const running = createHash(algorithm)
-          let end = 0
-          for (const size of sizes) {
-            running.update(data.subarray(end, (end += size)))
-            assert.equal(running.digest(), reference(algorithm, data.subarray(0, end)))
-          }
-        }
+        const agrees = (sizes) => assertRunningDigests(algorithm, sizes)
         fc.assert(fc.property(fc.array(fc.nat(200), { maxLength: 20 }), agrees), { seed: 1, numRuns: 60 })
       })
     }
+  })
+
+  withEachKernel([['avx2'], ['arm-sha512']], () => {
+    it('gives the SHA-512 digest of FIPS 180', () => {
+      assert.equal(
+        hash('sha512', 'abc'),
+        'ddaf35a193617abacc417349ae20413112e6fa4e89a97ea20a9eeee64b55d39a' +
+          '2192992a274fc1a836ba3c23a3feebbd454d4423643ce80e2a9ac94fa54ca49f',
+      )
+    })
+
+    // The AVX2 kernel takes four blocks at a time, and alternates between two schedules.
+    it('sha512 agrees with node:crypto at every length up to two blocks, and any number of blocks', () => {
+      for (let length = 0; length <= 4900; length += length < 260 ? 1 : 61) {
+        const bytes = data.subarray(length % 17, (length % 17) + length)
+        assert.equal(hash('sha512', bytes), reference('sha512', bytes), `length ${length}`)
+      }
+    })
+
+    it('sha512 gives the digest so far after each piece of any split', () => {
+      const sizes = fc.array(fc.oneof(fc.nat(200), fc.nat(1500)), { maxLength: 10 })
+      const agrees = (pieces) => assertRunningDigests('sha512', pieces)
+      fc.assert(fc.property(sizes, agrees), { seed: 1, numRuns: 60 })
+    })
   })
 
   it('takes strings as UTF-8, and any Uint8Array', () => {
@@ -80,7 +106,7 @@ describe('hash and createHash', () => {
   })
 
   it('refuses wrong arguments', () => {
-    assert.throws(() => hash('sha512', ''), { code: 'ERR_INVALID_ARG_VALUE', message: /'sha256'.*'sha512'/ })
+    assert.throws(() => hash('sha384', ''), { code: 'ERR_INVALID_ARG_VALUE', message: /'sha512'.*'sha384'/ })
     assert.throws(() => createHash('crc32'), { code: 'ERR_INVALID_ARG_VALUE' })
     assert.throws(() => hash('md5', 5), { code: 'ERR_INVALID_ARG_TYPE' })
     assert.throws(() => createHash('md5').update(new Uint16Array(1)), { code: 'ERR_INVALID_ARG_TYPE' })

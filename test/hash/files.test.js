@@ -26,34 +26,37 @@ describe('hashFiles in lanes', () => {
   })
   after(() => rmSync(folder, { recursive: true }))
 
-  withEachKernel([['sha-ni'], ['avx2'], ['avx2', 'sha-ni'], ['avx512'], ['avx512', 'sha-ni'], ['arm-sha']], () => {
-    it('agrees with node:crypto at all lengths around blocks and reads', async () => {
-      assert.deepEqual(await hashFiles(ALGORITHMS, paths, { threads: 1 }), expected)
-    })
-
-    it('agrees for any mix of files, algorithms and threads', async () => {
-      const picks = fc.array(fc.oneof(fc.nat(sizes.length - 1), fc.integer({ min: 131, max: sizes.length - 1 })), {
-        maxLength: 50,
-        size: 'max',
+  withEachKernel(
+    [['sha-ni'], ['avx2'], ['avx2', 'sha-ni'], ['avx512'], ['avx512', 'sha-ni'], ['arm-sha', 'arm-sha512']],
+    () => {
+      it('agrees with node:crypto at all lengths around blocks and reads', async () => {
+        assert.deepEqual(await hashFiles(ALGORITHMS, paths, { threads: 1 }), expected)
       })
-      const agrees = async (picked, algorithms, threads) => {
-        const actual = await hashFiles(
-          algorithms,
-          picked.map((index) => paths[index]),
-          { threads },
+
+      it('agrees for any mix of files, algorithms and threads', async () => {
+        const picks = fc.array(fc.oneof(fc.nat(sizes.length - 1), fc.integer({ min: 131, max: sizes.length - 1 })), {
+          maxLength: 50,
+          size: 'max',
+        })
+        const agrees = async (picked, algorithms, threads) => {
+          const actual = await hashFiles(
+            algorithms,
+            picked.map((index) => paths[index]),
+            { threads },
+          )
+          const wanted = (index) => Object.fromEntries(algorithms.map((name) => [name, expected[index][name]]))
+          assert.deepEqual(actual, picked.map(wanted))
+        }
+        const property = fc.asyncProperty(
+          picks,
+          fc.subarray(ALGORITHMS, { minLength: 1 }),
+          fc.integer({ min: 1, max: 5 }),
+          agrees,
         )
-        const wanted = (index) => Object.fromEntries(algorithms.map((name) => [name, expected[index][name]]))
-        assert.deepEqual(actual, picked.map(wanted))
-      }
-      const property = fc.asyncProperty(
-        picks,
-        fc.subarray(ALGORITHMS, { minLength: 1 }),
-        fc.integer({ min: 1, max: 5 }),
-        agrees,
-      )
-      await fc.assert(property, { seed: 1, numRuns: 10 })
-    })
-  })
+        await fc.assert(property, { seed: 1, numRuns: 10 })
+      })
+    },
+  )
 })
 
 describe('hashFile and hashFiles', () => {
@@ -129,7 +132,7 @@ describe('hashFile and hashFiles', () => {
   })
 
   it('rejects wrong arguments', async () => {
-    await assert.rejects(hashFile('sha512', 'a'), { code: 'ERR_INVALID_ARG_VALUE' })
+    await assert.rejects(hashFile('sha384', 'a'), { code: 'ERR_INVALID_ARG_VALUE' })
     await assert.rejects(hashFile([], 'a'), { code: 'ERR_INVALID_ARG_VALUE' })
     await assert.rejects(hashFile('md5', 'a\0b'), { code: 'ERR_INVALID_ARG_VALUE' })
     await assert.rejects(hashFiles('md5', 'a'), { code: 'ERR_INVALID_ARG_TYPE' })

@@ -1,7 +1,7 @@
 const { createHash } = require('node:crypto')
 const { restrictKernels } = require('../../dist/core/kernels')
 
-exports.ALGORITHMS = ['md5', 'sha1', 'sha256']
+exports.ALGORITHMS = ['md5', 'sha1', 'sha256', 'sha512']
 
 exports.reference = (algorithm, data) => createHash(algorithm).update(data).digest('hex')
 

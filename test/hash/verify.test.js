@@ -37,7 +37,7 @@ describe('verifyTree', () => {
     writeTree(at(), files)
     const manifest = Object.keys(files).map((path, index) => ({
       path,
-      digest: reference(ALGORITHMS[index % 3], files[path]).toUpperCase(),
+      digest: reference(ALGORITHMS[index % ALGORITHMS.length], files[path]).toUpperCase(),
     }))
     assert.deepEqual(await verifyTree(at(), [...manifest, ...listing(['f0'], '')]), CLEAN)
     const contradicted = [...listing(['f1', 'f1'], 'other'), ...manifest]
