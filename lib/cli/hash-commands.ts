@@ -1,23 +1,13 @@
 import { fstatSync, statSync, type BigIntStats } from 'node:fs'
-import { join, relative, sep } from 'node:path'
-import {
-  createHash,
-  formatChecksums,
-  hashFiles,
-  hashTree,
-  parseChecksums,
-  verifyTree,
-  type Algorithm,
-  type HashedFile,
-} from '..'
-import { attempt, attemptAsync, InnoNativeError } from '../core/errors'
+import { join, sep } from 'node:path'
+import { createHash, formatChecksums, hashFiles, hashTree, type Algorithm, type HashedFile } from '..'
+import { attempt, attemptAsync } from '../core/errors'
 import type { WorkOptions } from '../core/options'
 import { algorithms } from '../hash/algorithms'
 import { UsageError, type Command } from './command'
-import { openInput, readInput } from './input'
-import { formatCount, formatLines } from './text'
-
-const LARGEST_CHECKSUM_LIST = 256 << 20
+import { openInput } from './input'
+import { formatLines } from './text'
+import { verify } from './verify-command'
 
 const identify = (path: string): BigIntStats | undefined => statSync(path, { bigint: true, throwIfNoEntry: false })
 const sameFile = (a: BigIntStats | undefined, b: BigIntStats | undefined): boolean =>
@@ -80,48 +70,6 @@ const hash: Command = {
       .join('')
     // A file or a pipe gets the names exactly, or they could not be verified.
     return { json: groups.flat(), text: process.stdout.isTTY ? formatLines(list.split('\n').slice(0, -1)) : list }
-  },
-}
-
-const verify: Command = {
-  operands: 'SUMS',
-  summary: 'Check a folder against a list of digests',
-  details: 'SUMS is a list in the style of sha256sum, sha1sum, md5sum or BSD, or "-" for standard input.',
-  options: {
-    directory: {
-      short: 'd',
-      value: 'DIR',
-      help: 'the folder that the names are relative to (default: the current one)',
-    },
-    encoding: { value: 'NAME', help: 'the code page of a list that is not Unicode, such as windows-1252' },
-    strict: { help: 'fail, and name them, when the folder has files that are not in the list' },
-  },
-  async run(args, work) {
-    const [sums, folder] = [args.operand('SUMS'), args.text('directory') ?? '.']
-    const manifest = parseChecksums(await readInput(sums, LARGEST_CHECKSUM_LIST, work.signal), {
-      encoding: args.text('encoding'),
-    })
-    if (manifest.length === 0) {
-      throw new InnoNativeError('ERR_CORRUPT_DATA', `${sums} lists no file`, { operation: 'verify', path: sums })
-    }
-    const found = await verifyTree(folder, manifest, work)
-    const { missing, changed } = found
-    const itself = sums === '-' ? undefined : relative(folder, sums).replaceAll(sep, '/')
-    const extra = found.extra.filter((path) => path !== itself)
-    const strict = args.has('strict')
-    const ok = found.ok && !(strict && extra.length > 0)
-    const faults = Object.entries({ missing, changed, extra: strict ? extra : [] })
-    const counts = Object.entries({ missing, changed, extra }).filter(([, paths]) => paths.length > 0)
-    const summary = [
-      `${formatCount(manifest.length, 'file')} listed`,
-      ...counts.map(([kind, paths]) => `${paths.length} ${kind}`),
-    ]
-    const lines = faults.flatMap(([kind, paths]) => paths.map((path) => `${kind.padEnd(7)}  ${path}`))
-    return {
-      json: { ok, missing, changed, extra },
-      text: formatLines([...lines, `${ok ? 'OK' : 'FAILED'}: ${summary.join(', ')}`]),
-      failed: !ok,
-    }
   },
 }
 

@@ -1,84 +1,82 @@
-import { inspect } from 'node:util'
-import { type ErrorCode, InnoNativeError } from '../core/errors'
-import { type Line, linesOf } from './lines'
-import { algorithmOf, type Checksum } from './manifest'
+// Tells the forms of checksum list apart, line by line, so that lists which were joined can be read too.
+import { readCertutil } from './certutil'
+import { findSignedText } from './clearsigned'
+import { isCsvPadding, readCsvHeading } from './csv'
+import { badLine, checkReadable, digestOf, type Fields, pathOf } from './fields'
+import { type Line, LineCursor, linesOf } from './lines'
+import type { Checksum } from './manifest'
+import { isTableRule, readPropertyList, readTableHeading, type RowReader } from './powershell'
+import { readSingleLine } from './single-lines'
 
-interface Fields {
-  digest: string
-  name: string
-  /** The algorithm's name, in the styles that give it. */
-  tag?: string
+export interface ChecksumList {
+  checksums: Checksum[]
+  /** The list named no file, and so its digests are those of the caller's `path`. */
+  isBare: boolean
+  /** Present if the list is clearsigned. */
+  signed: { linesOutside: number } | undefined
 }
 
-const GNU_LINE = /^(?<digest>[\da-f]+)[ \t][ *]?(?<name>.*)$/is
-const BSD_LINE = /^(?<tag>[\w/-]+) ?\((?<name>.*)\) ?= ?(?<digest>[\da-f]+)$/is
-const TABLE_HEADING = /^Algorithm +Hash +Path$/
-const TABLE_RULE = /^-+ +-+ +-+$/
-const TABLE_LINE = /^(?<tag>\w+) +(?<digest>[\da-f]+) +(?<name>.*)$/is
+const EXPECTED = 'expected "DIGEST  NAME" or "ALGORITHM (NAME) = DIGEST"'
 
-const OTHER_ALGORITHMS: Record<number, string> = { 56: 'SHA-224', 96: 'SHA-384' }
-const UNESCAPED: Record<string, string> = { '\\': '\\', n: '\n', r: '\r' }
+const isComment = (line: Line): boolean => /^\s*[#;]/.test(line.text)
 
-function badLine(line: Line, problem: string, code: ErrorCode = 'ERR_CORRUPT_DATA'): InnoNativeError {
-  const shown = inspect(line.text.slice(0, 200), { breakLength: Infinity })
-  const message = `Cannot read line ${line.number} of the checksum list: ${problem}. It is ${shown}`
-  return Object.assign(new InnoNativeError(code, message, { operation: 'parseChecksums' }), { line: line.number })
-}
-
-function checkDigest(line: Line, { digest, tag }: Fields): string {
-  const named = tag?.toLowerCase().replace(/^sha2?-/, 'sha')
-  const algorithm = algorithmOf(digest)
-  const other =
-    named === undefined
-      ? OTHER_ALGORITHMS[digest.length]
-      : !/^(md5|sha1|sha256|sha512)$/.test(named) && tag?.slice(0, 20)
-  if (other) throw badLine(line, `${other} is not supported, only MD5, SHA-1, SHA-256 and SHA-512`, 'ERR_UNSUPPORTED')
-  if (!algorithm || (named !== undefined && named !== algorithm)) {
-    throw badLine(line, `no digest of ${tag ?? 'MD5, SHA-1, SHA-256 or SHA-512'} has ${digest.length} digits`)
+function* readFields(lines: LineCursor, path: string | undefined): Generator<Fields> {
+  let tableRow: RowReader | undefined
+  let csvRow: RowReader | undefined
+  for (let line; (line = lines.take());) {
+    // A row of a CSV file may start as a comment does, and a line of any other form may not.
+    let fields = csvRow?.(line, lines)
+    if (!fields && isComment(line)) continue
+    fields ??= tableRow?.(line, lines) ?? readSingleLine(line) ?? readPropertyList(line, lines)
+    if (fields) {
+      checkReadable(line)
+      yield fields
+      continue
+    }
+    const table = readTableHeading(line)
+    const csv = table ? undefined : readCsvHeading(line)
+    if (table || csv) {
+      tableRow = table
+      csvRow = csv
+    } else if (!(tableRow && isTableRule(line)) && !((csvRow || /^\s*"?sep=/.test(line.text)) && isCsvPadding(line))) {
+      fields = readCertutil(line, lines, path)
+      if (!fields)
+        throw badLine(checkReadable(line), csvRow ? 'expected a row with a digest in its column "Hash"' : EXPECTED)
+      yield fields
+    }
   }
-  return digest.toLowerCase()
 }
 
-/** Only a line that is marked as escaped can mean a backslash in a name. Elsewhere it is Windows's separator. */
-function toPath(line: Line, name: string, escaped: boolean): string {
-  const unescape = (_: string, letter: string): string => {
-    if (UNESCAPED[letter] === undefined) throw badLine(line, 'its name has an unknown escape')
-    return UNESCAPED[letter]
+/** The programs write such a name for what they read from a pipe, and `echo` leaves blanks after a digest. */
+const namesNoFile = ({ name, escaped, tag }: Fields): boolean =>
+  name === undefined || (!escaped && (['', '-'].includes(name.trim()) || (tag !== undefined && name === 'stdin')))
+
+function toChecksum(fields: Fields): Checksum {
+  const checksum = { digest: digestOf(fields) }
+  if (fields.name === undefined) {
+    const remedy = fields.relocatable ? 'the column Path is empty or was left out' : EXPECTED
+    throw badLine(fields.line, `it names no file; ${remedy}, or say which file a lone digest is for`)
   }
-  const spelled = escaped ? name.replace(/\\(.?)/gs, unescape) : name.replaceAll('\\', '/')
-  let start = 0
-  // BSD's `find ./` writes ".//name", which must not become absolute.
-  while (spelled.startsWith('./', start) || (start > 0 && spelled[start] === '/')) start++
-  const path = spelled.slice(start)
-  if (path === '') throw badLine(line, 'it names no file')
-  return path
+  const entry = { path: pathOf(fields), ...checksum }
+  // Not enumerable, so that such an entry still equals and prints as one with only a path and a digest.
+  return fields.relocatable ? Object.defineProperty(entry, 'relocatable', { value: true }) : entry
 }
 
-function parseLine(line: Line, inTable: boolean): Checksum {
-  if (line.text.includes('\0')) throw badLine(line, 'it holds a NUL, so the list is damaged or is not text')
-  if (line.garbled) throw badLine(line, 'it is not UTF-8; save the list as UTF-8, or name its encoding')
-  const indented = line.text.trimStart() // also drops a byte-order mark, which joined lists have in the middle
-  const escaped = indented.startsWith('\\')
-  const text = escaped ? indented.slice(1) : indented
-  const row = inTable ? TABLE_LINE.exec(text.trimEnd()) : null
-  // Spaces at the end of a GNU line belong to the name.
-  const fields = (row ?? GNU_LINE.exec(text) ?? BSD_LINE.exec(text.trimEnd()))?.groups as Fields | undefined
-  if (!fields) throw badLine(line, 'expected "DIGEST  NAME" or "ALGORITHM (NAME) = DIGEST"')
-  if (row && /^…|^\.\.\.|…$|\.\.\.$/.test(fields.name)) {
-    throw badLine(line, 'PowerShell cut the path short; save the table with Out-File -Width 4096')
-  }
-  const digest = checkDigest(line, fields)
-  return { path: toPath(line, fields.name, escaped), digest }
-}
-
-export function parseList(file: unknown, encoding: string | undefined): Checksum[] {
+export function parseList(file: unknown, encoding: string | undefined, path: string | undefined): ChecksumList {
+  const all = linesOf(file, encoding)
+  const signedText = findSignedText(all)
+  const signed = signedText && { linesOutside: signedText.linesOutside }
   const checksums: Checksum[] = []
-  let inTable = false
-  for (const line of linesOf(file, encoding)) {
-    const text = line.text.trim()
-    if (text === '' || text.startsWith('#') || text.startsWith(';')) continue
-    if (TABLE_HEADING.test(text)) inTable = true
-    else if (!(inTable && TABLE_RULE.test(text))) checksums.push(parseLine(line, inTable))
+  // One file has one digest of each length. Among any other entries, a digest without a name shows damage.
+  const bare = new Map<number, Fields>()
+  for (const fields of readFields(new LineCursor(signedText?.lines ?? all), path)) {
+    if (path !== undefined && checksums.length === 0 && namesNoFile(fields) && !bare.has(fields.digest.length)) {
+      bare.set(digestOf(fields).length, fields)
+    } else {
+      checksums.push(...[...bare.values(), fields].map(toChecksum))
+      bare.clear()
+    }
   }
-  return checksums
+  for (const fields of bare.values()) checksums.push({ path: path!, digest: digestOf(fields) })
+  return { checksums, isBare: bare.size > 0, signed }
 }

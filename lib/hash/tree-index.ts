@@ -42,6 +42,11 @@ export class TreeIndex {
     return found === 'missing' && trimmed !== path ? this.find(trimmed) : found
   }
 
+  /** Whether a path is absolute on this OS, and below the root. */
+  contains(path: string): boolean {
+    return isAbsolute(path) && this.#namesOf(path) !== undefined
+  }
+
   /** An absolute path must be below the root. */
   #namesOf(path: string): string[] | undefined {
     if (!isAbsolute(path))

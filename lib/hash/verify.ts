@@ -1,20 +1,53 @@
 import { attempt } from '../core/errors'
-import { checkWorkOptions, workOptionNames, type WorkOptions } from '../core/options'
-import { checkOptions, checkPath } from '../core/validate'
+import { checkWorkOptions, type WorkOptions } from '../core/options'
+import { checkBoolean, checkOptions, checkPath, optional, optionNames } from '../core/validate'
 import { algorithmBit, toDigests, kinds, type Listing, runTreeJob } from './binding'
 import { toAbsolute } from './files'
 import { algorithmOf, type Checksum, checkManifest } from './manifest'
 import type { Found } from './tree-index'
 
+/** The options of {@link verifyTree}. */
+export interface VerifyTreeOptions extends WorkOptions {
+  /** Listed files that are not there go to `skipped` instead of `missing`. At least one must be there. */
+  ignoreMissing?: boolean | undefined
+}
+
+const verifyOptionNames = optionNames<VerifyTreeOptions>({
+  signal: true,
+  onProgress: true,
+  threads: true,
+  ignoreMissing: true,
+})
+
 /** What {@link verifyTree} found. Each list is sorted. */
 export interface Verification {
-  /** Nothing is missing or changed. Extra files do not count. */
+  /** Nothing is missing or changed. Extra files do not count. With `ignoreMissing`, a file has also been verified. */
   ok: boolean
   missing: string[]
   /** Other content, or no longer a regular file inside the directory. */
   changed: string[]
   /** Regular files that the manifest does not list. */
   extra: string[]
+  /** Only with `ignoreMissing`: the listed files that are not there. */
+  skipped?: { path: string; reason: string }[]
+  /** Only if the manifest has another machine's paths: the folder there that the directory was taken for. */
+  relocatedFrom?: string
+}
+
+/** What became of one entry of a manifest. */
+export interface Outcome {
+  path: string
+  state: 'intact' | 'missing' | 'changed'
+}
+
+export function summarize(outcomes: Outcome[], extra: string[], ignoreMissing: boolean): Verification {
+  const pathsOf = (state: Outcome['state']): string[] =>
+    [...new Set(outcomes.filter((outcome) => outcome.state === state).map(({ path }) => path))].toSorted()
+  const [missing, changed] = [pathsOf('missing'), pathsOf('changed')]
+  if (!ignoreMissing) return { ok: missing.length + changed.length === 0, missing, changed, extra }
+  const ok = changed.length === 0 && outcomes.some(({ state }) => state === 'intact')
+  const skipped = missing.map((path) => ({ path, reason: 'it is listed, but is not there' }))
+  return { ok, missing: [], changed, extra, skipped }
 }
 
 /**
@@ -26,18 +59,25 @@ export interface Verification {
 export async function verifyTree(
   directory: string,
   manifest: readonly Checksum[],
-  options?: WorkOptions,
+  options?: VerifyTreeOptions,
 ): Promise<Verification> {
   const root = toAbsolute(checkPath(directory, 'directory'))
-  const expected = checkManifest(manifest)
-  const checked = checkWorkOptions(checkOptions(options, workOptionNames))
+  let expected = checkManifest(manifest)
+  const given = checkOptions(options, verifyOptionNames)
+  const checked = checkWorkOptions(given)
+  const ignoreMissing = optional(given.ignoreMissing, 'options.ignoreMissing', checkBoolean) ?? false
+  const { relocate } = require('./relocation') as typeof import('./relocation')
   const { TreeIndex } = require('./tree-index') as typeof import('./tree-index')
 
+  let relocatedFrom: string | undefined
   let found: Found[] = []
   const placeInResults: number[] = []
   const extra: string[] = []
   const select = (listing: Listing): Uint8Array => {
     const tree = new TreeIndex(root, listing)
+    const relocated = attempt('verifyTree', () => relocate(expected, tree))
+    expected = relocated?.manifest ?? expected
+    relocatedFrom = relocated?.from
     found = attempt('verifyTree', () => expected.map(({ path }) => tree.find(path)))
     const wanted = new Uint8Array(listing.kinds.length)
     found.forEach((index, entry) => {
@@ -58,18 +98,11 @@ export async function verifyTree(
     sha256: toDigests(results, 'sha256'),
     sha512: toDigests(results, 'sha512'),
   }
-  const missing = new Set<string>()
-  const changed = new Set<string>()
-  expected.forEach(({ path, digest }, entry) => {
+  const outcomes = expected.map(({ path, digest }, entry): Outcome => {
     const index = found[entry]!
-    if (index === 'missing') missing.add(path)
-    else if (index === 'not-a-file' || actual[algorithmOf(digest)!][placeInResults[index]!] !== digest)
-      changed.add(path)
+    if (index === 'missing') return { path, state: 'missing' }
+    const isIntact = index !== 'not-a-file' && actual[algorithmOf(digest)!][placeInResults[index]!] === digest
+    return { path, state: isIntact ? 'intact' : 'changed' }
   })
-  return {
-    ok: missing.size + changed.size === 0,
-    missing: [...missing].toSorted(),
-    changed: [...changed].toSorted(),
-    extra,
-  }
+  return { ...summarize(outcomes, extra, ignoreMissing), ...(relocatedFrom && { relocatedFrom }) }
 }

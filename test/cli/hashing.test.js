@@ -65,6 +65,42 @@ describe('command line: hash and verify', function () {
     )
   })
 
+  it('checks a bare digest against the file that its own name gives', () => {
+    write('dist/a.txt.sha512', digest('a', 'sha512'))
+    const { status, stdout } = run(['verify', 'dist/a.txt.sha512'])
+    assert.deepEqual([status, stdout], [0, 'OK: a.txt\n'])
+  })
+
+  it('checks named files against a list for all platforms', () => {
+    const entries = {
+      'linux/a.txt': 'other',
+      'dist/a.txt': 'a',
+      'out/é b.txt': 'other',
+      'x/gone': '',
+      'x/c': '1',
+      'y/c': '2',
+    }
+    const input = Object.entries(entries)
+      .map(([path, text]) => `${digest(text)}  ${path}\n`)
+      .join('')
+    const { status, json } = run(['verify', '-', 'dist/a.txt', 'dist/sub/é b.txt', 'gone', 'new', '--json'], { input })
+    const faults = { missing: ['gone'], changed: ['dist/sub/é b.txt'], extra: [], unlisted: ['new'] }
+    assert.deepEqual([status, json], [1, { ok: false, ...faults }])
+    assert.match(run(['verify', '-', 'c'], { input }).stderr, /both x\/c and y\/c/)
+  })
+
+  it('passes over missing files if asked, and says that a signature is not checked', () => {
+    const input = ['unsigned', '-----BEGIN PGP SIGNED MESSAGE-----', '', `${digest('a')}  a.txt`, `${digest('')}  gone`]
+      .concat('-----BEGIN PGP SIGNATURE-----', '-----END PGP SIGNATURE-----')
+      .join('\n')
+    const some = run(['verify', '-', '--ignore-missing', '-d', 'dist'], { input })
+    assert.equal(some.status, 0)
+    assert.match(some.stdout, /^Skipped gone: .*\n.*signature was NOT checked.*\nIgnored 1 line .*\nOK: /)
+    const none = run(['verify', '-', '--ignore-missing', '-d', 'dist/sub'], { input })
+    assert.equal(none.status, 1)
+    assert.match(none.stdout, /FAILED: .*2 skipped.*no file was verified/)
+  })
+
   it('does not pass a list that is empty or no list', () => {
     for (const input of ['', '# nothing\n', '<html>\n']) assert.equal(run(['verify', '-'], { input }).status, 1)
   })

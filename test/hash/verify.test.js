@@ -86,6 +86,37 @@ describe('verifyTree', () => {
     }
   })
 
+  it('passes over missing files if asked, but does not pass when it has verified none', async () => {
+    writeTree(at(), { here: 'x' })
+    const verify = (manifest) => verifyTree(at(), manifest, { ignoreMissing: true })
+    const skipped = [{ path: 'gone', reason: 'it is listed, but is not there' }]
+    assert.deepEqual(await verify(listing(['here', 'gone'], 'x')), { ...CLEAN, skipped })
+    assert.deepEqual(await verify(listing(['here', 'gone'], 'y')), { ...CLEAN, ok: false, changed: ['here'], skipped })
+    assert.deepEqual(await verify(listing(['gone'], 'x')), { ...CLEAN, ok: false, extra: ['here'], skipped })
+    assert.equal((await verify([])).ok, false)
+    await assert.rejects(verifyTree(at(), [], { ignoremissing: true }), { code: 'ERR_INVALID_ARG_VALUE' })
+  })
+
+  it("finds the files of Get-FileHash's list from another machine", async () => {
+    writeTree(at(), { 'tree/bin/a': 'x', 'tree/bin/b': 'x', 'tree/a': 'other', secret: 'x' })
+    const rows = (paths) => paths.map((path) => `${reference('sha256', 'x')},${path}\n`).join('')
+    const verify = (...paths) => verifyTree(at('tree'), parseChecksums(`Hash,Path\n${rows(paths)}`))
+    for (const from of ['Q:\\out\\', '\\\\server\\share\\', '\\\\?\\Q:\\', '/home/ci/']) {
+      const relocatedFrom = from.replaceAll('\\', '/')
+      assert.deepEqual(await verify(`${from}bin\\a`, `${from}bin\\b`), { ...CLEAN, extra: ['a'], relocatedFrom })
+    }
+    assert.deepEqual((await verify('Q:\\out\\bin\\a', 'q:\\OUT\\gone')).missing, ['gone'])
+    assert.deepEqual((await verify(at('secret'))).missing, ['secret'])
+    assert.deepEqual(await verify(at('tree', 'bin', 'a')), { ...CLEAN, extra: ['a', 'bin/b'] })
+    const unsafe = [
+      ['Q:\\a', 'R:\\b'],
+      ['Q:\\out\\a', 'Q:\\out\\..\\secret'],
+      [at('tree', 'a'), at('secret')],
+    ]
+    for (const paths of unsafe) await assert.rejects(verify(...paths), { code: 'ERR_UNSAFE_PATH' })
+    await assert.rejects(verifyTree(at('tree'), listing(['Q:/out/bin/a'], 'x')), { code: 'ERR_UNSAFE_PATH' })
+  })
+
   it('does not open device or stream names', async () => {
     writeTree(at(), { file: '' })
     const names = ['CON', 'NUL', 'file::$DATA']
