@@ -7,7 +7,7 @@ export { hashFile, hashFiles, hashTree, type Digests, type HashedFile, type Hash
 export { createHash, hash, type Hash } from './hash/hash'
 export { formatChecksums, parseChecksums, type ParseChecksumsOptions } from './hash/checksums'
 export type { Checksum } from './hash/manifest'
-export { verifyTree, type Verification } from './hash/verify'
+export { verifyTree, type Verification, type VerifyTreeOptions } from './hash/verify'
 export { getAddonPath, setAddonPath } from './core/addon'
 export * from './system'
 export { expandConstant, type ConstantContext } from './constants'
