@@ -16,7 +16,7 @@ export interface ChecksumList {
   signed: { linesOutside: number } | undefined
 }
 
-const EXPECTED = 'expected "DIGEST  NAME" or "ALGORITHM (NAME) = DIGEST"'
+const EXPECTED = 'expected "DIGEST  NAME", "ALGORITHM (NAME) = DIGEST", or what Get-FileHash or certutil prints'
 
 const isComment = (line: Line): boolean => /^\s*[#;]/.test(line.text)
 
@@ -52,12 +52,12 @@ const namesNoFile = ({ name, escaped, tag }: Fields): boolean =>
   name === undefined || (!escaped && (['', '-'].includes(name.trim()) || (tag !== undefined && name === 'stdin')))
 
 function toChecksum(fields: Fields): Checksum {
-  const checksum = { digest: digestOf(fields) }
+  const digest = digestOf(fields)
   if (fields.name === undefined) {
-    const remedy = fields.relocatable ? 'the column Path is empty or was left out' : EXPECTED
-    throw badLine(fields.line, `it names no file; ${remedy}, or say which file a lone digest is for`)
+    const cause = fields.relocatable ? 'Path is empty or was left out' : 'expected "DIGEST  NAME"'
+    throw badLine(fields.line, `it names no file (${cause}); for a list of one digest, say which file it is for`)
   }
-  const entry = { path: pathOf(fields), ...checksum }
+  const entry = { path: pathOf(fields), digest }
   // Not enumerable, so that such an entry still equals and prints as one with only a path and a digest.
   return fields.relocatable ? Object.defineProperty(entry, 'relocatable', { value: true }) : entry
 }
@@ -73,8 +73,9 @@ export function parseList(file: unknown, encoding: string | undefined, path: str
     if (path !== undefined && checksums.length === 0 && namesNoFile(fields) && !bare.has(fields.digest.length)) {
       bare.set(digestOf(fields).length, fields)
     } else {
-      checksums.push(...[...bare.values(), fields].map(toChecksum))
+      for (const earlier of bare.values()) checksums.push(toChecksum(earlier))
       bare.clear()
+      checksums.push(toChecksum(fields))
     }
   }
   for (const fields of bare.values()) checksums.push({ path: path!, digest: digestOf(fields) })

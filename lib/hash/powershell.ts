@@ -71,13 +71,11 @@ function rowReader(columns: Column[], heading: string): RowReader {
     if (!row) return undefined
     // With -Wrap, cells go on in the lines below, where the first column is blank.
     const pieces = [{ line, text: row.name! + line.text.slice(line.text.trimEnd().length) }]
-    const isCut = row.tag !== undefined && row.digest.length < 128 && /512/.test(row.tag)
-    while (
-      lines.next &&
-      hashStart < pathStart &&
-      indentOf(lines.next) >= (columns[0] === 'Hash' ? pathStart : hashStart)
-    ) {
-      if (!isCut && isEntry(lines.next)) break
+    // A part of a long digest can look like a whole short one.
+    const hasLongDigest = !algorithmOf(row.digest) || row.tag === 'SHA512'
+    const goesOn = (next: Line): boolean =>
+      hasLongDigest && hashStart > 0 ? indentOf(next) >= hashStart : indentOf(next) >= pathStart && !isEntry(next)
+    while (hashStart < pathStart && lines.next && goesOn(lines.next)) {
       const more = checkReadable(lines.take()!)
       row.digest += more.text.slice(hashStart, pathStart).trim()
       if (more.text.slice(pathStart).trim() !== '') pieces.push({ line: more, text: more.text.slice(pathStart) })
