@@ -7,6 +7,8 @@ export interface TextEncoding {
   decode(bytes: Buffer): string
   /** `undefined` when the encoding lacks one of the characters, unless `mayLose`: then that one becomes `?`. */
   encode(text: string, mayLose?: boolean): Buffer | undefined
+  /** Whether bytes that are valid UTF-8 are more likely in this encoding all the same. */
+  outranksUtf8?(bytes: Buffer): boolean
 }
 
 export const utf8: TextEncoding = {
@@ -73,4 +75,7 @@ export function markedEncoding(bytes: Buffer): Detected | undefined {
 
 /** Without such a sign, a file is UTF-8 if its bytes beyond ASCII are, and otherwise in the `legacy` encoding. */
 export const detectEncoding = (bytes: Buffer, legacy: TextEncoding): Detected =>
-  markedEncoding(bytes) ?? { encoding: isMostlyUtf8(bytes) ? utf8 : legacy, markLength: 0 }
+  markedEncoding(bytes) ?? {
+    encoding: isMostlyUtf8(bytes) && !legacy.outranksUtf8?.(bytes) ? utf8 : legacy,
+    markLength: 0,
+  }

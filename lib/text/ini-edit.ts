@@ -72,14 +72,23 @@ export function deleteIniSection(document: IniDocument, section: string, onlyIfE
 
 export const isBlankIni = ({ lines }: IniDocument): boolean => lines.every(({ text }) => text.trim() === '')
 
-/** A file that is plain ASCII shows no encoding. Off Windows it becomes UTF-8; on Windows programs read it as ANSI. */
-export function iniBytes(document: IniDocument, path: string, call: { operation: string }, isNew: boolean): Buffer {
+/**
+ * A file that is plain ASCII shows no encoding. Off Windows it becomes UTF-8; on Windows programs read it as ANSI.
+ * With `keepsCodePage`, the caller has named the code page, and it is used everywhere.
+ */
+export function iniBytes(
+  document: IniDocument,
+  path: string,
+  call: { operation: string },
+  isNew: boolean,
+  keepsCodePage = false,
+): Buffer {
   const { encoding, mark, lines } = document
   const isPlain = encoding.unitSize === 1 && mark.length === 0 && lines.every(({ bytes }) => !bytes || isAscii(bytes))
   const bytes =
-    formatIni(isPlain && !onWindows ? { ...document, encoding: utf8 } : document) ??
+    formatIni(isPlain && !onWindows && !keepsCodePage ? { ...document, encoding: utf8 } : document) ??
     (isNew ? formatIni({ encoding: utf16le, mark: utf16le.encode('\ufeff')!, lines }) : undefined)
   if (bytes) return bytes
-  const message = `${quoted(path)} is in ${encoding.name}, which lacks a character to be written. Save it as UTF-16`
+  const message = `${quoted(path)} is in ${encoding.name}, which lacks a character to be written. Save it as UTF-16, or name the right "codePage"`
   throw failure(call, 'ERR_UNSUPPORTED', message, path)
 }

@@ -83,7 +83,7 @@ export function findIniSection(lines: readonly IniLine[], section: string): { st
   return { start, end: next < 0 ? lines.length : next }
 }
 
-function firstKeyLine(lines: Iterable<IniLine>, section: string, key: string): IniLine | undefined {
+export function firstKeyLine(lines: Iterable<IniLine>, section: string, key: string): IniLine | undefined {
   let isInside = false
   for (const line of lines) {
     if (line.kind === 'section') {
@@ -102,6 +102,10 @@ export function findIniKey(lines: readonly IniLine[], section: string, key: stri
   return line && lines.indexOf(line)
 }
 
-/** What GetPrivateProfileString gives: one pair of quotes is removed, and a `;` after the value is part of it. */
-export const getIniValue = (lines: Iterable<IniLine>, section: string, key: string): string | undefined =>
-  firstKeyLine(lines, section, key)?.value.replace(/^(["'])(.*)\1$/s, '$2')
+/** As GetPrivateProfileString does, removes one pair of quotes. A `;` after the value is part of it. */
+export const unquote = (value: string): string => value.replace(/^(["'])(.*)\1$/s, '$2')
+
+export function getIniValue(lines: Iterable<IniLine>, section: string, key: string): string | undefined {
+  const line = firstKeyLine(lines, section, key)
+  return line && unquote(line.value)
+}
