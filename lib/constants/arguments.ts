@@ -73,7 +73,7 @@ function iniValue(body: Span, scope: Scope): string {
   const names = [valueOf(section, scope), valueOf(key, scope)] as const
   // GetPrivateProfileString drops the blanks that end a default.
   const otherwise = valueOf(fallback, scope).replace(/(?<! ) +$/, '')
-  return askMachine(() => readIniValue(path, ...names, 'expandConstant')) ?? otherwise
+  return askMachine(() => readIniValue(path, names, 'expandConstant', scope.context.codePage)) ?? otherwise
 }
 
 function parameter(body: Span, scope: Scope): string {

@@ -9,6 +9,7 @@ import {
   optional,
   optionNames,
 } from '../core/validate'
+import { checkAnsiCodePage } from '../text/code-pages'
 
 /** What constants need to know about the installation. A value is used as it is, and never expanded. */
 export interface ConstantContext {
@@ -34,6 +35,8 @@ export interface ConstantContext {
   mode?: 'admin' | 'user' | undefined
   /** Decides `{sys}`, `{commonpf}`, `{commoncf}` and the registry view. The default is the OS's. */
   bitness?: 32 | 64 | undefined
+  /** The code page in which `{ini:}` reads a file that is not Unicode. The default is Windows's own, and elsewhere 1252. */
+  codePage?: number | undefined
   /** The arguments that `{param:}` searches for `/name=value`. The default is this process's. */
   argv?: readonly string[] | undefined
   /** The texts of `{cm:}`, by a name in any case. `%1` to `%9` stand for the arguments. */
@@ -54,6 +57,7 @@ export const contextNames = optionNames<ConstantContext>({
   userInfo: true,
   mode: true,
   bitness: true,
+  codePage: true,
   argv: true,
   messages: true,
   code: true,
@@ -78,6 +82,7 @@ export function checkConstantContext(value: ConstantContext = {}, name = 'contex
   }
   if (context.mode !== undefined) checkOneOf(context.mode, `${name}.mode`, ['admin', 'user'])
   if (context.bitness !== undefined) checkOneOf(context.bitness, `${name}.bitness`, [32, 64])
+  optional(context.codePage, `${name}.codePage`, checkAnsiCodePage)
   if (context.argv !== undefined) checkArray(context.argv, `${name}.argv`, checkString)
   checkOptions(context.userInfo, userInfoNames, `${name}.userInfo`)
   checkValues(context.userInfo, `${name}.userInfo`, checkString)

@@ -9,7 +9,8 @@ export type { ConstantContext }
  *
  * Throws `ERR_BAD_CONSTANT` for a constant that is unknown, unclosed, malformed or without a value here; the error's
  * `position` is the index of its `{` in `text`. Throws `ERR_UNSUPPORTED_PLATFORM` for one that only has a meaning on
- * Windows, and the OS's code when a registry key or an INI file exists but cannot be read.
+ * Windows, and the OS's code when a registry key or an INI file exists but cannot be read. An INI value that
+ * needs another `codePage` is `ERR_CORRUPT_DATA`.
  */
 export function expandConstant(text: string, context?: ConstantContext): string {
   const { expand } = require('./expand') as typeof import('./expand')

@@ -47,6 +47,62 @@ describe('INI files', () => {
     }
   })
 
+  describe('in a code page', () => {
+    const write = (page, ...lines) => writeFileSync(scratch('a.ini'), codePage(page).encode(lines.join('\r\n')))
+    const read = (address, page) => expandConstant(`{ini:{app}/a.ini,${address}}`, { app: scratch(), codePage: page })
+    const foreign = [
+      [1251, 'Привет'],
+      [1251, 'C:\\Имя'],
+      [936, '中文'],
+      [936, '你好'],
+      [932, '日本語'],
+      [932, '設定'],
+      [932, 'テスト'],
+      [949, '한국어'],
+    ]
+
+    it('reads the one that the context names, and Unicode all the same', () => {
+      for (const [page, text] of [...foreign, [936, '目录'], [1250, 'Żółć']]) {
+        for (const actual of [page, 65001]) {
+          write(actual, `[${text}]`, `${text}=${text}`)
+          assert.equal(read(`${text},${text}`, page), text)
+        }
+      }
+      write(65001, '[s]', 'k=Größe')
+      assert.equal(read('s,k', 936), 'Größe')
+      assert.throws(() => read('s,k', 1234), { code: 'ERR_INVALID_ARG_VALUE' })
+    })
+
+    it('refuses a value that is not valid in it', () => {
+      write(1252, '[s]', 'k=café', 'plain=1')
+      assert.throws(() => read('s,k', 932), { code: 'ERR_CORRUPT_DATA', path: scratch('a.ini'), message: /codePage/ })
+      assert.equal(read('s,plain', 932), '1')
+    })
+
+    it('refuses what is plainly not Windows-1252 when that is only a guess', function () {
+      if (isWindows) skip(this, "Windows's own code page is no guess")
+      const refused = { code: 'ERR_CORRUPT_DATA', position: 0, message: /codePage/ }
+      for (const [page, text] of foreign) {
+        write(page, '[s]', `k=${text}`, `${text}=1`, 'plain=1')
+        assert.throws(() => read('s,k'), refused, text)
+        assert.throws(() => read(`s,${text}|default`), refused, text)
+        assert.equal(read('s,plain') + read('s,absent|2'), '12')
+      }
+      write(1251, '[s]', 'short=Да', 'long=Привет')
+      assert.throws(() => read('s,short'), refused)
+      assert.equal(read('s,long', 1252), 'Ïðèâåò')
+    })
+
+    it('still reads Western text, also beside lines in another code page', function () {
+      if (isWindows) skip(this, "Windows's own code page may be any")
+      const words = ['Größe', 'ação', 'Päättäjä', 'þýðing', '«\xa0Été\xa0»', '5 €', '••••', '©®°±', '¿Qué?']
+      for (const text of [...words, 'äöüß', 'ÄÖÜäöüß', 'áéíóú', 'éèêë', 'æøå', 'ÀÉÎÕ', 'äöüéñ', '“É”…']) {
+        write(1252, '[s]', `k=${text}`, ...(words.includes(text) ? ['ru=Ïðèâåò'] : []))
+        assert.equal(read('s,k'), text)
+      }
+    })
+  })
+
   it('reads a UTF-8 file to which an ANSI program added a line', () => {
     const bytes = Buffer.concat([Buffer.from('[Größe]\nold=ä\n'), Buffer.from('new=é\n', 'latin1')])
     const { lines } = parseIni(bytes, codePage(1252))
