@@ -3,6 +3,7 @@ const fs = require('node:fs')
 const fc = require('fast-check')
 const { expandConstant, install, uninstall } = require('../..')
 const { formatIni, getIniValue } = require('../../dist/text/ini')
+const { codePage } = require('../../dist/text/encodings')
 const { parseIniFile } = require('../../dist/system/ini-file')
 const { deleteIniKey, deleteIniSection, setIniValue } = require('../../dist/text/ini-edit')
 const { useScratch } = require('../support/scratch')
@@ -91,6 +92,31 @@ describe('install: INI entries', () => {
     await refuses({ value: '日' }, { code: 'ERR_UNSUPPORTED', message: /1252/ })
     fs.chmodSync(at('a.ini'), 0o444)
     await refuses({}, { code: 'EACCES' })
+  })
+
+  it("reads, edits and cleans up in the plan's code page", async () => {
+    const old = codePage(1251).encode('[Пути]\r\nИмя=Привет\r\n')
+    write(old)
+    const value = `{ini:${at('a.ini')},Пути,Имя}!`
+    const ini = [
+      { filename: at('a.ini'), section: 'Пути', key: 'Копия', value, flags: ['uninsdeleteentry'] },
+      { filename: at('new.ini'), section: 's', key: 'k', value },
+    ]
+    await install(planFor(at('app'), { codePage: 1251, ini }))
+    assert.deepEqual(read(), Buffer.concat([old, codePage(1251).encode('Копия=Привет!\r\n')]))
+    assert.match(codePage(1251).decode(fs.readFileSync(at('new.ini'))), /k=Привет!/)
+    await uninstall(at('app'))
+    assert.deepEqual(read(), old)
+  })
+
+  it('adds only ASCII to a file whose code page it has not been told', async function () {
+    if (isWindows) skip(this, "Windows's own code page is no guess")
+    const old = codePage(932).encode('[s]\nname=設定の表\n')
+    write(old)
+    const refused = { code: 'ERR_CORRUPT_DATA', message: /codePage/ }
+    await assertRefused(at(), () => edit({ section: 's', key: 'k', value: 'café' }), refused)
+    await edit({ section: 's', key: 'k', value: 'v' })
+    assert.deepEqual(read(), Buffer.concat([old, Buffer.from('k=v\n')]))
   })
 
   it("keeps a file's mode, and a link to it", async function () {

@@ -79,6 +79,7 @@ export function contextOf(
   const constants: ConstantContext = {
     ...{ argv, messages, src, srcexe, uninstallexe, log, userInfo, mode, bitness },
     code: Object.fromEntries(withContext),
+    codePage: plan.codePage,
     groupName: plan.groupName ?? plan.appName,
     get language() {
       return plan.language ?? hookContext.previous?.language

@@ -1,6 +1,7 @@
 // The members of a plan that describe the program as a whole, as the [Setup] section of an Inno Setup script does.
 import type { ArchiveOptions, Source } from '../../archive'
 import { checkBoolean, checkPath, checkText, invalidType, invalidValue, type WorkOptions } from '../../core'
+import { ANSI_CODE_PAGES } from '../../text/code-pages'
 import { oneOf, record, reviveBuffer, texts, type Check } from './checks'
 import { choiceMembers, type Choices } from './choice'
 import { mutexNames, type MutexNames } from './mutex-names'
@@ -52,6 +53,8 @@ export interface PlanHeader extends Choices {
   groupName?: string | undefined
   /** `{language}`. The default is that of the previous installation. */
   language?: string | undefined
+  /** The code page of the INI files that are not Unicode, for `{ini:}` and the `ini` entries. */
+  codePage?: number | undefined
   /** An archive that holds the files' sources. Without it, or with the flag `external`, they are on disk. */
   payload?: Source | undefined
   /** How to open the payload, as for `openArchive`. */
@@ -98,6 +101,7 @@ export const optionalMembers = {
   ...choiceMembers,
   mode: oneOf('admin', 'user'),
   bitness: oneOf(32, 64),
+  codePage: oneOf(...ANSI_CODE_PAGES),
   payload,
   payloadOptions: record({}, Object.fromEntries(payloadOptionNames.map((name) => [name, passedOn]))),
   uninstallCommand: checkPath,

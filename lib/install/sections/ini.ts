@@ -2,7 +2,8 @@ import { dirname } from 'node:path'
 import { checkPath, checkText, failure, onWindows, quoted, type Call } from '../../core'
 import { examine, isReadOnly, pathKey, plainFs } from '../../files'
 import { hash } from '../../hash/hash'
-import { parseIniFile, readIniFile, resolveIniPath } from '../../system/ini-file'
+import { checkNewText, parseIniFile, readIniFile, resolveIniPath } from '../../system/ini-file'
+import { ANSI_CODE_PAGES } from '../../text/code-pages'
 import { findIniKey, formatIni, type IniDocument } from '../../text/ini'
 import { checkIniText, deleteIniKey, deleteIniSection, iniBytes, isBlankIni, setIniValue } from '../../text/ini-edit'
 import { applyInBatches, folderSteps } from '../apply'
@@ -38,6 +39,7 @@ const iniMembers = {
   path: shapes.path,
   section: shapes.text,
   name: shapes.text,
+  codePage: shapes.optional(shapes.oneOf(...ANSI_CODE_PAGES)),
 }
 export const iniItem = itemKind('ini', {
   members: iniMembers,
@@ -87,15 +89,17 @@ class OpenFiles {
   /** `locate` says where a file's contents are. */
   constructor(
     private readonly operation: string,
+    private readonly codePage: number | undefined,
     private readonly locate: (path: string) => string | undefined,
   ) {}
 
   #open(path: string): OpenFile {
     if (!this.#files.has(pathKey(path))) {
       const contents = this.locate(path)
-      const found = contents === undefined ? undefined : readIniFile(contents, this.operation)
+      const found = contents === undefined ? undefined : readIniFile(contents, this.operation, this.codePage)
       const digest = found && hash('sha256', formatIni(found)!)
-      this.#files.set(pathKey(path), { path, document: found ?? parseIniFile(Buffer.alloc(0)), digest, changed: false })
+      const document = found ?? parseIniFile(Buffer.alloc(0), this.codePage)
+      this.#files.set(pathKey(path), { path, document, digest, changed: false })
     }
     return this.#files.get(pathKey(path))!
   }
@@ -106,6 +110,7 @@ class OpenFiles {
     if (has(entry, 'createkeyifdoesntexist') && findIniKey(file.document.lines, section, key) !== undefined) {
       return skipped(`[${section}] ${key} exists, and the entry has createkeyifdoesntexist`)
     }
+    checkNewText(section + key + value, file, this.operation, this.codePage)
     if (!setIniValue(file.document, section, key, value)) return skipped(`[${section}] ${key} has that value`)
     file.changed = true
     return { action: 'written', reason: `[${section}] ${key} is missing or differs` }
@@ -116,7 +121,13 @@ class OpenFiles {
       .filter(({ changed }) => changed)
       .map((file) => ({
         ...file,
-        bytes: iniBytes(file.document, file.path, { operation: this.operation }, !file.digest),
+        bytes: iniBytes(
+          file.document,
+          file.path,
+          { operation: this.operation },
+          !file.digest,
+          this.codePage !== undefined,
+        ),
       }))
   }
 }
@@ -138,7 +149,7 @@ function withoutOurEntries(removal: Removal): MadeFile[] {
       return []
     }
     settings.links?.check(path)
-    const document = readIniFile(path, settings.operation)
+    const document = readIniFile(path, settings.operation, items.findLast((item) => item.codePage)?.codePage)
     if (!document) return []
     // Whether a section is empty shows only once the keys are gone.
     const inOrder = items.toSorted(
@@ -169,7 +180,7 @@ export const ini: Section<IniEntry, (Edit & { action: InstallAction; newFolders:
 
   decide(entries, deciding) {
     const { forecast, settings } = deciding
-    const preview = new OpenFiles(settings.operation, (path) => forecast.fileAt(path)?.contents)
+    const preview = new OpenFiles(settings.operation, deciding.plan.codePage, (path) => forecast.fileAt(path)?.contents)
     const edits = entries.map((entry) => {
       const edit = editOf(entry, deciding)
       const { target, key, value } = edit
@@ -190,8 +201,9 @@ export const ini: Section<IniEntry, (Edit & { action: InstallAction; newFolders:
   apply: (edits, applying) =>
     applyInBatches(edits, applying, async (batch) => {
       const { settings, transaction } = applying
+      const { codePage } = applying.plan
       await transaction.perform(batch.flatMap(({ newFolders }) => folderSteps(newFolders, false, applying)))
-      const files = new OpenFiles(settings.operation, (path) => {
+      const files = new OpenFiles(settings.operation, codePage, (path) => {
         // A hook, or a user, may have made a link since the decision.
         settings.links?.check(path)
         return path
@@ -202,7 +214,8 @@ export const ini: Section<IniEntry, (Edit & { action: InstallAction; newFolders:
         settings.log?.(`${edit.action.action} ${path}: ${edit.action.reason}`)
         for (const action of uninstallFlags.filter((flag) => has(entry, flag))) {
           const name = action === 'uninsdeleteentry' ? key || undefined : ''
-          if (name !== undefined) transaction.remember(iniItem.of({ action, path, section, name }))
+          if (name !== undefined)
+            transaction.remember(iniItem.of({ action, path, section, name, ...(codePage && { codePage }) }))
         }
       }
       const made = files.changed().map(({ path, digest, bytes }): MadeFile => {
