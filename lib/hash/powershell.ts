@@ -13,9 +13,9 @@ const CUT_SHORT = /^…|^\.\.\.|…$|\.\.\.$/
 const REMEDY = 'save it with Export-Csv, or with Out-File -Width 4096'
 const CELLS = { Algorithm: /^\w{1,20}$/, Hash: /^[\da-f]+(?:…|\.\.\.)?$/i }
 
-/** PowerShell 7 colours headings and labels, and some ways of saving its output keep the codes. */
+/** Without what takes no column: a byte-order mark, and the colours of PowerShell 7's headings and labels. */
 // oxlint-disable-next-line no-control-regex
-const uncoloured = (line: Line): string => line.text.replace(/\x1b\[[\d;]*m/g, '')
+const visibleText = (line: Line): string => line.text.replace(/^\ufeff|\x1b\[[\d;]*m/g, '')
 
 const indentOf = (line: Line): number => line.text.length - line.text.trimStart().length
 
@@ -24,14 +24,14 @@ const indentOf = (line: Line): number => line.text.length - line.text.trimStart(
  * the margin. So a line that stops short of the others has ended in a space, even if an editor has since removed it.
  */
 function unwrap(pieces: { line: Line; text: string }[]): string {
-  const margin = pieces.reduce((most, { line }) => Math.max(most, uncoloured(line).trimEnd().length), 0)
+  const margin = pieces.reduce((most, { line }) => Math.max(most, visibleText(line).trimEnd().length), 0)
   const parts = pieces.map(({ line, text }, index) => {
     const kept = text.trimEnd()
     if (index === pieces.length - 1) return kept
     // East Asian letters are two columns wide, so such a line's length tells nothing, and a space may be padding.
     const isWide = /[\u1100-\uffff]/.test(kept)
     if (isWide && kept !== text) throw badLine(line, `PowerShell wrapped the path, perhaps at a space; ${REMEDY}`)
-    return kept !== text || (!isWide && uncoloured(line).length < margin) ? `${kept} ` : kept
+    return kept !== text || (!isWide && visibleText(line).length < margin) ? `${kept} ` : kept
   })
   return parts.join('')
 }
@@ -86,7 +86,7 @@ function rowReader(columns: Column[], heading: string): RowReader {
 
 /** If the line is a table's heading, gives the reader of its rows. `Select-Object` can drop or reorder columns. */
 export function readTableHeading(line: Line): RowReader | undefined {
-  const heading = uncoloured(line)
+  const heading = visibleText(line)
   const columns = heading.trim().split(/ +/, 4) as Column[]
   const isHeading =
     columns.includes('Hash') &&
@@ -95,7 +95,7 @@ export function readTableHeading(line: Line): RowReader | undefined {
   return isHeading ? rowReader(columns, heading) : undefined
 }
 
-export const isTableRule = (line: Line): boolean => /^[- ]+$/.test(uncoloured(line).trim())
+export const isTableRule = (line: Line): boolean => /^[- ]+$/.test(visibleText(line).trim())
 
 const PROPERTY = /^\s*(Algorithm|Hash|Path) *:(?: |$)/
 
@@ -103,7 +103,7 @@ const PROPERTY = /^\s*(Algorithm|Hash|Path) *:(?: |$)/
 export function readPropertyList(first: Line, lines: LineCursor): Fields | undefined {
   const values = new Map<string, { line: Line; text: string }[]>()
   for (let line: Line | undefined = first; line; line = lines.next) {
-    const text = uncoloured(line)
+    const text = visibleText(line)
     const [label, name] = PROPERTY.exec(text) ?? []
     if (!label || !name || values.has(name)) break
     if (line !== first) lines.take()

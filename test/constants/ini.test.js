@@ -75,7 +75,7 @@ describe('INI files', () => {
 
     it('refuses a value that is not valid in it', () => {
       write(1252, '[s]', 'k=café', 'plain=1')
-      assert.throws(() => read('s,k', 932), { code: 'ERR_CORRUPT_DATA', path: scratch('a.ini'), message: /codePage/ })
+      assert.throws(() => read('s,k', 932), { code: 'ERR_CORRUPT_DATA', message: /a\.ini .*codePage/ })
       assert.equal(read('s,plain', 932), '1')
     })
 

@@ -191,13 +191,13 @@ describe('parseChecksums and published lists', () => {
         const path = `C:\\${words.join(' ')}`
         const expected = [[path.replaceAll('\\', '/'), SHA512]]
         const below = (text) => wrap(text, width).join('\r\n            ')
-        reads(crlf('Algorithm : SHA512', `Hash      : ${below(SHA512)}`, `Path      : ${below(path)}`), expected)
+        reads(utf16(crlf(`Path      : ${below(path)}`, 'Algorithm : SHA512', `Hash      : ${below(SHA512)}`)), expected)
 
         const [digests, paths] = [wrap(SHA512, 70), wrap(path, width)]
         const lines = Array.from({ length: Math.max(2, paths.length) }, (_, index) =>
           tableRow(index ? '' : 'SHA512', digests[index] ?? '', (paths[index] ?? '').padEnd(isPadded ? width : 0)),
         )
-        reads(table(...lines, ...lines), [...expected, ...expected])
+        reads(utf16(table(...lines, ...lines).trimStart()), [...expected, ...expected])
       }
       const words = fc.array(word, { minLength: 1, maxLength: 5 })
       fc.assert(fc.property(words, fc.integer({ min: 20, max: 110 }), fc.boolean(), joins), { seed: 1, numRuns: 200 })
