@@ -7,6 +7,8 @@ export interface TextEncoding {
   decode(bytes: Buffer): string
   /** `undefined` when the encoding lacks one of the characters, unless `mayLose`: then that one becomes `?`. */
   encode(text: string, mayLose?: boolean): Buffer | undefined
+  /** Whether bytes that are valid UTF-8 are more likely in this encoding all the same. */
+  outranksUtf8?(bytes: Buffer): boolean
 }
 
 export const utf8: TextEncoding = {
@@ -33,7 +35,7 @@ const utf16be: TextEncoding = {
 // TextDecoder would not do: it cannot encode, it lacks most of 949, and some builds of Node lack all code pages.
 const iconv = () => require('iconv-lite') as typeof import('iconv-lite')
 
-/** One of Windows's ANSI code pages. */
+/** One of those in code-pages.ts. */
 export function codePage(number: number): TextEncoding {
   if (number === 65001) return utf8
   const name = `cp${number}`
@@ -73,4 +75,7 @@ export function markedEncoding(bytes: Buffer): Detected | undefined {
 
 /** Without such a sign, a file is UTF-8 if its bytes beyond ASCII are, and otherwise in the `legacy` encoding. */
 export const detectEncoding = (bytes: Buffer, legacy: TextEncoding): Detected =>
-  markedEncoding(bytes) ?? { encoding: isMostlyUtf8(bytes) ? utf8 : legacy, markLength: 0 }
+  markedEncoding(bytes) ?? {
+    encoding: isMostlyUtf8(bytes) && !legacy.outranksUtf8?.(bytes) ? utf8 : legacy,
+    markLength: 0,
+  }

@@ -7,6 +7,7 @@ import { codePage } from '../../text/encodings'
 export function loadLazyModules(): void {
   require('../../archive/inno')
   require('../../archive/inno/describe')
+  require('../../archive/nsis')
   require('../../archive/open')
   require('../../archive/pack')
   require('../../archive/pack/gzip')
@@ -14,6 +15,7 @@ export function loadLazyModules(): void {
   require('../../archive/pack/tar')
   require('../../archive/pack/zip')
   require('../../archive/sevenzip')
+  require('../../archive/zip')
   require('../../codec/compress-stream')
   require('../../codec/decompress')
   require('../../codec/decompress-stream')
