@@ -112,8 +112,8 @@ class TarListing final : public Reader {
     entry_ = tar_.next();
     ended_ = !entry_;
     if (ended_) {
-      const std::optional<Skipped> leftover = tar_.findLeftover([] {});
-      line_ = leftover ? leftover->path + " " + std::string(leftover->reason) : "";
+      const auto leftover = tar_.findLeftover([] {});
+      line_ = leftover ? leftover->skipped.path + " " + std::string(leftover->skipped.reason) : "";
     } else {
       if ((mode_ & 1) == 0) openContent(*entry_);
       line_ = paths::tidy(entry_->path) + " " + placeOf(*entry_) + " " + entry_->linkTarget + " " +

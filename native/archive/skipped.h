@@ -18,8 +18,7 @@ inline constexpr std::string_view kExternalLink = "it is a link that leads out o
 inline constexpr std::string_view kReplaced = "a later entry takes its place";
 inline constexpr std::string_view kEntriesAfterEnd =
     "it lies after the tar archive's end marker, as do any that follow it";
-inline constexpr std::string_view kBytesAfterEnd =
-    "the tar archive ends at a lone block of zeros, and the bytes after that were not read; it may be damaged";
+inline constexpr std::string_view kBytesAfterEnd = "other bytes follow the tar archive's end marker; it may be damaged";
 }  // namespace reasons
 
 }  // namespace inno

@@ -83,6 +83,9 @@ uint64_t readLineAsSize(Cursor& cursor) {
   return asSize(decimalOf(digits));
 }
 
+// A header that is no entry, but says something about those that follow.
+bool isExtension(char flag) { return std::string_view("xXgLKV").find(flag) != std::string_view::npos; }
+
 [[noreturn]] void throwUnknownSparseForm(const std::string& path) {
   throw Error(codes::kUnsupported,
               "The tar entry " + inQuotes(path) + " is a sparse file in a form that is not supported", path);
@@ -120,13 +123,14 @@ std::optional<Entry> TarReader::next() {
     if (!isHeader(block)) tar::throwDamaged();
 
     const auto flag = static_cast<char>(block[tar::kTypeOffset]);
-    if (std::string_view("xXgLKV").find(flag) == std::string_view::npos) return readEntry(block, std::move(extensions));
+    if (!tar::isExtension(flag)) return readEntry(block, std::move(extensions));
     readExtension(flag, tar::asSize(tar::numberOf(block, tar::kSize)), extensions);
   }
   tar::throwDamaged();
 }
 
-std::optional<Skipped> TarReader::findLeftover(const std::function<void()>& onBlock) {
+std::optional<TarReader::Leftover> TarReader::findLeftover(const std::function<void()>& onBlock) {
+  std::optional<Leftover> leftover;
   for (bool followsLoneBlock = true; !cursor_.atEnd(); followsLoneBlock = false) {
     Block block{};
     for (size_t filled = 0; filled < kBlockSize && !cursor_.atEnd();) {
@@ -136,12 +140,13 @@ std::optional<Skipped> TarReader::findLeftover(const std::function<void()>& onBl
     }
     onBlock();
     if (block == Block{}) continue;
-    if (isHeader(block)) return Skipped{tar::nameIn(block), reasons::kEntriesAfterEnd};
-    // After a whole end marker, other bytes are padding: old writers did not clear their buffers.
-    if (followsLoneBlock) return Skipped{"", reasons::kBytesAfterEnd};
-    break;
+    if (!leftover) leftover = {{"", reasons::kBytesAfterEnd}, followsLoneBlock};
+    if (!isHeader(block) || tar::isExtension(static_cast<char>(block[tar::kTypeOffset]))) continue;
+    leftover->skipped = {tar::nameIn(block), reasons::kEntriesAfterEnd};
+    return leftover;
   }
-  return std::nullopt;
+  if (leftover) leftover->isDamage = false;
+  return leftover;
 }
 
 void TarReader::readExtension(char flag, uint64_t size, Extensions& extensions) {

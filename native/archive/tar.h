@@ -24,9 +24,14 @@ class TarReader {
   // Where the last entry's content ends, with its padding.
   uint64_t endOfEntry() const { return nextHeader_; }
 
-  // After the last entry: reads on to the first block that is not zeros, and tells what tar would pass over there.
-  // `onBlock` may throw to end a long search.
-  std::optional<Skipped> findLeftover(const std::function<void()>& onBlock);
+  struct Leftover {
+    Skipped skipped;
+    bool isDamage;  // entries follow a single block of zeros, which is what a header that was wiped looks like
+  };
+
+  // After the last entry: tells what tar would pass over, if that is not all zeros. It reads up to the first entry
+  // there. `onBlock` may throw to end a long search.
+  std::optional<Leftover> findLeftover(const std::function<void()>& onBlock);
 
  private:
   using Block = std::array<uint8_t, kBlockSize>;

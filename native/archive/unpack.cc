@@ -149,7 +149,11 @@ class Unpacker {
       // Verifying takes every entry, and should meet a bad sector too.
       if (choice == Choice::kSkip) decoded.ignoreUpTo(reader.endOfEntry());
     }
-    if (const std::optional<Skipped> leftover = reader.findLeftover(checkOverhead)) sink_.noteSkipped(*leftover);
+    if (const auto leftover = reader.findLeftover(checkOverhead)) {
+      if (leftover->isDamage && plan_.mustBeWhole)
+        throwCorrupt("A tar header is damaged: it is all zeros, but entries follow it");
+      sink_.noteSkipped(leftover->skipped);
+    }
     // The checksum that covers the entries comes after them.
     for (; !cursor.atEnd(); checkOverhead()) cursor.take(UINT64_MAX);
   }

@@ -18,6 +18,7 @@ struct UnpackPlan {
   std::optional<Coder> again;      // the same bytes a second time; absent if they come from a stream
   std::optional<Entry> plainFile;  // stands for content that is not a tar archive; absent if it must be one
   bool leavesFilesOut = false;     // the chooser or the sink may write a hard link without its file
+  bool mustBeWhole = false;        // what looks like damage is an error, even where GNU tar only warns
 };
 
 // Decodes only the start.

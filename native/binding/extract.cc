@@ -156,9 +156,11 @@ Napi::Value startUnpack(const Napi::CallbackInfo& info) {
   const uint64_t wanted = choose.IsNumber() ? asSize(choose) : 0;
   const Target target(description);
   const auto toCoder = [&](const Napi::Value& value) { return asCoder(value, work->sources); };
+  // Verifying and installing take nothing less than the whole archive.
   const UnpackPlan plan{toCoder(description.Get("coder")), asOptional(description.Get("again"), toCoder),
                         asOptional(description.Get("plainFile"), asEntry),
-                        target.destination && (mode == "ask" || target.destination->strip > 0)};
+                        target.destination && (mode == "ask" || target.destination->strip > 0),
+                        target.destination ? target.destination->inPlace : mode == "all"};
   return startJob(info.Env(), [work, mode, wanted, target, plan](Job& job) {
     std::vector<Entry> batch;
     uint64_t index = 0;

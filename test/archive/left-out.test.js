@@ -4,7 +4,7 @@ const { linkSync, mkdirSync, readdirSync, rmSync, statSync, symlinkSync, writeFi
 const { Readable } = require('node:stream')
 const { gzipSync } = require('node:zlib')
 const fc = require('fast-check')
-const { extract, openArchive, pack } = require('../..')
+const { extract, install, openArchive, pack } = require('../..')
 const { cli } = require('../support/cli')
 const { mixedBytes } = require('../support/random')
 const { useScratch } = require('../support/scratch')
@@ -20,7 +20,7 @@ const reasons = {
   external: /leads out/,
   replaced: /later entry/,
   'after the end': /after the tar archive's end/,
-  'lone block': /lone block/,
+  'other bytes': /other bytes/,
 }
 const summary = ({ skipped }) =>
   skipped.map(({ path, reason }) => `${path}: ${Object.keys(reasons).find((name) => reasons[name].test(reason))}`)
@@ -80,14 +80,26 @@ describe('what an extraction leaves out', () => {
     await assert.rejects(archive.read('dev/6'), { code: 'ERR_UNSUPPORTED', path: 'dev/6' })
   })
 
-  it("includes what follows a tar archive's end, unless that is padding", async () => {
+  it("includes what follows a tar archive's end, unless that is zeros", async () => {
     const [a, b, junk] = [{ path: 'a' }, { path: 'b' }, Buffer.from('junk')]
     assert.deepEqual(await run([a, Buffer.alloc(512), b]), ['b: after the end'])
     assert.deepEqual(await run([a, Buffer.alloc(9728), b]), ['b: after the end'])
-    assert.deepEqual(await run([a, Buffer.alloc(512), junk]), ['.: lone block'])
-    assert.deepEqual(await run([a, Buffer.alloc(1024), junk]), [])
+    assert.deepEqual(await run([a, Buffer.alloc(512), junk]), ['.: other bytes'])
+    assert.deepEqual(await run([a, Buffer.alloc(1024), junk]), ['.: other bytes'])
+    const wipedPage = [Buffer.alloc(4096), Buffer.alloc(1024, junk)]
+    assert.deepEqual(await run([a, ...wipedPage, { ...b, pax: { mtime: '1' } }]), ['b: after the end'])
     assert.deepEqual(summary(await extract(toTar([a]).subarray(0, -300), scratch('out'))), [])
     assert.deepEqual(describeTree(scratch('out')), { a: '' })
+  })
+
+  it('fails a verification and an installation where it is entries after a wiped header', async () => {
+    const payload = toTar([{ path: 'a' }, Buffer.alloc(512), Buffer.alloc(512, 'content'), { path: 'b' }])
+    const archive = await openArchive(payload)
+    assert.equal((await archive.entries()).length, 1)
+    await assert.rejects(archive.verify(), { code: 'ERR_CORRUPT_DATA' })
+    const plan = { appId: 'a', appName: 'a', appVersion: '1', dir: scratch('app'), payload }
+    await assert.rejects(install({ ...plan, files: [{ source: '*', destDir: '{app}' }] }), { code: 'ERR_CORRUPT_DATA' })
+    await (await openArchive(toTar([{ path: 'a' }, Buffer.alloc(512), Buffer.from('junk')]))).verify()
   })
 
   describe('links that lead outside', () => {

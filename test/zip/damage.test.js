@@ -31,6 +31,8 @@ const packedWith = (method, bytes) => ({
 })
 
 describe('zip: damage and limits', () => {
+  const scratch = useScratch()
+
   const at = useScratch()
 
   async function assertRefused(zip, expected, options) {
@@ -97,6 +99,14 @@ describe('zip: damage and limits', () => {
     const pkzip = { name: Buffer.of(0x81), local: { name: Buffer.of(0xfc) }, version: 25, content: 'y' }
     assert.deepEqual(await contentsOf(buildZip([slashes, pkzip])), { 'a/b': 'x', ü: 'y' })
     await assertRefused(buildZip([{ ...pkzip, version: 20 }]), { code: CORRUPT })
+  })
+
+  it('reads the first of two joined archives, and says where the second is', async () => {
+    const [first, second] = ['a', 'b'].map((name) => buildZip([{ name, content: name }]))
+    const { skipped } = await extract(join(first, second), scratch('first'))
+    assert.deepEqual([fs.readdirSync(scratch('first')), skipped[0].path], [['a'], `archive at offset ${first.length}`])
+    assert.deepEqual((await extract(join(first, second), scratch('second'), { offset: first.length })).skipped, [])
+    assert.deepEqual(fs.readdirSync(scratch('second')), ['b'])
   })
 
   it('refuses a directory that breaks the rules', async () => {

@@ -26,6 +26,8 @@ export interface End {
   disk: number
   directoryIsElsewhere: boolean
   mayHideNames: boolean
+  /** Another zip follows this one, as after `cat a.zip b.zip`. */
+  isFollowed: boolean
 }
 
 /** The last bytes of a source. */
@@ -60,7 +62,7 @@ export class Tail {
       const end = await this.readEnd(start + at, commentEnd)
       if (belongs(end) && (await this.leadsToDirectory(end))) found = end
     }
-    return found
+    return found && { ...found, isFollowed: this.from(found.commentEnd).includes(END_SIGNATURE) }
   }
 
   private async readEnd(position: number, commentEnd: number): Promise<End> {
@@ -81,6 +83,7 @@ export class Tail {
       disk,
       directoryIsElsewhere: (record ? record.readUInt32LE(20) : plain.readUInt16LE(6)) < disk,
       mayHideNames: record !== undefined && record[14]! >= VERSION_WITH_HIDDEN_NAMES,
+      isFollowed: false,
     }
   }
 

@@ -2,7 +2,7 @@ import { Pacer } from '../../core/pace'
 import { optional } from '../../core/validate'
 import { checkCodePage } from '../../text/code-pages'
 import type { ContainerReader, ReadContext } from '../shared/container'
-import type { Entry } from '../shared/types'
+import type { Entry, SkippedEntry } from '../shared/types'
 import type { CentralRecord } from './central-record'
 import { readDirectory } from './directory'
 import { entryOf } from './entries'
@@ -13,6 +13,11 @@ import { describeStreams, startLargestEntry } from './streams'
 
 const codePageOf = ({ codePage }: ReadContext): number | undefined =>
   optional(codePage, 'options.codePage', checkCodePage)
+
+const laterZip = (offset: number): SkippedEntry => ({
+  path: `archive at offset ${offset}`,
+  reason: `another zip archive follows the one that was read. For that one, give the offset ${offset}`,
+})
 
 /** Reads a zip archive, with or without a program in front. It reads the central directory and no local header. */
 export const readZip: ContainerReader = async (source, context) => {
@@ -35,6 +40,7 @@ export const readZip: ContainerReader = async (source, context) => {
   return {
     format: 'zip',
     entries,
+    select: (wanted) => ({ entries: wanted, skipped: end.isFollowed ? [laterZip(source.start + end.commentEnd)] : [] }),
     describe: (wanted, call) =>
       describeStreams(source, wanted, recordOf, { ...call, codePage: codePageOf(call) }, originOf(call)),
   }
