@@ -85,6 +85,11 @@ export class Arguments {
     return this.values.get(name)?.at(-1)
   }
 
+  /** The values of an option that may be repeated, each as it is. */
+  all(name: string): string[] {
+    return this.values.get(name) ?? []
+  }
+
   /** The values of an option that may be repeated, or hold several with commas between them. */
   list(name: string): string[] | undefined {
     return this.values.get(name)?.flatMap((value) => value.split(',').map((item) => item.trim()))
