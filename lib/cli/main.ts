@@ -1,5 +1,6 @@
 import { archiveCommands } from './archive-commands'
 import { Arguments, commonOptions, UsageError, type Command, type Report } from './command'
+import { download } from './download-command'
 import { hashCommands } from './hash-commands'
 import { commandHelp, overview } from './help'
 import { pack } from './pack-command'
@@ -7,7 +8,7 @@ import { ProgressBar } from './progress-bar'
 import { sourceOptions } from './source'
 import { formatJson, printable } from './text'
 
-const commands: Record<string, Command> = { ...archiveCommands, pack, ...hashCommands }
+const commands: Record<string, Command> = { ...archiveCommands, pack, download, ...hashCommands }
 
 async function dispatch([name = '', ...rest]: string[], signal: AbortSignal): Promise<Report | string> {
   if (name === 'help' && rest[0] !== undefined && Object.hasOwn(commands, rest[0]))
@@ -52,8 +53,8 @@ export async function main(argv: string[], signal: AbortSignal): Promise<0 | 1 |
     process.stdout.write(typeof report === 'string' ? report : json ? formatJson(report.json) : report.text)
     return typeof report !== 'string' && report.failed ? 1 : 0
   } catch (error) {
-    const { code, message, path } = error as NodeJS.ErrnoException
-    if (json) process.stdout.write(formatJson({ error: { code, message, path } }))
+    const { code, message, path, status } = error as NodeJS.ErrnoException & { status?: number }
+    if (json) process.stdout.write(formatJson({ error: { code, message, path, status } }))
     const suffix = code && code !== 'ERR_USAGE' && !message.includes(code) ? ` (${code})` : ''
     const advice = adviceFor(error as Error & { code?: string }, argv[0])
     process.stderr.write(`inno-native: ${printable(message)}${suffix}\n${advice ? `${advice}\n` : ''}`)

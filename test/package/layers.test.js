@@ -10,7 +10,7 @@ const order = {
   lib: [
     ['cli'],
     ['install'],
-    ['script', 'constants', 'archive'],
+    ['script', 'constants', 'archive', 'download'],
     ['system', 'hash', 'codec'],
     ['files', 'text'],
     ['core'],

@@ -94,6 +94,12 @@ describe('a misspelt option is refused, and other unknown ones are ignored', () 
       'source data linkTarget mode mtime',
       (entry) => inno.pack([{ path: 'a', ...entry }], scratch('out.tar')),
     ],
+    [
+      'download',
+      'signal onProgress sha256 size headers retries retryDelay timeout fetch',
+      (options) =>
+        inno.download('http://127.0.0.1/', scratch('out'), { fetch: async () => new Response(''), ...options }),
+    ],
     ['hashFile', WORK, (options) => inno.hashFile('md5', scratch('file'), options)],
     ['hashFiles', WORK, (options) => inno.hashFiles('md5', [scratch('file')], options)],
     ['hashTree', `${WORK} filter`, (options) => inno.hashTree('md5', scratch(), options)],
