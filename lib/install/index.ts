@@ -11,6 +11,7 @@ import type { RecoverOptions, RecoveryOutcome, VerifyInstallationOptions } from 
 import type { InstallPlan } from './sections/table'
 
 export type * from './call/results'
+export type { AcquiredMembers } from './acquire/sources'
 export type { PlanComponent, PlanTask, PlanType } from './plan/choice'
 export type { EntryConditions } from './plan/conditions'
 export type { EntryHooks } from './plan/entries'
@@ -25,8 +26,8 @@ const engine = (): typeof import('./engine') => require('./engine')
  *
  * Before any change it throws a `TypeError` for a malformed plan or an unknown flag, `ERR_UNSUPPORTED` for a flag that
  * is not implemented, `ERR_UNSUPPORTED_PLATFORM`, `ERR_BAD_CONSTANT`, `ERR_UNSAFE_PATH`, `ERR_ELEVATION_REQUIRED`,
- * `ENOENT` for a missing source, `ENOSPC`, `EACCES`, `EEXIST` if the folder holds another program, `ERR_DOWNGRADE`, what `extract`
- * throws for the payload, and what `recover` throws. Later it may throw `ERR_FILE_IN_USE`, `ERR_RUN_FAILED`, the OS's
+ * `ENOENT` for a missing source, `ENOSPC`, `EACCES`, `EEXIST` if the folder holds another program, `ERR_DOWNGRADE`, what
+ * `extract` and `download` throw, and what `recover` throws. Later it may throw `ERR_FILE_IN_USE`, `ERR_RUN_FAILED`, the OS's
  * code, or what a hook threw. If the rollback fails too, the code is `ERR_ROLLBACK_FAILED`: nothing is lost, and
  * `recover` goes on from there.
  */

@@ -40,7 +40,8 @@ async function obsoleteFiles(deciding: Deciding): Promise<Map<string, FileItem>>
   if (!plan.removeObsolete && !replacesUninstaller) return new Map()
   await new Pacer(settings.signal).each(installed.all(fileItem), (item) => {
     const isDue = item.flags?.includes('setup') ? replacesUninstaller : plan.removeObsolete
-    if (isDue && !forecast.wanted.has(item.path) && !forecast.isRemoved(item.path)) files.push(item)
+    const isWanted = (): boolean => forecast.wanted.has(item.path) || forecast.mayArrive(item.path)
+    if (isDue && !isWanted() && !forecast.isRemoved(item.path)) files.push(item)
   })
   const names = new Set(files.map(({ path }) => basename(path).toLowerCase()))
   const namesakes =

@@ -5,8 +5,9 @@ import { checkSettings, installNames, uninstallNames } from './call'
 import type { InstallationId, InstallOptions, InstallResult, Settings, Skipped } from './call'
 import type { UninstallOptions, UninstallResult } from './call'
 import { install as installAsIs } from './install'
-import { checkPlan, contextOf } from './plan'
+import { checkPlan, contextOf, has } from './plan'
 import { byAppId, inFolder, inFolderOrReceipt, type Found } from './rights/evidence'
+import { loadDownloadLibrary } from './rights/preload'
 import { mayChangeRights, withRightsFor } from './rights/role'
 import { keysOfUser, otherUsersOf } from './rights/rules'
 import { sections, type InstallPlan } from './sections/table'
@@ -19,6 +20,7 @@ export function install(given: InstallPlan, givenOptions?: InstallOptions): Prom
   const options = { ...checkOptions(givenOptions, installNames) }
   // Nothing is changed with these, and a user's own link may lead to their installation.
   const settings = { ...checkSettings('install', options), links: undefined }
+  if ((plan as InstallPlan).files?.some((entry) => has(entry, 'download'))) loadDownloadLibrary()
   const { appId, mode } = plan
   const member = plan.dir === undefined ? 'defaultDir' : 'dir'
   let root: string | undefined

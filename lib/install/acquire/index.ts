@@ -1,22 +1,24 @@
-import { join } from 'node:path'
+import { join, posix } from 'node:path'
 import { Pacer } from '../../core'
-import { below, list, pathKey, type ListedItem } from '../../files'
-import { hashTree } from '../../hash/files'
+import { shownUrl } from '../../download/address'
+import { below, pathKey, type ListedItem } from '../../files'
+import type { InstallAction } from '../call'
+import { has } from '../plan'
 import type { Acquiring } from './acquiring'
-import { unpackPayload } from './payload'
-import { listOnDisk, selectionOf, take, type Selection, type SourceEntry, type SourceItem } from './sources'
+import { actionFor, fetchInto, listDownloads, unfetched } from './downloads'
+import { listOnDisk, selectionOf, take, UNFETCHED, type Selection, type SourceEntry, type SourceItem } from './sources'
+import { UnpackedFolders, type ArchiveFile, type UnpackedFolder } from './unpacked'
 
-export interface UnpackedPayload {
-  folder: string
-  items: ListedItem[]
-}
+export type { UnpackedFolder }
 
 export interface Sources {
   /** The files and folders of each entry, in the entries' order. */
   ofEntries: SourceItem[][]
-  payload?: UnpackedPayload
+  unpacked: UnpackedFolder[]
+  /** One for each download. */
+  actions: InstallAction[]
   /** Ends once the unpacked files have their digests. */
-  hashing?: Promise<unknown>
+  hashing: Promise<unknown>
 }
 
 /** Gives the items that a selection may take. It uses an index, so that an entry for each file takes linear time too. */
@@ -42,39 +44,66 @@ function finderIn(items: readonly ListedItem[]): (selection: Selection) => Liste
   }
 }
 
-/** Finds the entries' sources on disk, and unpacks those of the payload into the scratch folder. */
-export async function acquireSources(entries: readonly SourceEntry[], acquiring: Acquiring): Promise<Sources> {
-  const { settings, meter, background } = acquiring
+/**
+ * Finds the entries' sources on disk, and gets all others into the scratch folder. The network comes last, so that a
+ * mistake in the plan costs no download.
+ */
+export async function acquireSources(
+  wanted: readonly { entry: SourceEntry; destName: string | undefined }[],
+  acquiring: Acquiring,
+): Promise<Sources> {
+  const { settings, meter, background, dryRun } = acquiring
   const pacer = new Pacer(settings.signal)
-  const selections = entries.map((entry) => selectionOf(entry, acquiring))
-  const ofEntries: SourceItem[][] = []
-  for (const each of selections) {
-    ofEntries.push(
-      each.inPayload ? [] : await take(each, each.folder, await listOnDisk(each, settings), settings, pacer),
-    )
-  }
-  if (meter) for (const { facts } of ofEntries.flat()) meter.onDisk += facts.kind === 'file' ? facts.size : 0
-  const packed = selections.filter(({ inPayload }) => inPayload)
-  if (packed.length === 0) return { ofEntries }
+  const entries = wanted.map(({ entry }) => entry)
+  const downloads = listDownloads(wanted, acquiring)
+  const local = entries.filter((entry) => !has(entry, 'download'))
+  const selections = new Map(local.map((entry) => [entry, selectionOf(entry, acquiring)]))
+  const folders = new UnpackedFolders(acquiring)
+  const found = new Map<SourceEntry, SourceItem[]>()
 
-  const folder = join(await acquiring.scratchFolder(), 'payload')
-  await unpackPayload(packed, folder, acquiring)
-  // Other cores hash while this thread decides. What this misses is hashed while staging, where a failure counts.
-  const { signal, threads } = settings
-  const hashing = acquiring.dryRun
-    ? Promise.resolve([])
-    : hashTree('sha256', folder, { signal, threads }).catch(() => [])
-  background.push(hashing)
-  const items = await list(folder, settings, { recursive: true, unlock: true })
-  const find = finderIn(items)
-  for (const [index, each] of selections.entries()) {
-    if (!each.inPayload) continue
-    ofEntries[index] = await take(each, each.folder ? below(folder, each.folder) : folder, find(each), settings, pacer)
+  /** Gives the entry these items, or with `extractarchive` what they hold. */
+  async function give(
+    entry: SourceEntry,
+    items: SourceItem[],
+    describe: (item: SourceItem) => ArchiveFile,
+  ): Promise<void> {
+    if (!has(entry, 'extractarchive')) return void found.set(entry, items)
+    const contents: SourceItem[][] = []
+    for (const item of items)
+      if (item.path !== UNFETCHED) contents.push(await folders.contentsOf(describe(item), entry))
+    found.set(entry, contents.flat())
   }
-  const noting = hashing.then((hashed) => {
-    const digests = new Map(hashed.map(({ path, digest }) => [below(folder, path), digest]))
-    for (const sources of ofEntries) for (const source of sources) source.sha256 = digests.get(source.path)
-  })
-  background.push(noting)
-  return { ofEntries, payload: { folder, items }, hashing: noting }
+
+  for (const [entry, each] of selections) {
+    if (each.inPayload) continue
+    const items = await take(each, each.folder, await listOnDisk(each, settings), settings, pacer)
+    await give(entry, items, ({ path }) => ({ path, label: path, sha256: entry.sha256 }))
+    if (meter && !has(entry, 'extractarchive'))
+      for (const { facts } of items) meter.onDisk += facts.kind === 'file' ? facts.size : 0
+  }
+
+  const packed = [...selections].filter(([, each]) => each.inPayload)
+  if (packed.length > 0) {
+    const { folder, items } = await folders.unpackPayload(packed.map(([, each]) => each))
+    const find = finderIn(items)
+    for (const [entry, each] of packed) {
+      const taken = await take(each, each.folder ? below(folder, each.folder) : folder, find(each), settings, pacer)
+      const { sha256 } = entry
+      await give(entry, taken, ({ path, relative }) => ({ path, label: posix.join(each.folder, relative), sha256 }))
+    }
+  }
+
+  for (const [index, download] of downloads.entries()) {
+    const item = dryRun
+      ? unfetched(download)
+      : await fetchInto(join(await acquiring.scratchFolder(), `download-${index}`), download, acquiring)
+    const label = shownUrl(download.address.url)
+    for (const [entry, relative] of download.entries)
+      await give(entry, [{ ...item, relative }], ({ path }) => ({ path, label }))
+  }
+
+  const ofEntries = entries.map((entry) => found.get(entry)!)
+  const hashing = folders.noteDigests(ofEntries)
+  background.push(hashing)
+  return { ofEntries, unpacked: folders.all, actions: downloads.map((each) => actionFor(each, dryRun)), hashing }
 }

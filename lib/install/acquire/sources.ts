@@ -1,6 +1,7 @@
 // Finding the files that an entry names. The payload is unpacked first, so that both kinds of source are folders.
 import { basename, dirname, posix, resolve } from 'node:path'
-import { failure, onWindows, quoted, type Pacer } from '../../core'
+import type { ExtractOptions } from '../../archive'
+import { failure, onWindows, quoted, type Pacer, type WorkOptions } from '../../core'
 import { attributeBits, examine, isFolder, list } from '../../files'
 import type { Facts, ListedItem } from '../../files'
 import { below, pathKey } from '../../files/paths'
@@ -9,22 +10,46 @@ import type { Settings } from '../call'
 import { STATE_FOLDER } from '../journal'
 import { bitnessOf, expandLoosely, has, type Flagged, type PlanContext } from '../plan'
 
+/** The members of a file entry that go with the flags `download` and `extractarchive`. */
+export interface AcquiredMembers {
+  /** The expected SHA-256 of the download or the archive, in hex. */
+  sha256?: string | undefined
+  /** The exact size of the download, in bytes. */
+  size?: number | undefined
+  /** Request headers. Their values, like the user name and the passwords, may hold constants. */
+  headers?: Readonly<Record<string, string>> | undefined
+  /** For basic authentication. */
+  downloadUserName?: string | undefined
+  downloadPassword?: string | undefined
+  extractArchivePassword?: string | undefined
+  /** How to unpack the archive, as for `extract`. */
+  extractArchiveOptions?:
+    Omit<ExtractOptions, keyof WorkOptions | 'password' | 'filter' | 'overwrite' | 'retries' | 'retryDelay'> | undefined
+}
+
 /** The members of an entry that say which files it wants. */
-export interface SourceEntry extends Flagged {
+export interface SourceEntry extends Flagged, AcquiredMembers {
   source: string
   excludes?: readonly string[] | undefined
 }
+
+/** The `path` of what stands for a download in a dry run. */
+export const UNFETCHED = ''
 
 export interface SourceItem {
   path: string
   /** From the folder that the entry names, with `/`. */
   relative: string
   facts: Facts
-  /** It is an unpacked copy, which may be moved away. */
+  /** It is an unpacked or downloaded copy, which may be moved away. */
   isUnpacked: boolean
+  /** If it is a link, the plan lets it lead anywhere. */
+  mayLeadOutside?: boolean
   /** Known after deciding for an unpacked file, and after staging for any other. */
   sha256?: string | undefined
 }
+
+const SEARCHING_FLAGS = ['recursesubdirs', 'createallsubdirs']
 
 /** An entry's source, split into a folder and a pattern. */
 export class Selection {
@@ -39,6 +64,7 @@ export class Selection {
     /** Absolute on disk; in the payload relative, with `/`, and empty for its top. */
     readonly folder: string,
     readonly name: string,
+    readonly keepsExternalLinks = false,
   ) {
     this.isWildcard = hasWildcard(name)
     this.isRecursive = has(entry, 'recursesubdirs')
@@ -60,7 +86,11 @@ export class Selection {
   }
 }
 
-export function selectionOf(entry: SourceEntry, context: PlanContext): Selection {
+/** With `extractarchive` it selects the archives, and the entry's excludes and searching flags are about their contents. */
+export function selectionOf(given: SourceEntry, context: PlanContext): Selection {
+  const entry = has(given, 'extractarchive')
+    ? { source: given.source, flags: given.flags!.filter((flag) => !SEARCHING_FLAGS.includes(flag)) }
+    : given
   if (context.plan.payload === undefined || has(entry, 'external')) {
     const path = resolve(expandLoosely(entry.source, context, bitnessOf(entry)))
     return new Selection(entry, false, dirname(path), basename(path))
@@ -74,7 +104,8 @@ export function selectionOf(entry: SourceEntry, context: PlanContext): Selection
       entry.source,
     )
   }
-  return new Selection(entry, true, posix.dirname(path).replace(/^\.$/, ''), posix.basename(path))
+  const keepsLinks = context.plan.payloadOptions?.externalLinks === 'keep'
+  return new Selection(entry, true, posix.dirname(path).replace(/^\.$/, ''), posix.basename(path), keepsLinks)
 }
 
 /** As in Setup, a wildcard passes over hidden files, and a search over hidden folders. */
@@ -112,11 +143,11 @@ export async function take(
   settings: Settings,
   pacer: Pacer,
 ): Promise<SourceItem[]> {
-  const { entry, name, inPayload } = selection
+  const { entry, name, inPayload, keepsExternalLinks: mayLeadOutside } = selection
   const taken: SourceItem[] = []
   await pacer.each(items, (facts) => {
     if (facts.kind === 'other' || !selection.takes(facts.name, facts.kind === 'folder')) return
-    taken.push({ path: below(folder, facts.name), relative: facts.name, facts, isUnpacked: inPayload })
+    taken.push({ path: below(folder, facts.name), relative: facts.name, facts, isUnpacked: inPayload, mayLeadOutside })
   })
   if (taken.length > 0 || has(entry, 'skipifsourcedoesntexist')) return taken
   const path = inPayload ? entry.source : below(folder, name)

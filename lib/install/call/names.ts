@@ -21,5 +21,5 @@ export const uninstallNames = optionNames<UninstallOptions>({
 export const installNames = optionNames<InstallOptions>({
   ...changing,
   ...{ type: true, components: true, tasks: true, argv: true, messages: true, code: true },
-  ...{ src: true, srcexe: true, uninstallexe: true, log: true, userInfo: true },
+  ...{ src: true, srcexe: true, uninstallexe: true, log: true, userInfo: true, fetch: true, downloadTimeout: true },
 })

@@ -1,5 +1,6 @@
 import type { ConstantContext } from '../../constants/context'
 import type { AbortOptions, WorkOptions } from '../../core/options'
+import type { DownloadFetch } from '../../download/types'
 import type { Applications } from './applications'
 
 export type { Applications }
@@ -78,7 +79,7 @@ export interface InstallationCheck {
 export interface RecoverOptions extends TrustOptions {
   /** Gets a line for each thing done. What it throws is ignored. */
   onLog?: ((line: string) => void) | undefined
-  /** How often to try again when a file is in use, or the folder is locked by another installation. The default is 4. */
+  /** How often to try again when a file is in use, the folder is locked, or a download fails. The default is 4. */
   retries?: number | undefined
   /** Milliseconds between those tries. The default is 1,000. */
   retryDelay?: number | undefined
@@ -115,6 +116,10 @@ export interface InstallOptions
   components?: readonly string[] | undefined
   /** As Setup's `/TASKS`. */
   tasks?: readonly string[] | undefined
+  /** For entries with the flag `download`: takes the place of the global `fetch`. */
+  fetch?: DownloadFetch | undefined
+  /** Milliseconds without a byte, after which a try at a download has failed. The default is 30,000. */
+  downloadTimeout?: number | undefined
 }
 
 /** Options of `uninstall`. */
@@ -146,10 +151,10 @@ export interface FileResult {
 
 /** One thing done besides installing a file. */
 export interface InstallAction {
-  kind: 'delete' | 'dir' | 'icon' | 'ini' | 'registry' | 'path' | 'register' | 'service' | 'run'
-  /** The path, registry key or program. */
+  kind: 'download' | 'delete' | 'dir' | 'icon' | 'ini' | 'registry' | 'path' | 'register' | 'service' | 'run'
+  /** The path, registry key or program, or a URL without its user info and query. */
   target: string
-  action: 'created' | 'written' | 'deleted' | 'registered' | 'run' | 'skipped'
+  action: 'downloaded' | 'created' | 'written' | 'deleted' | 'registered' | 'run' | 'skipped'
   /** In English, for a log. */
   reason: string
 }
@@ -170,7 +175,7 @@ export interface InstallResult {
   actions: InstallAction[]
   /** The files of earlier versions that are gone now, sorted. */
   removed: string[]
-  /** The plan's entries that were left out, and what could not be removed or taken over. */
+  /** The plan's entries that were left out, what was not unpacked, and what could not be removed or taken over. */
   skipped: Skipped[]
   /** The installation that was upgraded. */
   previous?: Installation

@@ -1,6 +1,6 @@
 import { checkWorkOptions, hasCode, messageOf, printable, throwIfAborted } from '../../core'
 import type { WorkOptions } from '../../core'
-import { checkBoolean, checkFunction, checkOneOf, optional } from '../../core/validate'
+import { checkBoolean, checkDuration, checkFunction, checkOneOf, optional } from '../../core/validate'
 import { checkRetries, type Patience } from '../../files'
 import { requireFindingUsers } from '../../files/file-users'
 import { guardAgainstLinks } from '../../system/links'
@@ -9,7 +9,7 @@ import { runCallersCode } from './public-call'
 import type { InstallOptions, Question } from './results'
 
 /** The options that the public calls share, checked and filled in. */
-export interface Settings extends WorkOptions, Patience {
+export interface Settings extends WorkOptions, Patience, Pick<InstallOptions, 'fetch' | 'downloadTimeout'> {
   threads: number
   trustJournal: boolean
   repair: boolean
@@ -37,6 +37,7 @@ export function checkSettings(operation: string, options: InstallOptions): Setti
   const { closeApplications = false, restartApplications = false } = /^(un)?install$/.test(operation) ? options : {}
   checkOneOf(closeApplications, 'options.closeApplications', [true, false, 'force'])
   if (closeApplications) requireFindingUsers('options.closeApplications')
+  const { fetch, downloadTimeout } = operation === 'install' ? options : {}
   return {
     ...checkWorkOptions(options),
     operation,
@@ -48,6 +49,8 @@ export function checkSettings(operation: string, options: InstallOptions): Setti
     whenInUse: checkOneOf(options.whenInUse ?? 'fail', 'options.whenInUse', ['fail', 'rename-aside']),
     closeApplications,
     restartApplications: checkBoolean(restartApplications, 'options.restartApplications'),
+    fetch: optional(fetch, 'options.fetch', checkFunction),
+    downloadTimeout: optional(downloadTimeout, 'options.downloadTimeout', checkDuration),
     atEnd: new AtEnd(onLog && log),
     log: onLog && log,
     onConfirm: onConfirm && ((question) => runCallersCode(() => onConfirm(question))),

@@ -47,6 +47,8 @@ export class Forecast {
   readonly displaced = new Map<string, string>()
   /** The files that entries have found on disk. */
   readonly found: string[] = []
+  /** In a dry run: the folders into which archives go that were not downloaded. They may hold anything. */
+  readonly unforeseen: string[] = []
   readonly #folders = new Map<string, Folder>()
   readonly #files = new Map<string, ExpectedFile>()
   readonly #removed = new Set<string>()
@@ -204,9 +206,14 @@ export class Forecast {
     return { facts, contents: path, readOnly }
   }
 
+  /** Whether an archive that a dry run has not seen may bring it. */
+  mayArrive(path: string): boolean {
+    return this.unforeseen.some((folder) => isAtOrInside(folder, path))
+  }
+
   /** Whether a file or folder will be there. */
   willExist(path: string): boolean {
-    if (this.#files.has(pathKey(path))) return true
+    if (this.#files.has(pathKey(path)) || this.mayArrive(path)) return true
     return this.#folder(path).state !== 'absent'
   }
 

@@ -62,11 +62,7 @@ export interface PlanHeader extends Choices {
   uninstallInfo?: UninstallInfo | undefined
 }
 
-const payloadOptionNames = [
-  'password',
-  'sha256',
-  'offset',
-  'length',
+const unpackingNames = [
   'memoryLimit',
   'maxOutputSize',
   'maxEntries',
@@ -74,10 +70,16 @@ const payloadOptionNames = [
   'language',
   'components',
   'codePage',
+  'architecture',
+  'externalLinks',
 ] satisfies (keyof NonNullable<PlanHeader['payloadOptions']>)[]
 
 /** `openArchive` checks it. */
 const passedOn: Check = (value) => value
+
+/** Checks the options of an archive: those that all share, and `more`. */
+export const archiveOptions = (...more: (keyof ArchiveOptions)[]): Check =>
+  record({}, Object.fromEntries([...more, ...unpackingNames].map((name) => [name, passedOn])))
 
 /** JSON turns a `file:` URL into text. */
 const payload: Check = (value) =>
@@ -99,7 +101,7 @@ export const optionalMembers = {
   mode: oneOf('admin', 'user'),
   bitness: oneOf(32, 64),
   payload,
-  payloadOptions: record({}, Object.fromEntries(payloadOptionNames.map((name) => [name, passedOn]))),
+  payloadOptions: archiveOptions('password', 'sha256', 'offset', 'length'),
   uninstallCommand: checkPath,
   uninstallInfo: record(
     {},

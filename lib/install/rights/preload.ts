@@ -17,6 +17,8 @@ export function loadLazyModules(): void {
   require('../../codec/compress-stream')
   require('../../codec/decompress')
   require('../../codec/decompress-stream')
+  require('../../download/download')
+  require('../../download/undici-client')
   require('../../hash/parse')
   require('../../hash/tree-index')
   require('../../system/broadcast')
@@ -33,4 +35,10 @@ export function loadLazyModules(): void {
   require('../../system/shortcut')
   // One for all the single-byte code pages, and the four that have tables of their own.
   for (const number of [1252, 932, 936, 949, 950]) codePage(number).encode('é', true)
+}
+
+/** Likewise, for a plan with downloads. It takes too long to be done for every call. */
+export function loadDownloadLibrary(): void {
+  const { loadUndici } = require('../../download/undici-client') as typeof import('../../download/undici-client')
+  loadUndici()
 }

@@ -15,14 +15,14 @@ import {
 import { pendingRestartOperations } from '../../../system'
 import { getFileVersion } from '../../../system/pe/file-version'
 import { isProtectedSystemFile } from '../../../system/security'
-import type { UnpackedPayload } from '../../acquire'
-import type { SourceItem } from '../../acquire/sources'
+import type { UnpackedFolder } from '../../acquire'
+import { UNFETCHED, type SourceItem } from '../../acquire/sources'
 import type { FileResult, Question } from '../../call'
 import { needFolder, type Deciding, type ExpectedFile, type NewFolder } from '../../decide'
 import { bitnessOf, checkTarget, expandLoosely, expandPath, has, type PlanContext } from '../../plan'
 import { readableDigestsOf } from '../../transaction/digests'
 import type { FileEntry } from './entry'
-import { decideExisting, decideMissing, type Candidate, type Verdict } from './replacement'
+import { decideExisting, decideMissing, decideUnseen, type Candidate, type Verdict } from './replacement'
 
 export interface DecidedFile {
   entry: FileEntry
@@ -48,7 +48,7 @@ export interface FileDecisions {
   files: DecidedFile[]
   /** Each after its parent. */
   folders: { entry: FileEntry; newFolders: NewFolder[] }[]
-  payload?: UnpackedPayload | undefined
+  unpacked?: UnpackedFolder[]
 }
 
 const VERSIONS_AT_ONCE = 32
@@ -83,20 +83,30 @@ export function destinationOf(entry: FileEntry, context: PlanContext): Destinati
   return { entry, destDir, destName }
 }
 
+/** With `extractarchive`, a `destName` is the archive's. */
+const isRenamed = (entry: FileEntry): boolean => entry.destName !== undefined && !has(entry, 'extractarchive')
+
 function targetOf(
-  { path, relative, facts, isUnpacked }: SourceItem,
-  { destDir, destName }: Destination,
+  { path, relative, facts, isUnpacked, mayLeadOutside }: SourceItem,
+  { entry, destDir, destName }: Destination,
   context: PlanContext,
 ): string {
-  const renamed = destName && facts.kind !== 'folder' && relative.slice(0, relative.lastIndexOf('/') + 1) + destName
+  const renamed =
+    destName &&
+    isRenamed(entry) &&
+    facts.kind !== 'folder' &&
+    relative.slice(0, relative.lastIndexOf('/') + 1) + destName
   const target = checkTarget(below(destDir, renamed || relative), context)
-  if (facts.kind !== 'link' || !isUnpacked) return target
+  if (facts.kind !== 'link' || !isUnpacked || mayLeadOutside) return target
   // A link that stayed inside the payload may not once it is put elsewhere.
   const link = plainFs.readlinkSync(path)
   const leadsTo = resolve(dirname(target), link)
   if (!isAbsolute(link) && [context.root, destDir].some((folder) => isAtOrInside(folder, leadsTo))) return target
   throw failure(context.settings, 'ERR_UNSAFE_PATH', `The link ${quoted(target)} would lead outside`, target)
 }
+
+const isUnseen = (source: SourceItem, existing: ExpectedFile): boolean =>
+  source.path === UNFETCHED || existing.contents === UNFETCHED
 
 class Decider {
   readonly #versions = new Map<string, Promise<string | undefined>>()
@@ -138,7 +148,7 @@ class Decider {
     this.#versions.clear()
     if (has(entry, 'ignoreversion') || has(entry, 'onlyifdoesntexist')) return
     for (const { source, existing } of pairs) {
-      if (!existing) continue
+      if (!existing || isUnseen(source, existing)) continue
       void this.#versionOf(source.path, source.facts)
       void this.#versionOf(existing.contents, existing.facts)
     }
@@ -150,7 +160,8 @@ class Decider {
     const isOwnMark = has(entry, 'uninsneveruninstall')
       ? (installed.app ?? hookContext.previous) && isMadeReadOnly({ entry, source })
       : entry.attribs?.includes('readonly') && installed.file(target)
-    return decideExisting(entry.flags ?? [], this.#candidate(source.path, source.facts), {
+    const decide = isUnseen(source, existing) ? decideUnseen : decideExisting
+    return decide(entry.flags ?? [], this.#candidate(source.path, source.facts), {
       ...this.#candidate(existing.contents, existing.facts),
       readOnly: existing.readOnly && !isOwnMark,
       // Asking Windows is slow, and a file that we installed cannot be one that it protects.
@@ -177,10 +188,15 @@ async function refusePendingChanges(files: DecidedFile[], { settings, installed 
 }
 
 /** A new folder gets the mode of the source's folder in its place. Its owner must be able to upgrade and remove it. */
-function takeModes(newFolders: NewFolder[], { path, relative }: SourceItem, target: string, isRenamed: boolean): void {
+function takeModes(
+  newFolders: NewFolder[],
+  { path, relative }: SourceItem,
+  target: string,
+  hasOtherName: boolean,
+): void {
   const sources = ancestryOf(path).slice(0, relative.split('/').length)
   const targets = ancestryOf(target)
-  for (const folder of isRenamed ? [] : newFolders) {
+  for (const folder of hasOtherName ? [] : newFolders) {
     const source = sources[targets.indexOf(folder.path)]
     if (source) folder.mode = ((examine(source, 'follow')?.mode ?? 0o777) & 0o777) | 0o700
   }
@@ -198,7 +214,7 @@ export async function decideFiles(
   function addFolder(entry: FileEntry, source: SourceItem, target: string): void {
     const newFolders = needFolder(source.facts.kind === 'folder' ? target : dirname(target), deciding)
     if (newFolders.length === 0) return
-    if (!onWindows) takeModes(newFolders, source, target, entry.destName !== undefined)
+    if (!onWindows) takeModes(newFolders, source, target, isRenamed(entry))
     decisions.folders.push({ entry, newFolders })
   }
 
@@ -213,12 +229,20 @@ export async function decideFiles(
     const result: FileResult = { path: target, action, reason: verdict.reason }
     if (verdict.install) addFolder(entry, source, target)
     const { kind, size } = source.facts
-    const isAlike = existing?.contents === target && existing.facts.kind === kind && existing.facts.size === size
+    const isAlike =
+      source.path !== UNFETCHED &&
+      existing?.contents === target &&
+      existing.facts.kind === kind &&
+      existing.facts.size === size
     decisions.files.push({ entry, source, target, result, exists: existing !== undefined, isAlike })
     forecast.want(target)
     deciding.result.files.push(result)
     if (has(entry, 'isreadme')) deciding.result.readme ??= target
     if (verdict.install) forecast.addFile(target, { facts: source.facts, contents: source.path, readOnly: false })
+  }
+
+  for (const { entry, destDir } of deciding.dryRun ? destinations : []) {
+    if (has(entry, 'download') && has(entry, 'extractarchive')) forecast.unforeseen.push(destDir)
   }
 
   const chunks = destinations.flatMap((destination, index) =>

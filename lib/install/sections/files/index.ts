@@ -1,4 +1,5 @@
 import { acquireSources, type Sources } from '../../acquire'
+import { addAction } from '../../decide'
 import type { FileItem } from '../../journal'
 import { propertyStepKinds } from '../shared/properties'
 import type { Section } from '../shared/section'
@@ -16,16 +17,17 @@ export const files: Section<FileEntry, FileDecisions, Sources & { destinations: 
   steps: [...propertyStepKinds, metadataStep],
 
   async acquire(entries, acquiring) {
-    // A wrong destination is refused before the payload is decoded.
+    // A wrong destination is refused before anything is decoded or downloaded.
     const destinations = entries.map((entry) => destinationOf(entry, acquiring))
-    return { destinations, ...(await acquireSources(entries, acquiring)) }
+    return { destinations, ...(await acquireSources(destinations, acquiring)) }
   },
 
-  async decide(_, deciding, { destinations, ofEntries, payload, hashing }) {
+  async decide(_, deciding, { destinations, ofEntries, unpacked, actions, hashing }) {
+    for (const action of actions) addAction(deciding, action)
     const decided = await decideFiles(destinations, ofEntries, deciding)
     await findUnchanged(decided.files, hashing, deciding)
     await decideCopies(decided.files, deciding)
-    return { ...decided, payload }
+    return { ...decided, unpacked }
   },
   preview: (decided, deciding) => noteFilesInUse(decided.files, deciding),
 

@@ -189,7 +189,7 @@ async function rememberFiles(files: readonly DecidedFile[], applying: Applying):
   })
 }
 
-export async function placeFiles({ files, folders, payload }: FileDecisions, applying: Applying): Promise<void> {
+export async function placeFiles({ files, folders, unpacked = [] }: FileDecisions, applying: Applying): Promise<void> {
   const { transaction } = applying
   const placer = new Placer(applying)
   const making = folders.flatMap(({ entry, newFolders }) => {
@@ -199,7 +199,7 @@ export async function placeFiles({ files, folders, payload }: FileDecisions, app
   await transaction.intend(making)
   const placing = await placer.intend(files)
   const anyHooks = files.some(({ entry }) => hasHooks(entry))
-  placer.done = await makeFolders(making, placing, anyHooks ? undefined : payload, applying)
+  placer.done = await makeFolders(making, placing, anyHooks ? [] : unpacked, applying)
   await applyInBatches(files, applying, async (batch) => {
     if (applying.hasHooks) await placer.recheck(batch)
     if (anyHooks) await placer.followHooks(batch)

@@ -81,3 +81,14 @@ export async function decideExisting(
   }
   return install(wins ? reason : `${reason}, but replacing it was confirmed`)
 }
+
+/** For a dry run, in which one of the two files is a download. It may well win, so the rules go on as if it did. */
+export async function decideUnseen(
+  flags: readonly FileFlag[],
+  incoming: Candidate,
+  existing: Existing,
+): Promise<Verdict> {
+  const verdict = await decideExisting([...flags, 'ignoreversion'], incoming, existing)
+  if (!verdict.install || flags.includes('ignoreversion')) return verdict
+  return install('the versions will decide, but a dry run downloads nothing')
+}

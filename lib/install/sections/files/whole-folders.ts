@@ -3,7 +3,7 @@
 import { basename, dirname } from 'node:path'
 import { hasCode, onWindows, Pacer } from '../../../core'
 import { below, change, coveredBy, type Facts } from '../../../files'
-import type { UnpackedPayload } from '../../acquire'
+import type { UnpackedFolder } from '../../acquire'
 import type { Applying } from '../../apply'
 import type { FileStep } from '../../journal'
 import { SOURCE_ATTRIBUTES } from './stage'
@@ -19,7 +19,7 @@ interface FolderMove {
 const REASONS_TO_GO_ONE_BY_ONE = ['EEXIST', 'ENOENT', 'EACCES', 'EPERM', 'EBUSY']
 
 async function findMoves(
-  payload: UnpackedPayload,
+  unpacked: readonly UnpackedFolder[],
   steps: readonly FileStep[],
   { settings }: Applying,
 ): Promise<FolderMove[]> {
@@ -40,10 +40,12 @@ async function findMoves(
   /** For each unpacked folder, where its items so far all go; `undefined` once they disagree. */
   const destinations = new Map<string, string | undefined>()
   const ownSteps = new Map<string, FileStep>()
-  await pacer.each(payload.items.toReversed(), (item) => {
-    const path = below(payload.folder, item.name)
+  const items: { path: string; item: Facts }[] = []
+  for (const { folder, items: listed } of unpacked)
+    await pacer.each(listed, (item) => items.push({ path: below(folder, item.name), item }))
+  await pacer.each(items.toReversed(), ({ path, item }) => {
     const step = item.kind !== 'folder' ? adding.get(path) : stepFor(item, destinations.get(path))
-    if (step) ownSteps.set(item.name, step)
+    if (step) ownSteps.set(path, step)
     const parent = dirname(path)
     const wanted = step && basename(step.path) === basename(path) ? dirname(step.path) : undefined
     destinations.set(parent, !destinations.has(parent) || destinations.get(parent) === wanted ? wanted : undefined)
@@ -51,13 +53,13 @@ async function findMoves(
 
   const moves: FolderMove[] = []
   let prefix: string | undefined
-  for (const { name, kind } of payload.items) {
-    const step = ownSteps.get(name)
-    if (prefix && name.startsWith(prefix)) {
+  for (const { path, item } of items) {
+    const step = ownSteps.get(path)
+    if (prefix && path.startsWith(prefix)) {
       moves.at(-1)!.steps.push(step!)
-    } else if (step && kind === 'folder') {
-      prefix = `${name}/`
-      moves.push({ from: below(payload.folder, name), path: step.path, steps: [step] })
+    } else if (step && item.kind === 'folder') {
+      prefix = below(path, '')
+      moves.push({ from: path, path: step.path, steps: [step] })
     }
   }
   return moves
@@ -67,12 +69,12 @@ async function findMoves(
 export async function makeFolders(
   folderSteps: readonly FileStep[],
   fileSteps: readonly FileStep[],
-  payload: UnpackedPayload | undefined,
+  unpacked: readonly UnpackedFolder[],
   applying: Applying,
 ): Promise<Set<FileStep>> {
   // A folder that is renamed into place takes on no compression from there.
-  const moves =
-    payload && applying.compression.size === 0 ? await findMoves(payload, [...folderSteps, ...fileSteps], applying) : []
+  const mayMove = unpacked.length > 0 && applying.compression.size === 0
+  const moves = mayMove ? await findMoves(unpacked, [...folderSteps, ...fileSteps], applying) : []
   const isInMove = coveredBy(moves.map(({ path }) => path))
   const goesFirst = (step: FileStep): boolean => !isInMove(step.path)
   await applying.transaction.apply(folderSteps.filter(goesFirst))

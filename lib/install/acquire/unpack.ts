@@ -1,11 +1,13 @@
 import { posix } from 'node:path'
-import type { Entry } from '../../archive'
+import type { ArchiveFormat, ArchiveOptions, Entry, SkippedEntry, Source } from '../../archive'
 import type { InnoNativeError } from '../../core'
 import { pathKey } from '../../files'
 import { getDiskSpace } from '../../system'
 import type { PlanContext } from '../plan'
 import type { Selection } from './sources'
 import { noSpaceError, spaceTakenBy } from './space'
+
+const SINGLE_FILE_FORMATS: readonly ArchiveFormat[] = ['xz', 'lzma', 'gz', 'bz2', 'zst']
 
 /** Tells whether any selection takes an entry, without trying each of them. */
 function selector(selections: readonly Selection[]): (entry: Entry) => boolean {
@@ -29,32 +31,39 @@ function selector(selections: readonly Selection[]): (entry: Entry) => boolean {
   }
 }
 
-/** Decodes the payload, once, into `folder`. It stops before the volume is full. */
-export async function unpackPayload(
-  selections: readonly Selection[],
+/** Decodes what the selections take, or else all, into `folder`. It stops before the volume is full. */
+export async function unpack(
+  source: Source,
+  given: ArchiveOptions,
+  selections: readonly Selection[] | undefined,
   folder: string,
-  { plan, settings, meter }: PlanContext,
-): Promise<void> {
+  { settings, meter }: PlanContext,
+): Promise<SkippedEntry[]> {
   const { openArchive } = require('../../archive/open') as typeof import('../../archive/open')
   const { OpenArchive } = require('../../archive/open-archive') as typeof import('../../archive/open-archive')
   const { signal, threads } = settings
   const { free } = await getDiskSpace(folder, { signal })
-  const isWanted = selector(selections)
+  const isWanted = selections && selector(selections)
   let needed = 0
   const filter = (entry: Entry): boolean => {
-    if (!isWanted(entry)) return false
+    if (isWanted && !isWanted(entry)) return false
     needed += spaceTakenBy(entry.size)
     if (needed > free) throw noSpaceError(folder, needed, free, settings)
     return true
   }
-  const archive = await openArchive(plan.payload!, { ...plan.payloadOptions, signal, threads })
-  // A tar is decoded whole anyway, and a hard link in it may need a file that no entry names. It tells no total, so
-  // the free space becomes its limit.
+  const archive = await openArchive(source, { ...given, signal, threads })
+  // A tar is decoded whole anyway, and a hard link in it may need a file that no entry names. Neither it nor a single
+  // compressed file tells a total, so the free space becomes their limit.
   const isTar = archive.format.startsWith('tar')
-  const isLimitedByRoom = isTar && free < (plan.payloadOptions?.maxOutputSize ?? 2 ** 40)
-  const options = isTar ? { maxOutputSize: isLimitedByRoom ? free : undefined } : { filter }
+  const hasNoTotal = isTar || SINGLE_FILE_FORMATS.includes(archive.format)
+  const isLimitedByRoom = hasNoTotal && free < (given.maxOutputSize ?? 2 ** 40)
+  const options = {
+    filter: isTar ? undefined : filter,
+    maxOutputSize: isLimitedByRoom ? free : undefined,
+    onProgress: meter?.nextStage(),
+  }
   try {
-    await OpenArchive.extractInPlace(archive, folder, { ...options, onProgress: meter?.unpacking }, settings)
+    return (await OpenArchive.extractInPlace(archive, folder, options, settings)).skipped
   } catch (error) {
     if (!isLimitedByRoom || (error as InnoNativeError | undefined)?.limit !== 'maxOutputSize') throw error
     throw noSpaceError(folder, free + 1, free, settings)
