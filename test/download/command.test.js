@@ -3,10 +3,10 @@ const fs = require('node:fs')
 const { download } = require('../..')
 const { Arguments } = require('../../dist/cli/command')
 const { download: command } = require('../../dist/cli/download-command')
-const { startCli, until } = require('../support/cli')
+const { until } = require('../support/cli')
 const { useScratch } = require('../support/scratch')
 const { isWindows, isWine, skip } = require('../support/tools')
-const { answering, contentOf, serving, sha256, useServers } = require('./support')
+const { answering, contentOf, serving, sha256, startDownload, useServers } = require('./support')
 
 const content = contentOf(10_000)
 
@@ -40,7 +40,7 @@ describe('command line: download', () => {
   it('reports the status as JSON', async function () {
     if (isWine) skip(this, 'reporting is the same everywhere, and Wine is slow to start a process')
     const { url } = await serve(answering(503))
-    const running = startCli(['download', `${url}?SECRET`, '-o', scratch('out'), '--retries', '0', '--json'])
+    const running = startDownload([`${url}?SECRET`, '-o', scratch('out'), '--retries', '0', '--json'])
     assert.equal(await running.ended, 1)
     assert.match(running.seen, /"code": "ERR_DOWNLOAD_FAILED".*"status": 503/s)
     assert.doesNotMatch(running.seen, /SECRET/)
@@ -49,7 +49,7 @@ describe('command line: download', () => {
   for (const signal of isWindows ? ['SIGKILL'] : ['SIGINT', 'SIGKILL']) {
     it(`leaves what another process resumes after ${signal}`, async () => {
       const { url, requests } = await serve([serving(content, { cutAfter: 4000, stalls: true }), serving(content)])
-      const running = startCli(['download', url, '-o', scratch('out')])
+      const running = startDownload([url, '-o', scratch('out')])
       const isRecorded = (name) => name.endsWith('.resume') && fs.readFileSync(scratch(name)).includes('"bytes":4000')
       await until(() => fs.readdirSync(scratch()).some(isRecorded))
       running.child.kill(signal)

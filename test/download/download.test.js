@@ -136,7 +136,7 @@ describe('download', () => {
 
     it('after a silence, before or after the headers', async () => {
       const { url } = await serve([() => {}, serving(content, { cutAfter: 10, stalls: true }), serving(content)])
-      await assertGets(url, { timeout: 100, retries: 50 })
+      await assertGets(url, { timeout: 100, retries: 50, retryDelay: 0 })
       const deaf = { timeout: 10, retries: 1, fetch: () => new Promise(() => {}) }
       await assertFails(url, deaf, { code: 'ERR_DOWNLOAD_FAILED', message: /nothing arrived for 10 ms/ })
     })

@@ -4,10 +4,9 @@ const fs = require('node:fs')
 const { inspect } = require('node:util')
 const { download, getAddonPath } = require('../..')
 const { proxiesIn } = require('../../dist/download/client')
-const { startCli } = require('../support/cli')
 const { useScratch } = require('../support/scratch')
 const { isWine, skip } = require('../support/tools')
-const { answering, contentOf, makeCertificate, serving, sha256, useServers } = require('./support')
+const { answering, contentOf, makeCertificate, serving, sha256, startDownload, useServers } = require('./support')
 
 const content = contentOf(10_000)
 const basic = (text) => `Basic ${Buffer.from(text).toString('base64')}`
@@ -136,8 +135,8 @@ describe("a download's route", () => {
     const certificate = makeCertificate()
     fs.writeFileSync(scratch('ca.pem'), certificate.cert)
     const [{ url, requests }, through] = [await serve(serving(content), certificate), await proxy()]
-    const env = { ...process.env, https_proxy: through.origin, NODE_EXTRA_CA_CERTS: scratch('ca.pem') }
-    const running = startCli(['download', url, '-o', scratch('out'), '-H', 'Cookie: a, b', '--json'], { env })
+    const env = { https_proxy: through.origin, NODE_EXTRA_CA_CERTS: scratch('ca.pem') }
+    const running = startDownload([url, '-o', scratch('out'), '-H', 'Cookie: a, b', '--json'], env)
     assert.equal(await running.ended, 0, running.seen)
     // Both outputs are in it, so there was no warning.
     assert.deepEqual(JSON.parse(running.seen), { bytes: content.length, sha256: sha256(content) })

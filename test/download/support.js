@@ -4,6 +4,8 @@ const { once } = require('node:events')
 const http = require('node:http')
 const https = require('node:https')
 const net = require('node:net')
+const { startCli } = require('../support/cli')
+const { isWine } = require('../support/tools')
 
 const LOOPBACK = '127.0.0.1'
 const sha256 = (bytes) => createHash('sha256').update(bytes).digest('hex')
@@ -65,6 +67,14 @@ const serving =
 
 const answering = (status, headers) => (_, response) => response.writeHead(status, headers).end()
 
+const WINE_SHIM = require.resolve('./without-keep-alive')
+
+/** Starts the command `download`, with `variables` added to the environment. */
+function startDownload(args, variables) {
+  const shim = isWine && { NODE_OPTIONS: `--require ${JSON.stringify(WINE_SHIM)}` }
+  return startCli(['download', ...args], { env: { ...process.env, ...shim, ...variables } })
+}
+
 const isProxyVariable = (name) => /^((https?|all|no)_proxy|node_use_env_proxy)$/i.test(name)
 
 /** Call inside `describe`. No test sees the machine's proxy variables, and what it starts is closed after it. */
@@ -77,6 +87,7 @@ function useServers() {
     for (const [name] of found) delete process.env[name]
     return Object.fromEntries(found)
   }
+  if (isWine) require(WINE_SHIM)
   beforeEach(() => void (saved = clearVariables()))
   afterEach(() => {
     clearVariables()
@@ -135,4 +146,4 @@ function useServers() {
   return { serve, proxy }
 }
 
-module.exports = { answering, contentOf, makeCertificate, serving, sha256, useServers }
+module.exports = { answering, contentOf, makeCertificate, serving, sha256, startDownload, useServers }

@@ -3,6 +3,7 @@ const assert = require('node:assert/strict')
 const fs = require('node:fs')
 const { inspect } = require('node:util')
 const { install, pack, uninstall, verifyInstallation } = require('../..')
+const { OpenArchive } = require('../../dist/archive/open-archive')
 const { answering, serving, sha256, useServers } = require('../download/support')
 const { toXz } = require('../support/compress')
 const { useScratch } = require('../support/scratch')
@@ -117,6 +118,19 @@ describe('install: downloads and archives', () => {
     const { skipped } = await install(planWith([entryFor(scratch('a.7z'), 'extractarchive')]))
     const reason = `in '${scratch('a.7z')}': the name is reserved for the journal`
     assert.deepEqual(skipped, [{ target: '.inno-native', reason }])
+  })
+
+  it('passes on what extraction skips, for the payload too', async () => {
+    const { extractInPlace } = OpenArchive
+    const skipped = [{ path: 'pipe', reason: 'it is a FIFO' }]
+    OpenArchive.extractInPlace = async (...args) => ({ ...(await extractInPlace(...args)), skipped: [...skipped] })
+    const payload = await archiveOf({ 'a.7z': await archiveOf({ a: 'a' }) })
+    const plan = planWith([entryFor('a.7z', 'extractarchive')], { payload, payloadOptions: { architecture: 'arm64' } })
+    const result = await install(plan).finally(() => (OpenArchive.extractInPlace = extractInPlace))
+    assert.deepEqual(result.skipped, [
+      { target: 'pipe', reason: 'in the payload: it is a FIFO' },
+      { target: 'pipe', reason: "in 'a.7z': it is a FIFO" },
+    ])
   })
 
   it('changes nothing if a download or its archive fails, and names the URL', async () => {
