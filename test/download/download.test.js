@@ -7,7 +7,7 @@ const { download } = require('../..')
 const { useHolders } = require('../support/holding')
 const { useScratch } = require('../support/scratch')
 const { onlyOnWindows } = require('../support/win32')
-const { answering, contentOf, serving, sha256, useServers } = require('./support')
+const { answering, contentOf, serving, sha256, skipUnderWine, useServers } = require('./support')
 
 const content = contentOf(100_000)
 const quick = { retryDelay: 1 }
@@ -105,6 +105,10 @@ describe('download', () => {
   })
 
   describe('tries again', () => {
+    before(function () {
+      skipUnderWine(this)
+    })
+
     it('after a status or a hang-up that can pass', async () => {
       const failures = [...[408, 429, 500, 503].map((status) => answering(status)), ({ socket }) => socket.destroy()]
       await assertGets((await serve([...failures, serving(content)])).url, { retries: 5 })
@@ -148,6 +152,10 @@ describe('download', () => {
   })
 
   describe('with a Content-Encoding', () => {
+    before(function () {
+      skipUnderWine(this)
+    })
+
     const packed = gzipSync(content)
     const encoded = (bytes, coding = 'gzip') => serving(bytes, { headers: { 'content-encoding': coding } })
 

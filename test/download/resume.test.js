@@ -5,7 +5,7 @@ const fc = require('fast-check')
 const { download } = require('../..')
 const { useScratch } = require('../support/scratch')
 const { isWindows, skip } = require('../support/tools')
-const { answering, contentOf, serving, sha256, useServers } = require('./support')
+const { answering, contentOf, serving, sha256, skipUnderWine, useServers } = require('./support')
 
 const SIZE = 10_000
 const HALF = 4000
@@ -63,7 +63,8 @@ describe('resuming a download', () => {
     ['a weak ETag', { etag: 'W/"a"', 'last-modified': past }, false],
     ['no validator', { etag: undefined }, false],
   ]) {
-    it(`${resumes ? 'goes on' : 'starts over'} after a reply with ${title}`, async () => {
+    it(`${resumes ? 'goes on' : 'starts over'} after a reply with ${title}`, async function () {
+      skipUnderWine(this)
       const server = await serve([stalling({ headers }), serving(content, { headers })])
       await interrupt(server.url)
       await assertGets(server.url, content)
@@ -91,7 +92,8 @@ describe('resuming a download', () => {
     ['sends all as if it were the rest', part('4000-9999/10000', changed)],
     ['compresses the rest', part('4000-9999/10000', gzipSync(rest).subarray(0, 6000), { 'content-encoding': 'gzip' })],
   ]) {
-    it(`joins nothing if the server ${title}`, async () => {
+    it(`joins nothing if the server ${title}`, async function () {
+      skipUnderWine(this)
       const { url } = await serve([stalling(), reply, serving(changed)])
       await interrupt(url)
       await assertGets(url, changed)
@@ -218,7 +220,8 @@ describe('resuming a download', () => {
     })
   })
 
-  it('gives one whole version or a coded error, whatever a server does from one request to the next', async () => {
+  it('gives one whole version or a coded error, whatever a server does from one request to the next', async function () {
+    skipUnderWine(this)
     const versions = [contentOf(40, 'a'), contentOf(40, 'b'), contentOf(25, 'c')]
     const behaviour = fc.record({
       version: fc.constantFrom(0, 0, 0, 1, 2),

@@ -6,13 +6,26 @@ const { download, getAddonPath } = require('../..')
 const { proxiesIn } = require('../../dist/download/client')
 const { useScratch } = require('../support/scratch')
 const { isWine, skip } = require('../support/tools')
-const { answering, contentOf, makeCertificate, serving, sha256, startDownload, useServers } = require('./support')
+const {
+  answering,
+  contentOf,
+  makeCertificate,
+  serving,
+  sha256,
+  skipUnderWine,
+  startDownload,
+  useServers,
+} = require('./support')
 
 const content = contentOf(10_000)
 const basic = (text) => `Basic ${Buffer.from(text).toString('base64')}`
 const redirecting = (location, status = 302) => answering(status, { location })
 
 describe("a download's route", () => {
+  before(function () {
+    skipUnderWine(this)
+  })
+
   const scratch = useScratch()
   const { serve, proxy } = useServers()
   const get = (url, options) => download(url, scratch('out'), { retryDelay: 1, ...options })

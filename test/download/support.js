@@ -5,7 +5,7 @@ const http = require('node:http')
 const https = require('node:https')
 const net = require('node:net')
 const { startCli } = require('../support/cli')
-const { isWine } = require('../support/tools')
+const { isWine, skip } = require('../support/tools')
 
 const LOOPBACK = '127.0.0.1'
 const sha256 = (bytes) => createHash('sha256').update(bytes).digest('hex')
@@ -73,6 +73,11 @@ const WINE_SHIM = require.resolve('./without-keep-alive')
 function startDownload(args, variables) {
   const shim = isWine && { NODE_OPTIONS: `--require ${JSON.stringify(WINE_SHIM)}` }
   return startCli(['download', ...args], { env: { ...process.env, ...shim, ...variables } })
+}
+
+/** For tests of HTTP alone, which would double the time under Wine. INNO_NATIVE_ALL_DOWNLOAD_TESTS=1 runs them there. */
+function skipUnderWine(context) {
+  if (isWine && !process.env.INNO_NATIVE_ALL_DOWNLOAD_TESTS) skip(context, 'HTTP is the same on every platform')
 }
 
 const isProxyVariable = (name) => /^((https?|all|no)_proxy|node_use_env_proxy)$/i.test(name)
@@ -146,4 +151,4 @@ function useServers() {
   return { serve, proxy }
 }
 
-module.exports = { answering, contentOf, makeCertificate, serving, sha256, startDownload, useServers }
+module.exports = { answering, contentOf, makeCertificate, serving, sha256, skipUnderWine, startDownload, useServers }
