@@ -69,6 +69,8 @@ export interface Rights {
   mode?: number
   uid?: number
   gid?: number
+  /** All of the umask applies. */
+  heedsUmask?: boolean
 }
 
 interface Binding {

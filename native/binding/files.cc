@@ -116,7 +116,8 @@ Napi::Value copyItems(const Info& info) {
 
 Napi::Value writeItem(const Info& info) {
   const Napi::Object rights = asObject(info[2]);
-  const Metadata metadata{{}, asOptional(rights.Get("mode"), asUint32), {}, true};
+  const bool heedsUmask = asOptional(rights.Get("heedsUmask"), asBool).value_or(false);
+  const Metadata metadata{{}, asOptional(rights.Get("mode"), asUint32), {}, !heedsUmask};
   std::optional<Owner> owner;
   if (const auto user = asOptional(rights.Get("uid"), asUint32)) owner = {*user, asUint32(rights.Get("gid"))};
   return inBackground(info.Env(), [path = asText(info[0]), bytes = asBytes(info[1]), metadata, owner](Job&) {
