@@ -69,7 +69,12 @@ export class SideFiles {
   async create(role: Role): Promise<FileHandle> {
     const [path, { order }] = [this.pathOf(role), this]
     await this.remove(role)
-    await writeNewFile(path, new Uint8Array(), { mode: order.mode }, order)
+    await writeNewFile(
+      path,
+      new Uint8Array(),
+      { mode: order.mode ?? 0o666, heedsUmask: order.mode === undefined },
+      order,
+    )
     const file = await changingOwnFile(path, order, () => this.#openPlain(role))
     if (file && (await file.stat()).size === 0) return file
     const message = `Another program has replaced the temporary copy of ${quoted(order.destination)}`

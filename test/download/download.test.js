@@ -6,6 +6,7 @@ const { brotliCompressSync, deflateSync, gzipSync } = require('node:zlib')
 const { download } = require('../..')
 const { useHolders } = require('../support/holding')
 const { useScratch } = require('../support/scratch')
+const { isWindows, skip } = require('../support/tools')
 const { onlyOnWindows } = require('../support/win32')
 const { answering, contentOf, serving, sha256, skipUnderWine, useServers } = require('./support')
 
@@ -48,6 +49,14 @@ describe('download', () => {
   it('takes an empty file, and one without a length', async () => {
     await assertGets((await serve(serving(Buffer.alloc(0)))).url, { size: 0 }, Buffer.alloc(0))
     await assertGets((await serve(serving(content, { headers: { 'content-length': undefined } }))).url)
+  })
+
+  it('heeds the umask', async function () {
+    if (isWindows) skip(this, 'Windows has no modes')
+    const { url } = await serve(serving(content))
+    const umask = process.umask(0o027)
+    await download(url, scratch('out')).finally(() => process.umask(umask))
+    assert.equal(fs.statSync(scratch('out')).mode & 0o777, 0o640)
   })
 
   it('makes the folder, and takes it away after a failure', async () => {
