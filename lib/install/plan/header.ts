@@ -65,11 +65,7 @@ export interface PlanHeader extends Choices {
   uninstallInfo?: UninstallInfo | undefined
 }
 
-const payloadOptionNames = [
-  'password',
-  'sha256',
-  'offset',
-  'length',
+const unpackingNames = [
   'memoryLimit',
   'maxOutputSize',
   'maxEntries',
@@ -78,10 +74,15 @@ const payloadOptionNames = [
   'components',
   'codePage',
   'architecture',
+  'externalLinks',
 ] satisfies (keyof NonNullable<PlanHeader['payloadOptions']>)[]
 
 /** `openArchive` checks it. */
 const passedOn: Check = (value) => value
+
+/** Checks the options of an archive: those that all share, and `more`. */
+export const archiveOptions = (...more: (keyof ArchiveOptions)[]): Check =>
+  record({}, Object.fromEntries([...more, ...unpackingNames].map((name) => [name, passedOn])))
 
 /** JSON turns a `file:` URL into text. */
 const payload: Check = (value) =>
@@ -104,7 +105,7 @@ export const optionalMembers = {
   bitness: oneOf(32, 64),
   codePage: oneOf(...ANSI_CODE_PAGES),
   payload,
-  payloadOptions: record({}, Object.fromEntries(payloadOptionNames.map((name) => [name, passedOn]))),
+  payloadOptions: archiveOptions('password', 'sha256', 'offset', 'length'),
   uninstallCommand: checkPath,
   uninstallInfo: record(
     {},
