@@ -26,17 +26,16 @@ function sharedEnd(a: string, b: string): number {
 }
 
 /**
- * A download is seldom in the folder that the list has it in. So of the entries with its name, those count that have
- * its very path, or else those that share the most folders with it.
+ * A download is seldom in the folder that the list has it in. So if no entry has its very path, those with its
+ * name count that share the most folders with it.
  */
-function entriesFor(file: string, folder: string, sameName: Checksum[]): Checksum[] {
-  const absolute = resolve(folder, file)
-  const slashed = absolute.replaceAll(sep, '/')
-  const scores = sameName.map(({ path }) => (resolve(folder, path) === absolute ? Infinity : sharedEnd(path, slashed)))
+function closestEntries(file: string, folder: string, sameName: Checksum[]): Checksum[] {
+  const slashed = resolve(folder, file).replaceAll(sep, '/')
+  const scores = sameName.map(({ path }) => sharedEnd(path, slashed))
   const best = scores.reduce((most, score) => Math.max(most, score), 0)
   const entries = sameName.filter((_, index) => scores[index] === best)
   const rival = entries.find(({ path, digest }) => path !== entries[0]!.path && digest !== entries[0]!.digest)
-  if (rival && best !== Infinity) {
+  if (rival) {
     const message = `The list has both ${entries[0]!.path} and ${rival.path}. To say which one ${file} is, put it in a folder of that name`
     throw new InnoNativeError('EINVAL', message, { operation: 'verify', path: file })
   }
@@ -51,7 +50,10 @@ export async function verifyFiles(
   work: WorkOptions,
 ): Promise<{ outcomes: Outcome[]; unlisted: string[] }> {
   const byName = new Map(files.map((file) => [lastName(file.replaceAll(sep, '/')), [] as Checksum[]]))
-  for (const entry of manifest) byName.get(lastName(entry.path))?.push(entry)
+  const byPath = new Map(files.map((file) => [resolve(folder, file), [] as Checksum[]]))
+  for (const entry of manifest) {
+    if (byName.get(lastName(entry.path))?.push(entry)) byPath.get(resolve(folder, entry.path))?.push(entry)
+  }
 
   const outcomes: Outcome[] = []
   const unlisted: string[] = []
@@ -60,7 +62,9 @@ export async function verifyFiles(
     const onDisk = isAbsolute(path) ? path : join(folder, path)
     const stats = attempt('verify', () => statSync(onDisk, { throwIfNoEntry: false }))
     if (stats?.isDirectory()) throw new UsageError(`"${path}" is a folder; to check a folder, give it with -d`)
-    const entries = entriesFor(path, folder, byName.get(lastName(path.replaceAll(sep, '/')))!)
+    const exact = byPath.get(resolve(folder, path))!
+    const entries =
+      exact.length > 0 ? exact : closestEntries(path, folder, byName.get(lastName(path.replaceAll(sep, '/')))!)
     if (entries.length === 0) unlisted.push(path)
     else if (!stats) outcomes.push({ path, state: 'missing' })
     else present.push({ path, onDisk, digests: entries.map(({ digest }) => digest) })

@@ -57,6 +57,11 @@ function nameInLegacyBytes(line: Line, bytes: Buffer, tag: string): string | und
   return name
 }
 
+function hasWord(text: string, word: string): boolean {
+  const at = text.lastIndexOf(word)
+  return at >= 0 && !/[\w.-]/.test((text[at - 1] ?? '') + (text[at + word.length] ?? ''))
+}
+
 const isStatus = (line: Line): boolean => /^\s*CertUtil ?:/i.test(line.text)
 const isFailure = (status: Line): boolean => /0x[\da-f]/i.test(status.text)
 
@@ -71,9 +76,10 @@ export function readCertutil(line: Line, lines: LineCursor, path: string | undef
 
   if (line.text.includes('\0')) checkReadable(line)
   const name = line.legacyBytes ? nameInLegacyBytes(line, line.legacyBytes, tag) : nameIn(line.text, tag, ALL_WORDINGS)
+  const ownName = path?.split(/[\\/]/).at(-1)!.toLowerCase() ?? ''
+  // "hash of file list.txt" may be about "file list.txt".
+  const mayBeCut = name === undefined || (ownName !== name.toLowerCase() && ownName.endsWith(name.toLowerCase()))
+  if (ownName !== '' && mayBeCut && hasWord(line.text.toLowerCase(), ownName)) return { line, digest, tag }
   if (name !== undefined) return { line, digest, tag, name, relocatable: true }
-  if (path !== undefined && line.text.toLowerCase().includes(path.split(/[\\/]/).at(-1)!.toLowerCase())) {
-    return { line, digest, tag }
-  }
   throw badLine(line, "it looks like certutil's heading in an unknown language; say which file the digest is for")
 }

@@ -5,6 +5,8 @@ import type { RowReader } from './powershell'
 
 /** `-UseCulture` gives a semicolon in much of Europe. */
 const SEPARATORS = [',', ';', '\t', '|']
+/** The first is PowerShell's own, and scripts choose the others. A row without a name would pass for any file's. */
+const PATH_COLUMNS = ['path', 'fullname', 'relativepath', 'filepath', 'file', 'filename', 'file name', 'name']
 const MOST_COLUMNS = 256
 
 /** `undefined` if a quote is not closed, or has text after it. */
@@ -36,7 +38,8 @@ export function readCsvHeading(heading: Line): RowReader | undefined {
   for (const separator of SEPARATORS) {
     const names = splitCells(heading.text.replace(/^\ufeff/, ''), separator)?.map((name) => name.trim().toLowerCase())
     if (!names?.includes('hash')) continue
-    const [tagAt, digestAt, pathAt] = ['algorithm', 'hash', 'path'].map((name) => names.indexOf(name))
+    const [tagAt, digestAt] = ['algorithm', 'hash'].map((name) => names.indexOf(name))
+    const pathAt = PATH_COLUMNS.map((name) => names.indexOf(name)).find((at) => at >= 0) ?? -1
     return (line) => {
       const cells = splitCells(line.text.replace(/^\ufeff/, ''), separator)
       const digest = cells?.[digestAt!]?.trim() ?? ''
@@ -48,7 +51,7 @@ export function readCsvHeading(heading: Line): RowReader | undefined {
         line,
         digest,
         tag: cells[tagAt!]?.trim() || undefined,
-        name: cells[pathAt!] || undefined,
+        name: cells[pathAt] || undefined,
         relocatable: true,
       }
     }

@@ -31,18 +31,21 @@ function sharedFolders(paths: string[]): string[] {
 }
 
 /**
- * Makes the relocatable paths relative to one folder above them all: the one by which the most files are found, and
- * of equals the highest. Gives `undefined` if there are none, or if any is inside the directory as it stands.
+ * Makes the relocatable paths relative to one folder above them all: the one by which the most files are found. Of
+ * equals each counts, or an intact copy could hide a changed file.
+ * Gives `undefined` if there are none, or if any is inside the directory as it stands.
  */
 export function relocate(manifest: Checksum[], tree: TreeIndex): { manifest: Checksum[]; from: string } | undefined {
   const paths = manifest.filter(isRelocatable).map(({ path }) => path)
   if (paths.length === 0 || paths.some((path) => tree.contains(path))) return undefined
-  let [from, mostFound] = ['', 0]
-  for (const folder of sharedFolders(paths)) {
-    const found = paths.filter((path) => typeof tree.find(path.slice(folder.length)) === 'number').length
-    if (from === '' || (found > 0 && found >= mostFound)) [from, mostFound] = [folder, found]
-  }
-  if (from === '') return undefined
-  const moved = (entry: Checksum): Checksum => ({ path: entry.path.slice(from.length), digest: entry.digest })
-  return { manifest: manifest.map((entry) => (isRelocatable(entry) ? moved(entry) : entry)), from }
+  const readings = sharedFolders(paths).map((folder) => ({
+    folder,
+    found: paths.filter((path) => typeof tree.find(path.slice(folder.length)) === 'number').length,
+  }))
+  if (readings.length === 0) return undefined
+  const mostFound = Math.max(...readings.map(({ found }) => found))
+  const best = mostFound === 0 ? readings.slice(0, 1) : readings.filter(({ found }) => found === mostFound)
+  const moved = ({ path, digest }: Checksum): Checksum[] =>
+    best.map(({ folder }) => ({ path: path.slice(folder.length), digest }))
+  return { manifest: manifest.flatMap((entry) => (isRelocatable(entry) ? moved(entry) : entry)), from: best[0]!.folder }
 }

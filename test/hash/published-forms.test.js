@@ -125,7 +125,14 @@ describe('parseChecksums and published lists', () => {
       const file = crlf('Tiiviste SHA256 kohteelle app.exe:', A, DONE)
       refuses(file, /unknown language/)
       refuses(file, /unknown language/, { path: 'other.exe' })
+      refuses(file, /unknown language/, { path: 'pp.exe' })
       reads(file, [['app.exe', A]], { path: 'app.exe' })
+    })
+
+    it('lets `path` decide where the name may start with "file"', () => {
+      const file = crlf('SHA256 hash of file list.txt:', A, DONE)
+      reads(file, [['list.txt', A]])
+      reads(file, [['file list.txt', A]], { path: 'file list.txt' })
     })
 
     it('does not pass over a failure', () => {
@@ -139,6 +146,10 @@ describe('parseChecksums and published lists', () => {
     const EXPECTED = [A, B].map((digest, index) => [PATHS[index].replaceAll('\\', '/'), digest])
     const rows = (format) => [A, B].map((digest, index) => format(digest.toUpperCase(), PATHS[index]))
     const quote = (text) => `"${text.replaceAll('"', '""')}"`
+
+    it("takes the name from a script's own column", () => {
+      reads(crlf('"Name","Hash"', `"good","${A}"`), [['good', A]], { path: 'bad' })
+    })
     const tableRow = (algorithm, digest, path) => `${algorithm.padEnd(16)}${digest.padEnd(71)}${path}`
     const table = (...lines) =>
       crlf('', tableRow('Algorithm', 'Hash', 'Path'), tableRow('---------', '----', '----'), ...lines)

@@ -106,6 +106,7 @@ describe('verifyTree', () => {
       assert.deepEqual(await verify(`${from}bin\\a`, `${from}bin\\b`), { ...CLEAN, extra: ['a'], relocatedFrom })
     }
     assert.deepEqual((await verify('Q:\\out\\bin\\a', 'q:\\OUT\\gone')).missing, ['gone'])
+    assert.deepEqual((await verify('Q:\\bin\\a')).changed, ['a'])
     assert.deepEqual((await verify(at('secret'))).missing, ['secret'])
     assert.deepEqual(await verify(at('tree', 'bin', 'a')), { ...CLEAN, extra: ['a', 'bin/b'] })
     const unsafe = [
