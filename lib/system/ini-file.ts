@@ -6,27 +6,26 @@ import { onWindows } from '../core/platform'
 import { DOUBLE_BYTE_CODE_PAGES } from '../text/code-pages'
 import { codePage, detectEncoding, utf8, type TextEncoding } from '../text/encodings'
 import { firstKeyLine, iniLines, parseIni, unquote, type IniDocument, type IniLine } from '../text/ini'
+import { systemCodePage } from './code-page'
 import { getFolderPath } from './folders'
 import { isMisread, mayBeMisread } from './misread-text'
-import { readRegistryText } from './registry-access'
 
 const LARGEST_INI_FILE = 4 << 20
-const CODE_PAGE_KEY = 'HKLM\\SYSTEM\\CurrentControlSet\\Control\\Nls\\CodePage'
 
 /** Off Windows, the commonest one. */
-export const ansiEncoding = (): TextEncoding =>
-  codePage((onWindows && Number(readRegistryText(CODE_PAGE_KEY, 'ACP'))) || 1252)
+export const ansiEncoding = (): TextEncoding => codePage(systemCodePage('ACP') ?? 1252)
+
+/** Signs and letters of Latin-1, words in Cyrillic or Greek, or the longer sequences of East Asian text. */
+const REAL_UTF8 = /^[^\u0100-\uffff]*$|[a-zA-Z][\xc0-\xff]|[\xc0-\xff][a-zA-Z]|[а-яё]{2}|[ά-ώ]{2}|[\u0800-\ufffc]/
 
 /** The code page that a caller has named, or else the machine's. */
 function legacyEncoding(number: number | undefined): TextEncoding {
   if (number === undefined) return ansiEncoding()
   const encoding = codePage(number)
   if (!DOUBLE_BYTE_CODE_PAGES.includes(number)) return encoding
-  // A few pairs, such as GBK's for 目录, can be valid UTF-8 by chance. Real UTF-8 shows by the longer sequences of
-  // East Asian text, or by accented letters in Latin words.
+  // A few pairs, such as GBK's for 目录, are valid UTF-8 by chance.
   const outranksUtf8 = (bytes: Buffer): boolean =>
-    !/[\u0800-\ufffc]|[a-zA-Z][\xc0-\xff]|[\xc0-\xff][a-zA-Z]/.test(bytes.toString()) &&
-    !encoding.decode(bytes).includes('\ufffd')
+    !REAL_UTF8.test(bytes.toString()) && !encoding.decode(bytes).includes('\ufffd')
   return { ...encoding, outranksUtf8 }
 }
 

@@ -2,10 +2,11 @@
 // goes by what Western text looks like, and answers yes only for what no Western language would write.
 import { codePage } from '../text/encodings'
 
-/** The letters beyond ASCII of French, German, Spanish, Portuguese, Italian and Catalan, Dutch, and the North. */
+/** The letters beyond ASCII of French, German, Swiss keyboards, Spanish, Portuguese, Italian and Catalan, Dutch, and the North. */
 const ALPHABETS = [
   'àâæçéèêëîïôœùûüÿ',
   'äöüßé',
+  'àçéèäöü',
   'áéíóúüñ',
   'àáâãçéêíóôõúü',
   'àçèéìíîïòóùúü',
@@ -38,7 +39,7 @@ function isCyrillicWord(bytes: string): boolean {
 const COMMON_CHINESE_OR_KOREAN = /(?:[\xb0-\xd7][\xa1-\xfe]){2}/g
 const KANA = /(?:\x82[\x9f-\xf1]|\x83[\x40-\x96]){2}/
 const COMMON_KANJI = /(?:[\x88\x89\x8b\x93-\x98][\x40-\xfc][\x88-\x98][\x40-\xfc])/g
-const QUOTED = /\x93[^\x93]*\x94|\x84[^\x84]*\x93/g
+const QUOTES_AND_DASHES = /\x93[^\x93]*\x94|\x84[^\x84]*\x93|[a-z]{2}[\x96\x97]/gi
 
 /** `text` has been decoded as Windows-1252. */
 export function isMisread(text: string): boolean {
@@ -49,7 +50,7 @@ export function isMisread(text: string): boolean {
   const words = bytes.match(/[a-zA-Z\xa8\xb8\xc0-\xff]{3,}/g) ?? []
   if (words.some((word) => !/[a-z]/i.test(word) && !isWestern(word) && isCyrillicWord(word))) return true
   if (bytes.match(COMMON_CHINESE_OR_KOREAN)?.some((pairs) => !isWestern(pairs))) return true
-  const kanji = bytes.replace(QUOTED, '').match(COMMON_KANJI)
+  const kanji = bytes.replace(QUOTES_AND_DASHES, '').match(COMMON_KANJI)
   return KANA.test(bytes) || (kanji?.some((pairs) => /[\xc0-\xff]/.test(pairs)) ?? false)
 }
 

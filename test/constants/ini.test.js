@@ -68,8 +68,14 @@ describe('INI files', () => {
           assert.equal(read(`${text},${text}`, page), text)
         }
       }
-      write(65001, '[s]', 'k=Größe')
-      assert.equal(read('s,k', 936), 'Größe')
+      for (const text of ['Größe', '© 2024', '25°C', 'Привет']) {
+        write(65001, '[s]', `k=${text}`)
+        for (const page of [932, 936, 949, 950]) assert.equal(read('s,k', page), text)
+      }
+      for (const text of ['face–à–face', 'éèàäöü']) {
+        write(1252, '[s]', `k=${text}`)
+        assert.equal(read('s,k'), text)
+      }
       assert.throws(() => read('s,k', 1234), { code: 'ERR_INVALID_ARG_VALUE' })
     })
 
