@@ -47,6 +47,14 @@ describe('programs that hold several archives', () => {
     })
     const compile = (files, options) => compileNsis(makensis, scratch(), files, options)
 
+    it('goes by other endings too, unless an archive without one comes first', async () => {
+      const variants = { 'a_arm64.7z': holding('arm64'), 'a-x86.7z': holding('x86'), 'a-x86_64.7z': holding('x64') }
+      const exe = compile(variants)
+      assert.deepEqual(await extracted(exe), ['x64', 'a_arm64.7z', 'a-x86.7z'])
+      assert.equal((await extracted(exe, { architecture: 'ia32' }))[0], 'x86')
+      assert.equal((await extracted(compile({ 'main.7z': holding('main'), ...variants })))[0], 'main')
+    })
+
     for (const [settings, order] of [
       ['SetCompressor zlib, Unicode true', ['arm64', '64', '32']],
       ['SetCompressor zlib, Unicode false', ['32', 'arm64', '64']],

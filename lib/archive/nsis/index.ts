@@ -7,7 +7,8 @@ import type { ContainerReader } from '../shared/container'
 import type { SkippedEntry } from '../shared/types'
 import { listFiles, type NsisFile } from './files'
 import { findInstaller, LENGTH_SIZE, readHeader } from './header'
-import { isPayload, openPayloads, ownFiles } from './payloads'
+import { findPayloads } from './payload-names'
+import { openPayloads, ownFiles } from './payloads'
 
 /** All that an installer holds besides the archive at `start`: its other archives, and its other files. */
 function restOf(source: ByteSource, start: number, others: number[], files: NsisFile[], filesStart = Infinity) {
@@ -27,7 +28,8 @@ export const readNsis: ContainerReader = async (source, context) => {
   const reading = new Reading(context, source.path)
   const header = await readHeader(source, installer, context)
   const files = (header && (await listFiles(header.bytes, installer.is64Bit, reading.pacer))) ?? []
-  if (files.some(isPayload)) return openPayloads(source, files, header?.filesStart, context)
+  const payloads = findPayloads(files)
+  if (payloads.size > 0) return openPayloads(source, files, payloads, header?.filesStart, context)
 
   const start = await findArchive(source, context.signal)
   if (start === undefined) {

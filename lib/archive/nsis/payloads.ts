@@ -8,9 +8,6 @@ import { readZip } from '../zip'
 import type { NsisFile } from './files'
 import { COMPRESSED, LENGTH_SIZE } from './header'
 
-const PAYLOAD_NAME = /^app-(32|64|arm64)\.(7z|zip)$/i
-const ARCHITECTURE_OF: Record<string, Architecture> = { 32: 'ia32', 64: 'x64', arm64: 'arm64' }
-
 /** What the installer takes on each kind of Windows, best first. */
 const RUNS: Record<Architecture, Architecture[]> = {
   x64: ['x64', 'ia32'],
@@ -25,12 +22,6 @@ interface Payload {
   /** It has none if NSIS has compressed it. */
   container: Container | undefined
 }
-
-function architectureOf({ name }: NsisFile): Architecture | undefined {
-  return ARCHITECTURE_OF[PAYLOAD_NAME.exec(name)?.[1]?.toLowerCase() ?? '']
-}
-
-export const isPayload = (file: NsisFile): boolean => architectureOf(file) !== undefined
 
 /** Plug-ins are the installer's own code, and so are not missed. */
 export const ownFiles = (files: NsisFile[]): SkippedEntry[] =>
@@ -53,17 +44,17 @@ async function openBlock(source: ByteSource, at: number, name: string, context: 
   throw failure(origin, 'ERR_CORRUPT_DATA', `The NSIS installer is damaged: ${quoted(name)} is not a zip archive`)
 }
 
-/** `files` has at least one payload. All of them are opened, since each call may ask for another architecture. */
+/** `architectureOf` has at least one of the files. All of them are opened, since each call may ask for another architecture. */
 export async function openPayloads(
   source: ByteSource,
   files: NsisFile[],
+  architectureOf: Map<NsisFile, Architecture>,
   filesStart: number | undefined,
   openContext: ReadContext,
 ): Promise<Container> {
   const payloads = new Map<Architecture, Payload>()
-  for (const file of files) {
-    const architecture = architectureOf(file)
-    if (architecture && !payloads.has(architecture)) payloads.set(architecture, { file, container: undefined })
+  for (const [file, architecture] of architectureOf) {
+    if (!payloads.has(architecture)) payloads.set(architecture, { file, container: undefined })
   }
   const likeliest = bestOf(payloads, openContext)
   const ownerOf = new Map<Entry, Container>()
@@ -90,10 +81,12 @@ export async function openPayloads(
   function leftOut(chosen: NsisFile): SkippedEntry[] {
     const others = files.filter((file) => file !== chosen)
     const reasonFor = (file: NsisFile): string =>
-      `it is the application for ${architectureOf(file)}, and the one for ${architectureOf(chosen)} was taken`
+      `it is the NSIS installer's application for ${architectureOf.get(file)}, and the one for ${architectureOf.get(chosen)} was taken`
     return [
-      ...others.filter(isPayload).map((file) => ({ path: file.name, reason: reasonFor(file) })),
-      ...ownFiles(others.filter((file) => !isPayload(file))),
+      ...others
+        .filter((file) => architectureOf.has(file))
+        .map((file) => ({ path: file.name, reason: reasonFor(file) })),
+      ...ownFiles(others.filter((file) => !architectureOf.has(file))),
     ]
   }
 
