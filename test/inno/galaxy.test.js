@@ -88,7 +88,8 @@ describe('Inno Setup: GOG Galaxy parts', () => {
     assert.deepEqual(await chosen(), { voice: 'en', game: '64' })
     assert.deepEqual(await chosen({ language: 'de-DE', architecture: 'ia32' }), { voice: 'de', game: '32' })
     assert.deepEqual(await chosen({ language: 'pl-PL' }), { voice: 'other', game: '64' })
-    await assert.rejects(chosen({ language: 'english' }), { code: 'ERR_INVALID_ARG_VALUE', message: /"de-DE"/ })
+    assert.deepEqual(await chosen({ language: 'english' }), await chosen())
+    await assert.rejects(chosen({ language: 'klingon' }), { code: 'ERR_INVALID_ARG_VALUE', message: /"de-DE"/ })
   })
 
   it('refuses a file that is damaged or incomplete, and still reads the others', async () => {

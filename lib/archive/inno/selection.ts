@@ -36,9 +36,10 @@ function chooseLanguage(wanted: string | undefined, setup: SetupData, { gameLang
   }
   const names = gameLanguages.map(canonicalName)
   const usual = [first, 'en-us'].find((name) => names.includes(name)) ?? names[0]!
-  const offered = gameLanguages.map((name) => ({ name }))
-  const game = wanted === undefined ? usual : checkName(wanted, 'options.language', offered)
-  return new Set(names.includes(first) ? [game] : [game, first])
+  const offered = [...gameLanguages.map((name) => ({ name })), ...setup.languages]
+  const chosen = wanted === undefined ? usual : checkName(wanted, 'options.language', offered)
+  if (!names.includes(chosen)) return new Set([usual, chosen])
+  return new Set(names.includes(first) ? [chosen] : [chosen, first])
 }
 
 function testerFor(chosen: ReadonlySet<string>, origin: Origin): (condition: string | undefined) => boolean {
