@@ -6,7 +6,7 @@ export function overview(commands: Record<string, Command>): string {
   return `Usage: inno-native COMMAND [options]
 
 ${formatColumns(rows)}
-An archive to read is a .tar.xz, .tar.lzma, .xz, .lzma or .7z file, or an Inno Setup installer.
+An archive to read is a 7z, zip or tar file, an Inno Setup installer, or an .xz, .lzma, .gz, .bz2 or .zst file.
 "inno-native COMMAND --help" lists a command's options; "inno-native --version" prints the version.
 The exit status is 0 on success, 1 on failure and 2 on wrong usage.
 `

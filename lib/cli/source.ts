@@ -11,7 +11,7 @@ export const sourceOptions: Record<string, Option> = {
   ...passwordOptions,
   sha256: { value: 'HEX', help: 'fail unless the archive as a whole has this digest' },
   'code-page': { value: 'N', help: 'the code page of names that are not in Unicode, such as 932' },
-  architecture: { value: 'NAME', help: "which of an installer's variants to take: x64 (default), ia32 or arm64" },
+  architecture: { value: 'NAME', help: "only an installer's files for x64, ia32 or arm64 (variants default to x64)" },
   offset: { value: 'SIZE', help: 'where the archive starts inside a larger file' },
   length: { value: 'SIZE', help: 'how long it is there' },
   'memory-limit': { value: 'SIZE', help: 'the most memory for decoding, such as 512M' },

@@ -1,9 +1,9 @@
 // File entries with the flags `download` and `extractarchive`.
 const assert = require('node:assert/strict')
 const fs = require('node:fs')
+const { gzipSync } = require('node:zlib')
 const { inspect } = require('node:util')
 const { install, pack, uninstall, verifyInstallation } = require('../..')
-const { OpenArchive } = require('../../dist/archive/open-archive')
 const { answering, serving, sha256, useServers } = require('../download/support')
 const { toXz } = require('../support/compress')
 const { useScratch } = require('../support/scratch')
@@ -121,15 +121,24 @@ describe('install: downloads and archives', () => {
   })
 
   it('passes on what extraction skips, for the payload too', async () => {
-    const { extractInPlace } = OpenArchive
-    const skipped = [{ path: 'pipe', reason: 'it is a FIFO' }]
-    OpenArchive.extractInPlace = async (...args) => ({ ...(await extractInPlace(...args)), skipped: [...skipped] })
-    const payload = await archiveOf({ 'a.7z': await archiveOf({ a: 'a' }) })
-    const plan = planWith([entryFor('a.7z', 'extractarchive')], { payload, payloadOptions: { architecture: 'arm64' } })
-    const result = await install(plan).finally(() => (OpenArchive.extractInPlace = extractInPlace))
+    const pipe = { path: 'pipe', flag: '6' }
+    await pack([{ path: 'z', data: 'z' }], scratch('b.zip'))
+    const payload = toTar([
+      pipe,
+      { path: 'tz', type: 'symlink', target: '/etc/localtime' },
+      { path: 'a.tgz', content: gzipSync(toTar([pipe, { path: 'a', content: 'a' }])) },
+      { path: 'b.zip', content: fs.readFileSync(scratch('b.zip')) },
+    ])
+    const entries = ['a.tgz', 'b.zip'].map((name) => entryFor(name, 'extractarchive'))
+    const result = await install(planWith(entries, { payload, payloadOptions: { externalLinks: 'skip' } }))
+    assert.deepEqual(
+      ['a', 'z'].map((name) => fs.readFileSync(scratch('app', name), 'utf8')),
+      ['a', 'z'],
+    )
     assert.deepEqual(result.skipped, [
-      { target: 'pipe', reason: 'in the payload: it is a FIFO' },
-      { target: 'pipe', reason: "in 'a.7z': it is a FIFO" },
+      { target: 'pipe', reason: 'in the payload: it is a device, a FIFO or a socket' },
+      { target: 'tz', reason: 'in the payload: it is a link that leads out of the destination' },
+      { target: 'pipe', reason: "in 'a.tgz': it is a device, a FIFO or a socket" },
     ])
   })
 

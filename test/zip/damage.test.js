@@ -31,8 +31,6 @@ const packedWith = (method, bytes) => ({
 })
 
 describe('zip: damage and limits', () => {
-  const scratch = useScratch()
-
   const at = useScratch()
 
   async function assertRefused(zip, expected, options) {
@@ -103,10 +101,10 @@ describe('zip: damage and limits', () => {
 
   it('reads the first of two joined archives, and says where the second is', async () => {
     const [first, second] = ['a', 'b'].map((name) => buildZip([{ name, content: name }]))
-    const { skipped } = await extract(join(first, second), scratch('first'))
-    assert.deepEqual([fs.readdirSync(scratch('first')), skipped[0].path], [['a'], `archive at offset ${first.length}`])
-    assert.deepEqual((await extract(join(first, second), scratch('second'), { offset: first.length })).skipped, [])
-    assert.deepEqual(fs.readdirSync(scratch('second')), ['b'])
+    const { skipped } = await extract(join(first, second), at('first'))
+    assert.deepEqual([fs.readdirSync(at('first')), skipped[0].path], [['a'], `archive at offset ${first.length}`])
+    assert.deepEqual((await extract(join(first, second), at('second'), { offset: first.length })).skipped, [])
+    assert.deepEqual(fs.readdirSync(at('second')), ['b'])
   })
 
   it('refuses a directory that breaks the rules', async () => {

@@ -61,7 +61,7 @@ export interface SetupOptions {
    * parents, and a `*` before a name brings its children, as on Setup's command line.
    */
   components?: readonly string[] | undefined
-  /** The Windows code page of an ANSI installer's text, in place of the guess. It counts when the installer is opened. */
+  /** The code page of an ANSI installer's text, or of a zip's names that are not Unicode. It counts when opening. */
   codePage?: number | undefined
   /** The most rounds of key derivation that an encrypted installer may ask for. The default is 10,000,000. */
   maxKeyIterations?: number | undefined
@@ -70,7 +70,10 @@ export interface SetupOptions {
 /** Options of `Archive.extract`. Those given to `openArchive` are its defaults. */
 export interface ExtractOptions extends WorkOptions, LimitOptions, SetupOptions {
   password?: string | undefined
-  /** Of an installer's files for several kinds of Windows, those to take. The default is `x64`. */
+  /**
+   * Of an installer's files for several kinds of Windows, those to take. Without it, files with one
+   * destination are decided for `x64`, and any other file is taken.
+   */
   architecture?: Architecture | undefined
   /** What to do with a symbolic link that leads out of the destination. The default is `refuse`. */
   externalLinks?: 'refuse' | 'keep' | 'skip' | undefined

@@ -24,6 +24,7 @@ export function loadLazyModules(): void {
   require('../../download/download')
   require('../../download/undici-client')
   require('../../hash/parse')
+  require('../../hash/relocation')
   require('../../hash/tree-index')
   require('../../system/broadcast')
   require('../../system/close-applications')
