@@ -1,61 +1,69 @@
 // The work of a container as one buffer, which native/binding/member_plan.cc reads on the job's thread. The addon would
 // have to walk objects on the JS thread and in one go, and that stalls the event loop from a few thousand entries on.
-import type { NativeCoder } from '../codec/pipeline'
 import type { Pacer } from '../core/pace'
-import type { Member, StreamPlan } from './shared/container'
+import type { Coder, Member, StreamPlan } from './shared/container'
 import { toNativeEntry, type SourceTable } from './shared/native'
 import type { Entry } from './shared/types'
 
 /** A number is one byte, unless that byte is one of these. A double follows the first. */
 const LARGE_NUMBER = 254
 const NO_NUMBER = 255
+const VALUES_PER_BATCH = 512
 
-/** Bytes, UTF-16 text and lists follow their length. */
+/** Bytes and UTF-16 text follow their length, and so does a list. `undefined` is a missing number. */
+type Value = number | undefined | string | Uint8Array
+
+/**
+ * Values are gathered, and then encoded by one loop. V8 would inline a method for each kind of value dozens of times,
+ * and compiling that competes with the decoder for a core.
+ */
 class PlanWriter {
+  readonly values: Value[] = []
   private buffer = Buffer.allocUnsafeSlow(1 << 16)
-  private view = new DataView(this.buffer.buffer)
   private size = 0
 
-  private reserve(count: number): number {
-    const start = this.size
-    this.size += count
-    if (this.size > this.buffer.length) this.grow()
-    return start
-  }
-
-  /** Apart from `reserve`, which V8 inlines dozens of times. Compiling that competes with the decoder for a core. */
-  private grow(): void {
-    const larger = Buffer.allocUnsafeSlow(2 * this.size)
-    this.buffer.copy(larger)
-    this.buffer = larger
-    this.view = new DataView(larger.buffer)
-  }
-
-  number(value = NaN): void {
-    const isSmall = (value & 0xff) === value && value < LARGE_NUMBER
-    const isLarge = !isSmall && !Number.isNaN(value)
-    const at = this.reserve(isLarge ? 9 : 1)
-    this.buffer[at] = isSmall ? value : isLarge ? LARGE_NUMBER : NO_NUMBER
-    if (isLarge) this.view.setFloat64(at + 1, value, true)
-  }
-
-  bytes(bytes: Uint8Array | undefined): void {
-    this.number(bytes?.length ?? 0)
-    if (!bytes) return
-    const at = this.reserve(bytes.length)
-    this.buffer.set(bytes, at)
-  }
-
-  text(text = ''): void {
-    this.number(text.length)
-    const { length } = text
-    const start = this.reserve(2 * length)
-    const { view } = this
-    for (let index = 0; index < length; index++) view.setUint16(start + 2 * index, text.charCodeAt(index), true)
+  encodeBatch(): void {
+    if (this.values.length >= VALUES_PER_BATCH) this.encode()
   }
 
   finish(): Buffer {
+    this.encode()
     return this.buffer.subarray(0, this.size)
+  }
+
+  private encode(): void {
+    const { values } = this
+    let { buffer, size } = this
+    let view = new DataView(buffer.buffer)
+    for (let index = 0; index < values.length; index++) {
+      const value = values[index]
+      const hasContent = typeof value === 'string' || typeof value === 'object'
+      const number = hasContent ? value.length : value
+      const most = size + 9 + (hasContent ? 2 * value.length : 0)
+      if (most > buffer.length) {
+        this.buffer = Buffer.allocUnsafeSlow(2 * most)
+        buffer.copy(this.buffer)
+        buffer = this.buffer
+        view = new DataView(buffer.buffer)
+      }
+      if (number === undefined) {
+        buffer[size++] = NO_NUMBER
+      } else if ((number & 0xff) === number && number < LARGE_NUMBER) {
+        buffer[size++] = number
+      } else {
+        buffer[size] = LARGE_NUMBER
+        view.setFloat64(size + 1, number, true)
+        size += 9
+      }
+      if (typeof value === 'string') {
+        for (let at = 0; at < value.length; at++, size += 2) view.setUint16(size, value.charCodeAt(at), true)
+      } else if (typeof value === 'object') {
+        buffer.set(value, size)
+        size += value.length
+      }
+    }
+    this.size = size
+    values.length = 0
   }
 }
 
@@ -67,59 +75,39 @@ export async function writeMemberPlan(
   pacer: Pacer,
 ): Promise<Buffer> {
   const plan = new PlanWriter()
+  const { values } = plan
   const indexes = new Map<Entry, number>()
-  plan.number(entries.length)
+
+  function writeCoder(coder: Coder): void {
+    if (coder.kind === 'ranges') {
+      values.push(coder.kind, coder.ranges.length)
+      for (const range of coder.ranges)
+        values.push(sources.numberOf(range), range.source.start + range.offset, range.length)
+    } else {
+      values.push(coder.kind, coder.properties ?? '', coder.size, coder.inputs.length)
+      coder.inputs.forEach(writeCoder)
+    }
+  }
+
+  function writeMember({ offset, size, filter, checksum, entries: sharing }: Member): void {
+    values.push(offset, size, filter ?? '', checksum?.algorithm ?? '', checksum?.digest ?? '', sharing.length)
+    for (let index = 0; index < sharing.length; index++) values.push(indexes.get(sharing[index]!))
+    plan.encodeBatch()
+  }
+
+  values.push(entries.length)
   await pacer.repeat(entries.length, (index) => {
     indexes.set(entries[index]!, index)
-    writeEntry(plan, entries[index]!)
+    const { path, type, mtimeMs, mode, attributes, linkTarget = '' } = toNativeEntry(entries[index]!)
+    values.push(path, type, mtimeMs, mode, attributes, linkTarget)
+    plan.encodeBatch()
   })
-
-  const write = (member: Member): void => writeMember(plan, member, indexes)
-  plan.number(streams.length)
+  values.push(streams.length)
   await pacer.each(streams, ({ coder, unverifiedPassword, isWhole, members }) => {
-    writeCoder(plan, sources.toNativeCoder(coder))
-    plan.number(unverifiedPassword ? 1 : 0)
-    plan.number(isWhole ? 1 : 0)
-    plan.number(members.length)
+    writeCoder(coder)
+    values.push(unverifiedPassword ? 1 : 0, isWhole ? 1 : 0, members.length)
     // A zip has a stream for each entry, and a promise for each would cost more than the writing.
-    return members.length === 1 ? write(members[0]!) : pacer.each(members, write)
+    return members.length === 1 ? writeMember(members[0]!) : pacer.each(members, writeMember)
   })
   return plan.finish()
-}
-
-function writeEntry(plan: PlanWriter, entry: Entry): void {
-  const { path, type, mtimeMs, mode, attributes, linkTarget } = toNativeEntry(entry)
-  plan.text(path)
-  plan.number(type)
-  plan.number(mtimeMs)
-  plan.number(mode)
-  plan.number(attributes)
-  plan.text(linkTarget)
-}
-
-function writeCoder(plan: PlanWriter, coder: NativeCoder): void {
-  plan.text(coder.kind)
-  if ('ranges' in coder) {
-    plan.number(coder.ranges.length)
-    for (const { source, offset, length } of coder.ranges) {
-      plan.number(source)
-      plan.number(offset)
-      plan.number(length)
-    }
-    return
-  }
-  plan.bytes(coder.properties)
-  plan.number(coder.size)
-  plan.number(coder.inputs.length)
-  for (const input of coder.inputs) writeCoder(plan, input)
-}
-
-function writeMember(plan: PlanWriter, member: Member, indexes: Map<Entry, number>): void {
-  plan.number(member.offset)
-  plan.number(member.size)
-  plan.text(member.filter)
-  plan.text(member.checksum?.algorithm)
-  plan.bytes(member.checksum?.digest)
-  plan.number(member.entries.length)
-  for (const entry of member.entries) plan.number(indexes.get(entry))
 }

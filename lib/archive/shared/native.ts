@@ -4,7 +4,7 @@ import { loadAddon } from '../../core/addon'
 import type { JobHandle } from '../../core/job'
 import { nativePatience } from '../../core/pace'
 import { guardAgainstLinks } from '../../system/links'
-import type { Coder, ReadContext } from './container'
+import type { ByteRange, Coder, ReadContext } from './container'
 import type { Entry, ExtractResult } from './types'
 
 /** In the order of `EntryType` in native/archive/entry.h. */
@@ -102,16 +102,23 @@ export class SourceTable {
     return [...this.numbers.keys()]
   }
 
+  /** The number of the range's source. It throws if the range does not lie inside that. */
+  numberOf({ source, offset, length }: ByteRange): number {
+    source.checkRange(offset, length)
+    if (!this.numbers.has(source.backing)) this.numbers.set(source.backing, this.numbers.size)
+    return this.numbers.get(source.backing)!
+  }
+
   toNativeCoder(coder: Coder): NativeCoder {
     if (coder.kind !== 'ranges') {
       const { kind, properties, size } = coder
       return { kind, inputs: coder.inputs.map((input) => this.toNativeCoder(input)), properties, size }
     }
-    const ranges = coder.ranges.map(({ source, offset, length }) => {
-      source.checkRange(offset, length)
-      if (!this.numbers.has(source.backing)) this.numbers.set(source.backing, this.numbers.size)
-      return { source: this.numbers.get(source.backing)!, offset: source.start + offset, length }
-    })
+    const ranges = coder.ranges.map((range) => ({
+      source: this.numberOf(range),
+      offset: range.source.start + range.offset,
+      length: range.length,
+    }))
     return { kind: 'ranges', ranges }
   }
 }
