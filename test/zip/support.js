@@ -1,13 +1,4 @@
-const { openArchive } = require('../..')
-
-async function withArchive(source, options, use) {
-  const archive = await openArchive(source, options)
-  try {
-    return await use(archive)
-  } finally {
-    await archive.close()
-  }
-}
+const { withArchive } = require('../support/inno')
 
 const entriesOf = (source, options) => withArchive(source, options, (archive) => archive.entries())
 const pathsOf = async (source, options) => (await entriesOf(source, options)).map(({ path }) => path)
