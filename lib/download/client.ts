@@ -28,6 +28,16 @@ export interface Proxies {
   noProxy: string
 }
 
+/** With these, undici makes connections of its own, and does not share those of the global `fetch`. */
+export const NO_PROXIES: Proxies = { httpProxy: '', httpsProxy: '', noProxy: '' }
+
+/** Taken for an empty one, it would give an empty file. */
+const MISSING_BODY: Iterable<Uint8Array> = {
+  [Symbol.iterator]() {
+    throw new Setback('the fetch that was given has answered without a `body`')
+  },
+}
+
 export const fetchClient = (fetch: DownloadFetch): Client => ({
   isRaw: false,
   async get({ url, headers }, signal) {
@@ -36,7 +46,7 @@ export const fetchClient = (fetch: DownloadFetch): Client => ({
     return {
       status: response.status,
       fields: response.headers,
-      body: body ?? [],
+      body: body === undefined ? MISSING_BODY : (body ?? []),
       redirectedTo: response.redirected ? response.url : undefined,
       drop: () => void body?.cancel?.().catch(() => {}),
     }
@@ -47,7 +57,8 @@ export const fetchClient = (fetch: DownloadFetch): Client => ({
 export function proxiesIn(env: NodeJS.ProcessEnv): Proxies | undefined {
   const variable = (name: string): string => (env[name.toLowerCase()] || env[name] || '').trim()
   function proxy(name: string): string {
-    const text = variable(name)
+    // A password may hold a % that starts no escape.
+    const text = variable(name).replace(/%(?![\da-f]{2})/gi, '%25')
     const url = text === '' || text.includes('://') ? text : `http://${text}`
     if (url === '' || (/^https?:/i.test(url) && URL.canParse(url))) return url
     throw new Setback(`${name} must name an http or https proxy, such as http://proxy:3128`)

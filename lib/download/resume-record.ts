@@ -27,12 +27,8 @@ const FORMAT = 1
 export const subjectOf = ({ address: { url }, sha256 }: Order): string =>
   hash('sha256', sha256 ? `${url.origin}${url.pathname} ${sha256}` : url.href)
 
-/**
- * Where the redirects have led. A validator says nothing about a file elsewhere, so without a digest to settle it, only
- * the query may differ, and only for an ETag: many files have one time.
- */
-export const placeOf = (url: URL, { field }: Validator, { sha256 }: Order): string =>
-  hash('sha256', sha256 ?? (field === 'etag' ? url.origin + url.pathname : url.href))
+/** Where the redirects have led. A validator says nothing about a file elsewhere, but a digest settles that. */
+export const placeOf = (url: URL, { sha256 }: Order): string => hash('sha256', sha256 ?? url.href)
 
 export function formatRecord({ subject, place, validator, total, bytes, sha256 }: ResumeRecord): Buffer {
   const record = Buffer.alloc(RECORD_SIZE, ' ')

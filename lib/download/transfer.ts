@@ -1,6 +1,6 @@
 // Getting a file's bytes into the partial file, from where that ends. Parts are joined only if the reply itself shows
 // that they belong together, since a server may ignore Range, If-Range or both.
-import { fetchClient, proxiesIn, rawClient, type Client } from './client'
+import { fetchClient, NO_PROXIES, proxiesIn, rawClient, type Client } from './client'
 import { codingsOf, contentLengthOf, contentRangeOf, strongValidatorOf } from './http-fields'
 import type { Order } from './options'
 import type { PartialFile } from './partial-file'
@@ -32,6 +32,25 @@ const mostEncodedBytes = (size: number): number => 2 * size + 65_536
 /** The same version with another length: the server has heeded the range, and does not say so. */
 const isUnmarkedPart = ({ fields }: Answer, { validator, total }: Version): boolean =>
   fields.get(validator.field) === validator.value && total !== undefined && contentLengthOf(fields) !== total
+
+/** A 206, or what a server answers that cannot give the range. Asking for the whole file may still work then. */
+const ANSWERS_TO_RANGE = [206, 304, 400, 405, 406, 412, 416, 501]
+
+/** RFC 9110 lets a 206 leave out the time. With a digest, nothing wrong can be joined unnoticed. */
+function isOfVersion({ fields }: Answer, { validator, total }: Version, { sha256 }: Order): boolean {
+  const value = fields.get(validator.field)
+  if (value !== null) return value === validator.value
+  return (
+    sha256 !== undefined || (validator.field === 'last-modified' && total !== undefined && fields.get('etag') === null)
+  )
+}
+
+/** Node 20's `fetch` takes the closing of such a connection for the end of the body, even without the last chunk. */
+const mayEndUnnoticed = ({ fields }: Answer, { sha256, size }: Order): boolean =>
+  sha256 === undefined &&
+  size === undefined &&
+  fields.get('transfer-encoding') !== null &&
+  /close/i.test(fields.get('connection') ?? '')
 
 export class Transfer {
   /** The file's size, once that is known. */
@@ -85,13 +104,18 @@ export class Transfer {
     const arrival = { url, status, codings, contentType, sentBytes: contentLengthOf(fields), isRaw: client.isRaw }
     watchdog.status = status
     try {
-      if (canResume && [206, 412, 416].includes(status))
+      if (canResume && ANSWERS_TO_RANGE.includes(status))
         return (await this.#takeRest(answer, watchdog)) ? { ...arrival, isJoined: true } : undefined
-      if (canResume && status === 200 && isUnmarkedPart(answer, version!)) return void (await partial.startOver())
+      if (canResume && status === 200 && isUnmarkedPart(answer, version!))
+        return void (await partial.startOver(version))
       if (![200, 203, 206].includes(status)) throw refusalIn(answer, order.address.url)
       if (codings.length > 0 && !client.isRaw && !order.fetch) {
         // The global fetch would decode it, even a .tar.gz, and would not notice if it were cut short.
         this.#client = rawClient()
+        return undefined
+      }
+      if (!client.isRaw && !order.fetch && mayEndUnnoticed(answer, order)) {
+        this.#client = rawClient(NO_PROXIES)
         return undefined
       }
       await this.#takeWhole(answer, codings.length > 0, watchdog)
@@ -109,10 +133,15 @@ export class Transfer {
       await partial.startOver()
       throw new Setback('the server sent only a part of the file', { status, canPass: true })
     }
-    const length = isEncoded && !this.#client!.isRaw ? undefined : (range?.total ?? contentLengthOf(fields))
     // Compressing the same file twice need not give the same bytes, so such a reply is never resumed.
     const validator = isEncoded ? undefined : strongValidatorOf(fields)
-    await partial.startOver(validator && { validator, place: placeOf(url, validator, order), total: length })
+    const place = placeOf(url, order)
+    const { version } = partial
+    const knownTotal =
+      version?.place === place && version.validator.value === validator?.value ? version.total : undefined
+    const length =
+      isEncoded && !this.#client!.isRaw ? undefined : (range?.total ?? contentLengthOf(fields) ?? knownTotal)
+    await partial.startOver(validator && { validator, place, total: length })
     if (!isEncoded && length !== undefined) checkSize(length, order)
     this.total = length ?? order.size
     const limit = order.size === undefined ? Infinity : isEncoded ? mostEncodedBytes(order.size) : order.size
@@ -133,8 +162,8 @@ export class Transfer {
       range?.start === partial.content.bytes &&
       range.total === (total ?? range.total) &&
       range.end - range.start === (contentLengthOf(fields) ?? range.end - range.start) &&
-      fields.get(validator.field) === validator.value &&
-      placeOf(url, validator, order) === place &&
+      isOfVersion(answer, partial.version!, order) &&
+      placeOf(url, order) === place &&
       codingsOf(fields).length === 0
     if (!continues) {
       await partial.startOver()

@@ -33,6 +33,8 @@ function proxyAgent(proxies: Proxies): Undici.Dispatcher {
   process.emitWarning = () => {}
   try {
     return new EnvHttpProxyAgent(options)
+  } catch {
+    throw new Setback("a proxy's user name or password has a wrong escape. Write % as %25")
   } finally {
     process.emitWarning = emitWarning
   }

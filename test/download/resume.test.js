@@ -86,6 +86,7 @@ describe('resuming a download', () => {
     ['does so without naming it', serving(changed, { ignoresIfRange: true, headers: { etag: undefined } })],
     ['sends the rest as if it were all', serving(rest, { ignoresRange: true, headers: { etag } })],
     ['answers 416', answering(416)],
+    ['refuses Range', answering(400)],
     ['answers with another range', part('4001-9999/10000', rest.subarray(1))],
     ['answers with another total', part('4000-9998/9999', rest.subarray(1))],
     ['answers with no total', part('4000-9999/*', rest)],
@@ -99,6 +100,43 @@ describe('resuming a download', () => {
       await assertGets(url, changed)
     })
   }
+
+  for (const [title, headers, options] of [
+    ['the time', { etag: undefined, 'last-modified': past }, {}],
+    ['the ETag, if there is a digest', {}, { sha256: sha256(content) }],
+  ]) {
+    it(`goes on with a 206 that leaves out ${title}`, async function () {
+      skipUnderWine(this)
+      const bare = serving(content, { ignoresIfRange: true, headers: { etag: undefined } })
+      const server = await serve([stalling({ headers }), bare])
+      await interrupt(server.url, options)
+      await assertGets(server.url, content, options)
+      assert.deepEqual(rangesOf(server), [undefined, HALF])
+    })
+  }
+
+  it('notices a cut reply that names no length, by its chunks or by the length that came before', async function () {
+    skipUnderWine(this)
+    const chunked = { 'content-length': undefined, connection: 'close' }
+    const unframed = ({ socket }) => socket.end(`HTTP/1.1 200 OK\r\nETag: ${etag}\r\nConnection: close\r\n\r\npart`)
+    for (const handlers of [
+      serving(content, { cutAfter: HALF, ignoresRange: true, headers: chunked }),
+      [serving(content, { cutAfter: HALF }), unframed],
+    ]) {
+      const call = download((await serve(handlers)).url, scratch('cut'), { retries: 1, retryDelay: 0 })
+      await assert.rejects(call, { code: 'ERR_DOWNLOAD_FAILED' })
+    }
+    const { url } = await serve(serving(content, { headers: chunked }))
+    assert.equal((await download(url, scratch('whole'))).sha256, sha256(content))
+  })
+
+  it('refuses a `fetch` that gives no body', async () => {
+    const fetch = async () => ({ status: 200, headers: new Headers() })
+    await assert.rejects(download('http://127.0.0.1/', scratch('out'), { fetch }), {
+      code: 'ERR_DOWNLOAD_FAILED',
+      message: /`body`/,
+    })
+  })
 
   it('takes the rest in pieces', async () => {
     const server = await serve([stalling(), part('4000-4999/10000', content.subarray(HALF, 5000)), serving(content)])
@@ -127,6 +165,11 @@ describe('resuming a download', () => {
     const latest = await serve([stalling(), answering(302, { location: '/v2' }), other])
     await interrupt(latest.url)
     await assertGets(latest.url, changed)
+    fs.rmSync(scratch('out'))
+    const to = (id) => answering(302, { location: `/get?id=${id}` })
+    const byQuery = await serve([to(0), stalling(), to(1), other, to(1), other])
+    await interrupt(byQuery.url)
+    await assertGets(byQuery.url, changed)
   })
 
   it('goes on from a URL that was signed anew if it has a digest, and keeps no credential', async () => {

@@ -135,7 +135,7 @@ describe("a download's route", () => {
       [hangingUp.origin, /after 2 tries: at the proxy/],
       ['socks5://127.0.0.1:1', /HTTPS_PROXY must name an http or https proxy/],
     ]) {
-      process.env.HTTPS_PROXY = origin.replace('//', '//ann:SECRET@')
+      process.env.HTTPS_PROXY = origin.replace('//', '//ann:SECRET%off@')
       const error = await get(url, { retries: 1 }).catch((each) => each)
       assert.equal(error.code, 'ERR_DOWNLOAD_FAILED')
       assert.match(error.message, message)
