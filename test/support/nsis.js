@@ -21,8 +21,13 @@ function compileNsis(makensis, folder, files, { settings = [], storing = () => '
     ...ending,
   ]
   writeFileSync(join(folder, 'setup.nsi'), lines.join('\n'))
-  execFileSync(makensis, ['-V1', join(folder, 'setup.nsi')])
+  runMakensis(makensis, join(folder, 'setup.nsi'))
   return readFileSync(join(folder, 'setup.exe'))
 }
 
-module.exports = { compileNsis }
+/** The sanitizer that watches the addon would stop makensis for a fault of its own. */
+function runMakensis(makensis, script) {
+  execFileSync(makensis, ['-V1', script], { env: { ...process.env, LD_PRELOAD: '' } })
+}
+
+module.exports = { compileNsis, runMakensis }
