@@ -3,6 +3,7 @@ const {
   existsSync,
   linkSync,
   mkdirSync,
+  mkdtempSync,
   readdirSync,
   readFileSync,
   realpathSync,
@@ -30,6 +31,17 @@ describe('the paths of an archive', () => {
     await assert.rejects(run([{ path: 'top/harmless' }, ...entries], options), { code }, JSON.stringify(entries))
     assert.deepEqual(describeTree(scratch()), before)
   }
+
+  it("passes a mount point of Wine's host, which Wine calls a junction", async function () {
+    if (!isWine || !existsSync('Z:\\dev\\shm')) skip(this, 'needs Wine, and a mount point to write in')
+    const folder = mkdtempSync('Z:\\dev\\shm\\inno-native-')
+    try {
+      await extract(toTar([{ path: 'a', content: 'a' }]), `${folder}\\out`)
+      assert.deepEqual(describeTree(folder), { out: null, 'out/a': 'a' })
+    } finally {
+      rmSync(folder, { recursive: true })
+    }
+  })
 
   it('lose a leading slash and needless parts', async () => {
     await run([{ path: '/etc/a', content: 'a' }, { path: './b//./c', content: 'c' }, { path: '..dots' }])

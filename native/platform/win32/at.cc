@@ -7,6 +7,7 @@
 #include "core/text.h"
 #include "platform/os_error.h"
 
+#include <winioctl.h>
 #include <winternl.h>
 
 namespace inno::platform {
@@ -75,6 +76,21 @@ Handle openWith(const Place& place, const Opening& how) {
   if (succeeded(status)) return Handle(handle);
   if (status == kDeletePending && how.tellsPendingDeletion) SetLastError(ERROR_DELETE_PENDING);
   return Handle();
+}
+
+// Wine calls each mount point of its host a junction, but has no target to give for it.
+bool isWineMountPoint(HANDLE item, DWORD tag) {
+  if (tag != IO_REPARSE_TAG_MOUNT_POINT) return false;
+  const Handle done(CreateEventW(nullptr, TRUE, FALSE, nullptr));
+  OVERLAPPED request{};
+  request.hEvent = done.get();
+  REPARSE_GUID_DATA_BUFFER data{};
+  DWORD size = 0;
+  if (!done || DeviceIoControl(item, FSCTL_GET_REPARSE_POINT, nullptr, 0, &data, sizeof data, &size, &request)) {
+    return false;
+  }
+  if (GetLastError() == ERROR_IO_PENDING && GetOverlappedResult(item, &request, &size, TRUE)) return false;
+  return GetLastError() == ERROR_NOT_A_REPARSE_POINT;
 }
 
 FolderHandle shared(Handle folder) {
@@ -168,7 +184,8 @@ Handle openTarget(const std::string& path, DWORD access, std::string_view action
         place.folder() != nullptr ? openAt(place, access) : openItem(place.path(), access, FILE_FLAG_BACKUP_SEMANTICS);
     if (!item) throwLastError(action, path);
     const auto [attributes, tag] = attributesOf(item.get(), path);
-    return place.folder() != nullptr && kindOf(attributes, tag) == FileKind::kLink ? Handle() : std::move(item);
+    const bool isLink = kindOf(attributes, tag) == FileKind::kLink && !isWineMountPoint(item.get(), tag);
+    return place.folder() != nullptr && isLink ? Handle() : std::move(item);
   };
   const Place place(path, action);
   if (Handle item = open(place)) return item;
@@ -198,7 +215,8 @@ FolderHandle OpenFolder::open(const Place& place, Use use, std::string_view acti
   const auto [attributes, tag] = attributesOf(folder.get(), subject);
   const FileKind kind = kindOf(attributes, tag);
   if (kind == FileKind::kFile) throw osError(ERROR_PATH_NOT_FOUND, action, subject);
-  return kind == FileKind::kLink ? nullptr : shared(std::move(folder));
+  const bool isLink = kind == FileKind::kLink && !(use == Use::kPassing && isWineMountPoint(folder.get(), tag));
+  return isLink ? nullptr : shared(std::move(folder));
 }
 
 OpenFolder::~OpenFolder() { const Handle closing(reinterpret_cast<HANDLE>(handle_)); }
