@@ -31,8 +31,10 @@ export interface SetupFile extends SetupConditions {
   destination: string
   /** Its `Entry.path`, or `undefined` when the installer does not hold its data. */
   path: string | undefined
-  /** Where an `external` or `download` file comes from. */
+  /** Where an `external` or `download` file comes from. `readScript` gives the `Source` of other files too. */
   source: string
+  /** Only from `readScript`, for a file that the compiler would take in: its absolute path on this machine. */
+  sourcePath?: string
   /** For an `external` file, its `ExternalSize`. */
   size: number
   mtime: Date | undefined
@@ -46,6 +48,11 @@ export interface SetupFile extends SetupConditions {
   fontInstall: string
   strongAssemblyName: string
   excludes: string
+  /** The `Hash` parameter: a SHA-256 in lower-case hex. This and the next three are there only if the entry has them. */
+  hash?: string
+  downloadUserName?: string
+  downloadPassword?: string
+  extractArchivePassword?: string
   flags: string[]
 }
 
@@ -195,10 +202,31 @@ export interface SetupInfo extends SetupVersionRange, SetupTexts {
   createUninstallRegKey: string
   changesEnvironment: string
   changesAssociations: string
+  /** `yes`, `no` or, from 6.7, an expression, like the next four. */
+  usePreviousAppDir: string
+  usePreviousGroup: string
+  usePreviousSetupType: string
+  usePreviousTasks: string
+  usePreviousUserInfo: string
+  usePreviousLanguage: boolean
+  usePreviousPrivileges: boolean
+  createAppDir: boolean
+  alwaysRestart: boolean
+  alwaysUsePersonalGroup: boolean
+  restartIfNeededByRun: boolean
+  uninstallRestartComputer: boolean
+  userInfoPage: boolean
+  defaultUserInfoName: string
+  defaultUserInfoOrg: string
+  defaultUserInfoSerial: string
+  languageDetectionMethod: 'uilanguage' | 'locale' | 'none'
+  /** In bytes, or 0 if Setup counts the files. */
+  uninstallDisplaySize: number
   /** An expression such as `x64compatible`, or for older installers a list such as `x86 x64`. */
   architecturesAllowed: string
   architecturesInstallIn64BitMode: string
   privilegesRequired: 'none' | 'poweruser' | 'admin' | 'lowest'
+  privilegesRequiredOverridesAllowed: ('commandline' | 'dialog')[]
   extraDiskSpaceRequired: number
   compression: 'none' | 'zip' | 'bzip' | 'lzma' | 'lzma2'
   /** Whether Setup asks for a password. Extracting needs it only if there is `encryption` too. */
@@ -209,6 +237,8 @@ export interface SetupInfo extends SetupVersionRange, SetupTexts {
   diskSpanning: boolean
   /** Whether it has a `[Code]` section, which may do things that no list here shows. */
   hasCode: boolean
+  /** The events that `[Code]` handles, such as `InitializeSetup`, sorted and in Inno Setup's own spelling. */
+  codeEvents: string[]
   languages: SetupLanguage[]
   messages: SetupMessage[]
   types: SetupType[]

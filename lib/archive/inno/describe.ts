@@ -13,6 +13,7 @@ import type {
   SetupTexts,
 } from '../../script/setup-info'
 import { formatVersion } from '../../system/pe/version-resource'
+import { codeEventsIn } from './code-events'
 import { CODE_PAGES, decodeDocument, encodingOf } from './code-pages'
 import { corrupt, type Origin } from './errors'
 import { filled, type RecordOf } from './fields'
@@ -183,6 +184,25 @@ function describeHeader({ header, codePage }: SetupData) {
     createUninstallRegKey: directive(header.createUninstallRegKey, 'CreateUninstallRegKey'),
     changesEnvironment: directive(header.changesEnvironment, 'ChangesEnvironment'),
     changesAssociations: directive(header.changesAssociations, 'ChangesAssociations'),
+    usePreviousAppDir: directive(header.usePreviousAppDir, 'UsePreviousAppDir'),
+    usePreviousGroup: directive(header.usePreviousGroup, 'UsePreviousGroup'),
+    usePreviousSetupType: directive(header.usePreviousSetupType, 'UsePreviousSetupType'),
+    usePreviousTasks: directive(header.usePreviousTasks, 'UsePreviousTasks'),
+    usePreviousUserInfo: directive(header.usePreviousUserInfo, 'UsePreviousUserInfo'),
+    usePreviousLanguage: header.options.includes('UsePreviousLanguage'),
+    usePreviousPrivileges: header.options.includes('UsePreviousPrivileges'),
+    createAppDir: header.options.includes('CreateAppDir'),
+    alwaysRestart: header.options.includes('AlwaysRestart'),
+    alwaysUsePersonalGroup: header.options.includes('AlwaysUsePersonalGroup'),
+    restartIfNeededByRun: header.options.includes('RestartIfNeededByRun'),
+    uninstallRestartComputer: header.options.includes('UninstallRestartComputer'),
+    userInfoPage: header.options.includes('UserInfoPage'),
+    defaultUserInfoName: header.defaultUserInfoName,
+    defaultUserInfoOrg: header.defaultUserInfoOrg,
+    defaultUserInfoSerial: header.defaultUserInfoSerial,
+    languageDetectionMethod: header.languageDetectionMethod,
+    uninstallDisplaySize: header.uninstallDisplaySize,
+    privilegesRequiredOverridesAllowed: [...header.privilegeOverrides],
     architecturesAllowed: architecturesOf(header).allowed,
     architecturesInstallIn64BitMode: architecturesOf(header).in64BitMode,
     minVersion: header.minVersion,
@@ -192,6 +212,7 @@ function describeHeader({ header, codePage }: SetupData) {
     compression: header.compression,
     passwordProtected: header.options.includes('Password'),
     hasCode: header.code.length > 0,
+    codeEvents: codeEventsIn(header.code),
     ...describeTexts(header, codePage),
   }
 }
