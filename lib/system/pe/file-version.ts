@@ -1,7 +1,7 @@
 import { attemptAsync, throwIfAborted } from '../../core/errors'
 import { abortOptionNames, checkSignal, type AbortOptions } from '../../core/options'
 import { checkOptions, checkPath, checkString, invalidValue } from '../../core/validate'
-import type { FileVersion } from './version-resource'
+import type { FileVersion, VersionResource } from './version-resource'
 
 /**
  * Reads the version resource of a Windows executable or DLL, on every platform, without loading or running the file.
@@ -12,9 +12,20 @@ import type { FileVersion } from './version-resource'
 export async function getFileVersion(path: string, options?: AbortOptions): Promise<FileVersion | undefined> {
   checkPath(path, 'path')
   const signal = checkSignal(checkOptions(options, abortOptionNames).signal)
+  const resource = await readVersionAt(path, signal)
+  return resource && versionResources().inFirstLanguage(resource)
+}
+
+const versionResources = () => require('./version-resource') as typeof import('./version-resource')
+
+/** @internal */
+export async function readVersionAt(
+  path: string,
+  signal: AbortSignal | undefined,
+): Promise<VersionResource | undefined> {
   throwIfAborted(signal)
   const { constants, open } = require('node:fs/promises') as typeof import('node:fs/promises')
-  const { readFileVersion } = require('./version-resource') as typeof import('./version-resource')
+  const { readVersionResource } = versionResources()
 
   return attemptAsync('getFileVersion', async () => {
     // Opening a FIFO would otherwise wait for a writer.
@@ -25,7 +36,7 @@ export async function getFileVersion(path: string, options?: AbortOptions): Prom
     try {
       const stats = await file.stat()
       if (!stats.isFile()) return undefined
-      return await readFileVersion({
+      return await readVersionResource({
         size: stats.size,
         async read(offset, length) {
           throwIfAborted(signal)

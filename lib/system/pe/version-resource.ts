@@ -11,6 +11,13 @@ export interface FileVersion {
   strings: Record<string, string>
 }
 
+/** @internal The strings in all their languages. A language is written with its code page in hex, as `040904b0`. */
+export interface VersionResource extends Omit<FileVersion, 'strings'> {
+  /** Those that the file declares. */
+  languages: string[]
+  tables: Map<string, Record<string, string>>
+}
+
 /** The resource is a tree of these. */
 interface Block {
   key: string
@@ -53,18 +60,23 @@ const childrenOf = (block: Block | undefined): Block[] =>
 const named = (blocks: Block[], key: string): Block | undefined =>
   blocks.find((block) => block.key.toLowerCase() === key.toLowerCase())
 
-function parseStrings(root: Block): Record<string, string> {
-  const parts = childrenOf(root)
-  const tables = childrenOf(named(parts, 'StringFileInfo'))
-  const translation = named(childrenOf(named(parts, 'VarFileInfo')), 'Translation')?.body
-  // A table's key is its language and code page in hex. Many files declare a pair that they have no table for.
-  const declared =
-    translation && translation.length >= 4
-      ? named(tables, Buffer.from(translation.subarray(0, 4)).swap16().toString('hex'))
-      : undefined
-  // Resource compilers disagree on whether a string's size counts bytes or characters, so the NUL ends it.
-  return Object.fromEntries(
-    childrenOf(declared ?? tables[0]).map(({ key, body, valueSize }) => [key, valueSize ? textUpToNul(body) : '']),
+function parseTables(parts: Block[]): VersionResource['tables'] {
+  const tables: VersionResource['tables'] = new Map()
+  for (const table of childrenOf(named(parts, 'StringFileInfo'))) {
+    // Resource compilers disagree on whether a string's size counts bytes or characters, so the NUL ends it.
+    const strings = childrenOf(table).map(({ key, body, valueSize }) => [key, valueSize ? textUpToNul(body) : ''])
+    if (!tables.has(table.key.toLowerCase())) tables.set(table.key.toLowerCase(), Object.fromEntries(strings))
+  }
+  return tables
+}
+
+function parseLanguages(parts: Block[]): string[] {
+  const pairs = named(childrenOf(named(parts, 'VarFileInfo')), 'Translation')?.body ?? Buffer.alloc(0)
+  return (
+    Buffer.from(pairs.subarray(0, pairs.length & ~3))
+      .swap16()
+      .toString('hex')
+      .match(/.{8}/g) ?? []
   )
 }
 
@@ -73,8 +85,8 @@ export function formatVersion(high: number, low: number): string {
   return `${high >>> 16}.${high & 0xffff}.${low >>> 16}.${low & 0xffff}`
 }
 
-/** Gives `undefined` unless the source is a PE file with a usable version resource. */
-export async function readFileVersion(source: RandomAccess): Promise<FileVersion | undefined> {
+/** @internal Gives `undefined` unless the source is a PE file with a usable version resource. */
+export async function readVersionResource(source: RandomAccess): Promise<VersionResource | undefined> {
   const image = await readPeImage(source)
   const resource =
     image && (await readResource(source, image, { type: RT_VERSION, id: VS_VERSION_INFO, maxSize: 0xffff }))
@@ -82,9 +94,22 @@ export async function readFileVersion(source: RandomAccess): Promise<FileVersion
   if (!root || Math.min(root.valueSize, root.body.length) < FIXED_INFO_SIZE) return undefined
   const fixed = root.body
   if (fixed.readUInt32LE(0) !== FIXED_INFO_SIGNATURE) return undefined
+  const parts = childrenOf(root)
   return {
     fileVersion: formatVersion(fixed.readUInt32LE(8), fixed.readUInt32LE(12)),
     productVersion: formatVersion(fixed.readUInt32LE(16), fixed.readUInt32LE(20)),
-    strings: parseStrings(root),
+    languages: parseLanguages(parts),
+    tables: parseTables(parts),
   }
+}
+
+/** @internal */
+export function inFirstLanguage({ languages, tables, ...numbers }: VersionResource): FileVersion {
+  // Many files declare a language that they have no table for.
+  return { ...numbers, strings: tables.get(languages[0] ?? '') ?? tables.values().next().value ?? {} }
+}
+
+export async function readFileVersion(source: RandomAccess): Promise<FileVersion | undefined> {
+  const resource = await readVersionResource(source)
+  return resource && inFirstLanguage(resource)
 }
