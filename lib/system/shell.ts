@@ -11,6 +11,9 @@ import { actingToken, environmentFor, originalToken, type Token } from './origin
 /** Win32's `SW_*` numbers. Like Inno Setup, a minimized window does not take the focus. */
 export const showCommands = { hidden: 0, normal: 1, maximized: 3, minimized: 7 } as const
 
+/** @internal */
+export type Show = keyof typeof showCommands
+
 /** Options of `shellExecute`. An abort ends the wait, not the program. */
 export interface ShellExecuteOptions extends AbortOptions {
   /** A list is quoted so that the program gets each item as it is. A string is the command line itself. */
@@ -41,6 +44,8 @@ export interface ShellCommand {
   args: string
   verb: string
   wait: boolean
+  /** Waits until the program is ready for input. */
+  untilIdle: boolean
   workingDirectory: string
   show: number
 }
@@ -58,6 +63,7 @@ export function shellCommandOf(file: string, options: ShellExecuteOptions): Shel
     args: commandLineFor(file, args, 'options.args'),
     verb: checkText(verb, 'options.verb'),
     wait: checkBoolean(wait, 'options.wait'),
+    untilIdle: false,
     workingDirectory:
       workingDirectory === undefined ? '' : resolve(checkPath(workingDirectory, 'options.workingDirectory')),
     show: showCommands[checkOneOf(show, 'options.show', ['normal', 'minimized', 'maximized', 'hidden'])],

@@ -3,6 +3,22 @@ const assert = require('node:assert/strict')
 const { dwords } = require('../support/pe')
 const { api } = require('../support/win32')
 
+/**
+ * Fills in the first 0x200 bytes of an x64 image, which is a program if it has an `entry`. Its one section is aligned
+ * alike in the file and in memory, so an offset is an address.
+ */
+function withHeaders(image, { entry = 0, exports = 0, imports }) {
+  image.write('MZ')
+  image.writeUInt32LE(0x40, 0x3c)
+  dwords(0x4550, 0x1_8664, 0, 0, 0, entry ? 0x0022_00f0 : 0x2022_00f0, 0x20b, 0, 0, 0, entry).copy(image, 0x40)
+  dwords(0x1000_0000, 0, 0x200, 0x200, 6, 0, 6, 0, image.length, 0x200, 0, 2).copy(image, 0x70)
+  dwords(0x10_0000, 0, 0x1000, 0, 0x10_0000, 0, 0x1000, 0).copy(image, 0xa0)
+  dwords(16, exports, exports && 60, imports, 40).copy(image, 0xc4)
+  image.write('.text', 0x148)
+  dwords(image.length - 0x200, 0x200, image.length - 0x200, 0x200, 0, 0, 0, 0xe000_0060).copy(image, 0x150)
+  return image
+}
+
 /** An x64 DLL whose DllRegisterServer creates a key below HKCU, and whose DllUnregisterServer deletes it. */
 function buildServer(subkey) {
   const at = { code: 0x200, exports: 0x280, imports: 0x2c0, slots: 0x2f0, texts: 0x310 }
@@ -31,15 +47,7 @@ function buildServer(subkey) {
   dwords(0, 0, 0, text('server.dll'), 1, 2, 2, tables, tables + 8, tables + 16).copy(image, at.exports)
   dwords(at.code, at.code + 0x40, text('DllRegisterServer'), text('DllUnregisterServer'), 1 << 16).copy(image, tables)
 
-  // Its one section is aligned alike in the file and in memory, so an offset is an address.
-  image.write('MZ')
-  image.writeUInt32LE(0x40, 0x3c)
-  dwords(0x4550, 0x1_8664, 0, 0, 0, 0x2022_00f0, 0x20b).copy(image, 0x40)
-  dwords(0x1000_0000, 0, 0x200, 0x200, 6, 0, 6, 0, image.length, 0x200, 0, 2).copy(image, 0x70)
-  dwords(16, at.exports, 60, at.imports, 40).copy(image, 0xc4)
-  image.write('.text', 0x148)
-  dwords(0x400, 0x200, 0x400, 0x200, 0, 0, 0, 0xe000_0060).copy(image, 0x150)
-  return image
+  return withHeaders(image, at)
 }
 
 /** An empty type library, version 1.0. Gives the key that registering it creates. */
@@ -60,4 +68,4 @@ function writeTypeLibrary(path) {
   return 'HKCR\\TypeLib\\{7E7E7E7E-7E7E-7E7E-7E7E-7E7E7E7E7E7E}'
 }
 
-module.exports = { buildServer, writeTypeLibrary }
+module.exports = { buildServer, withHeaders, writeTypeLibrary }

@@ -36,6 +36,51 @@ describe('install: run entries', () => {
     assert.equal((await install(failing({ acceptExitCodes: [7] }))).restartRequired, false)
   })
 
+  it('goes on after a failure with noerror, and tells of it', async () => {
+    const flags = ['noerror']
+    const failing = [runScript('process.exit(7)', { flags }), { filename: '{app}/none', flags }]
+    const { actions, skipped } = await install(planOf({ run: failing, uninstallRun: failing }))
+    const runs = actions.filter(({ kind }) => kind === 'run')
+    assert.deepEqual(
+      runs.map(({ action, reason }) => [action, reason.split(':')[0]]),
+      [
+        ['run', 'it failed'],
+        ['skipped', 'it could not be started'],
+      ],
+    )
+    for (const passedOver of [skipped, (await uninstall(at('app'))).skipped]) {
+      assert.deepEqual(
+        passedOver.map(({ target }) => target),
+        [process.execPath, at('app', 'none')],
+      )
+      assert.match(passedOver[0].reason, /exited with code 7/)
+    }
+    assert.equal(fs.existsSync(at('app')), false)
+  })
+
+  it('lists each program with its arguments, secret ones only in a dry run', async () => {
+    const filename = at('app', 'a')
+    const entries = [
+      { filename, args: ['{app}', 'b c'], flags: ['noerror'] },
+      { filename, flags: ['noerror'] },
+      { filename, args: ['secret'], flags: ['noerror', 'dontlogparameters'] },
+    ]
+    const run = [...entries, { filename, args: ['later'], flags: ['postinstall'] }]
+    const argsIn = async (options) =>
+      (await install(planOf({ run, uninstallRun: entries }), options)).actions
+        .filter(({ kind }) => kind === 'run')
+        .map(({ args }) => args)
+    assert.deepEqual(await argsIn({ dryRun: true }), [[at('app'), 'b c'], undefined, ['secret'], ['later']])
+    assert.deepEqual(await argsIn(), [[at('app'), 'b c'], undefined, undefined, ['later']])
+    assert.deepEqual((await uninstall(at('app'), { dryRun: true })).programs, [
+      { filename, args: [at('app'), 'b c'] },
+      { filename },
+      { filename, args: ['secret'] },
+    ])
+    // None of them can be started, since the file is no program.
+    assert.equal('programs' in (await uninstall(at('app'))), false)
+  })
+
   it('takes 3010 and 1641 for a request to restart', async function () {
     if (!isWindows) skip(this, 'an exit code over 255')
     for (const code of [3010, 1641]) {

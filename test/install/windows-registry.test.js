@@ -112,10 +112,11 @@ describe('install: the registry and PATH', () => {
       // The access list that Wine gives a new key lets only administrators write.
       if (isWine) needElevation(this)
       const accessOf = (key) => readAccessList({ key, view: 64 })
-      await write({ key: `${KEY}\\Sub`, permissions: ['guests-read'] })
+      await write({ key: `${KEY}\\Sub`, permissions: ['guests-read', { sid: 'S-1-5-20', accessMask: 0x20019 }] })
       win32.writeRaw(`${KEY}\\Sub`, 'odd', 1, Buffer.from([65, 0, 66]))
       const before = [accessOf(KEY), accessOf(`${KEY}\\Sub`), win32.readRaw(`${KEY}\\Sub`, 'odd')]
       assert.match(before[1], /;BG\)/)
+      assert.match(before[1], /;NS\)/)
       const entries = [
         { key: KEY, permissions: ['everyone-full'] },
         { key: `${KEY}\\Sub`, flags: ['deletekey'] },
@@ -177,6 +178,15 @@ describe('install: the registry and PATH', () => {
       assert.deepEqual(await listed(), [])
     })
 
+    it('writes the size and further values that the plan gives for Installed apps', async () => {
+      const uninstallInfo = { estimatedSize: 5000, values: { Folder: '{app}', Empty: '', displayname: 'Mine' } }
+      const { actions } = await run({ uninstallCommand: 'remove.exe', uninstallInfo })
+      const { target } = actions.find(({ kind }) => kind === 'registry')
+      const found = ['EstimatedSize', 'Folder', 'Empty', 'DisplayName'].map((name) => registry.get(target, name))
+      await uninstall(at('app'))
+      assert.deepEqual(found, [4, at('app'), '', 'Mine'])
+    })
+
     it('makes shortcuts and removes them with their folder', async () => {
       writeTree(at('app'), { 'a.exe': '' })
       const icons = [
@@ -185,13 +195,16 @@ describe('install: the registry and PATH', () => {
           filename: '{app}/a.exe',
           args: ['a b', '{app}'],
           comment: 'Starts it',
-          flags: ['createonlyiffileexists'],
+          hotkey: 0x64b,
+          appUserModelToastActivatorClsid: '7E7E7E7E-7E7E-7E7E-7E7E-7E7E7E7E7E7E',
+          flags: ['createonlyiffileexists', 'closeonexit', 'foldershortcut'],
         },
         { name: at('menu', 'Site'), filename: 'https://example.com/?a=1' },
         { name: at('menu', 'None'), filename: '{app}/none.exe', flags: ['createonlyiffileexists'] },
       ]
       await run({ icons })
       assert.deepEqual(fs.readdirSync(at('menu')), ['App.lnk', 'Site.url'])
+      assert.equal(fs.readFileSync(at('menu', 'App.lnk')).readUInt16LE(64), 0x64b)
       for (const text of ['"a b" ', 'Starts it', at('app')])
         assert.ok(fs.readFileSync(at('menu', 'App.lnk')).includes(wide(text)))
       assert.equal(

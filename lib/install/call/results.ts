@@ -154,6 +154,8 @@ export interface InstallAction {
   kind: 'download' | 'delete' | 'dir' | 'icon' | 'ini' | 'registry' | 'path' | 'register' | 'service' | 'run'
   /** The path, registry key or program, or a URL without its user info and query. */
   target: string
+  /** A program's arguments, if it has any. With `dontlogparameters`, only a dry run shows them. */
+  args?: string[] | string
   action: 'downloaded' | 'created' | 'written' | 'deleted' | 'registered' | 'run' | 'skipped'
   /** In English, for a log. */
   reason: string
@@ -186,6 +188,13 @@ export interface InstallResult {
   applications?: Applications
 }
 
+/** An `uninstallRun` program. */
+export interface ProgramRun {
+  filename: string
+  /** Its arguments, if it has any. With `dontlogparameters`, only a dry run shows them. */
+  args?: string[] | string
+}
+
 /** What `uninstall` did, or in a dry run would do. `removed` and `kept` hold the absolute paths of files, sorted. */
 export interface UninstallResult {
   /** With those that will go at the restart. */
@@ -194,6 +203,8 @@ export interface UninstallResult {
   kept: string[]
   /** All that was ours to remove or run and was passed over, our files in `kept` included. */
   skipped: Skipped[]
+  /** The programs that were run, in their order, if there were any. */
+  programs?: ProgramRun[]
   restartRequired: boolean
   /** Only with the option `closeApplications`. */
   applications?: Applications

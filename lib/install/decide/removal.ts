@@ -1,6 +1,6 @@
 import { messageOf, throwIfAborted } from '../../core'
 import { pathKey } from '../../files'
-import type { Settings, Skipped, UninstallOptions } from '../call'
+import type { Settings, ProgramRun, Skipped, UninstallOptions } from '../call'
 import type { FileItem, UninstallLog } from '../journal'
 import type { Forecast } from './forecast'
 
@@ -26,7 +26,7 @@ export interface Removal {
   readonly neededAgain: Set<string>
   /** Files in use that go at the restart, and those that wait for another call. */
   readonly inUse: { onRestart: FileItem[]; waiting: FileItem[] }
-  readonly result: { restartRequired: boolean }
+  readonly result: { restartRequired: boolean; programs: ProgramRun[] }
 }
 
 export function passOver(
@@ -45,7 +45,7 @@ export function keep(removal: Removal, path: string, reason: string): void {
 }
 
 /** For a failure that the removal goes on after. An abort is thrown. */
-export function passOverFailure(removal: Removal, target: string, error: unknown): void {
+export function passOverFailure(removal: Pick<Removal, 'skipped' | 'settings'>, target: string, error: unknown): void {
   throwIfAborted(removal.settings.signal)
   passOver(removal, target, messageOf(error))
 }

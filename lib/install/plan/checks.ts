@@ -10,10 +10,9 @@ type Members = Record<string, Check>
 
 /** Inno Setup's flags that are `ERR_UNSUPPORTED`, and not a `TypeError`, in a section that does not list them. */
 const unimplementedFlags = `
-  allowunsafefiles closeonexit dontcloseonexit dontcopy dontverifychecksum download extractarchive
-  foldershortcut gacinstall hidewizard issigverify nocompression noencryption runmaximized runminimized
-  sign signcheck signonce skipifnotsilent skipifsilent solidbreak sortfilesbyextension
-  sortfilesbyname touch unchecked waituntilidle`
+  allowunsafefiles dontcopy dontverifychecksum download extractarchive gacinstall hidewizard issigverify
+  nocompression noencryption sign signcheck signonce skipifnotsilent skipifsilent solidbreak
+  sortfilesbyextension sortfilesbyname touch unchecked`
   .split(/\s+/)
   .slice(1)
 

@@ -1,6 +1,7 @@
 // The members of a plan that describe the program as a whole, as the [Setup] section of an Inno Setup script does.
 import type { ArchiveOptions, Source } from '../../archive'
-import { checkBoolean, checkPath, checkText, invalidType, invalidValue, type WorkOptions } from '../../core'
+import { checkBoolean, checkInteger, checkObject, checkPath, checkText } from '../../core'
+import { invalidType, invalidValue, type WorkOptions } from '../../core'
 import { ANSI_CODE_PAGES } from '../../text/code-pages'
 import { oneOf, record, reviveBuffer, texts, type Check } from './checks'
 import { choiceMembers, type Choices } from './choice'
@@ -21,6 +22,10 @@ export interface UninstallInfo {
   readme?: string | undefined
   contact?: string | undefined
   comments?: string | undefined
+  /** In bytes. The default is the size of the files. */
+  estimatedSize?: number | undefined
+  /** Further string values by their names. They win over those that would be written anyway. */
+  values?: Readonly<Record<string, string>> | undefined
 }
 
 export interface PlanHeader extends Choices {
@@ -88,6 +93,14 @@ export const archiveOptions = (...more: (keyof ArchiveOptions)[]): Check =>
 const payload: Check = (value) =>
   typeof value === 'string' && value.startsWith('file://') ? new URL(value) : reviveBuffer(value)
 
+const textsByName: Check = (value, name) =>
+  Object.fromEntries(
+    Object.entries(checkObject(value as object, name)).map(([key, text]) => [
+      checkText(key, `a name in ${name}`),
+      checkText(text, `${name}.${key}`),
+    ]),
+  )
+
 export const requiredMembers = { appId: checkPath, appName: checkPath, appVersion: checkText }
 
 export const optionalMembers = {
@@ -112,6 +125,8 @@ export const optionalMembers = {
     {
       ...texts('displayName', 'displayIcon', 'quietUninstallCommand', 'modifyCommand', 'readme', 'contact'),
       ...texts('publisherUrl', 'supportUrl', 'supportPhone', 'updatesUrl', 'comments'),
+      estimatedSize: (value, name) => checkInteger(value, name, 0, Number.MAX_SAFE_INTEGER),
+      values: textsByName,
     },
   ),
 }

@@ -17,7 +17,7 @@ export const newRemoval = (basis: Basis, skipped: Removal['skipped'] = []): Remo
   ...basis,
   ...{ toRemove: new Map(), folders: [], kept: new Set(), neededAgain: new Set(), skipped },
   inUse: { onRestart: [], waiting: [] },
-  result: { restartRequired: false },
+  result: { restartRequired: false, programs: [] },
 })
 
 /** The digests of the files that a rival has too, as they are now. */

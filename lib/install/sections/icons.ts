@@ -1,8 +1,9 @@
 import { dirname, isAbsolute, win32 } from 'node:path'
-import { checkPath, type Call } from '../../core'
+import { checkInteger, checkPath, checkText, type Call } from '../../core'
 import { examine, pathKey, plainFs } from '../../files'
 import type { ShortcutOptions } from '../../system'
 import { parseIniFile } from '../../system/ini-file'
+import { checkGuid } from '../../system/names'
 import { readRegistryText } from '../../system/registry-access'
 import { checkIniText, iniBytes, setIniValue } from '../../text/ini-edit'
 import { applyInBatches, folderSteps } from '../apply'
@@ -13,10 +14,12 @@ import { checkTarget, expandArguments, expandPath, expandText, has, isUrl, type 
 import { commandArguments, entryOf, flagsOf, int32, texts } from '../plan/checks'
 import type { Section } from './shared/section'
 
+// `closeonexit` and `dontcloseonexit` are for MS-DOS programs, and `foldershortcut` is for the Start menu of Windows
+// Vista and earlier. As in Setup on the Windows that we run on, they change nothing.
 // prettier-ignore
 const iconFlags = [
-  'createonlyiffileexists', 'excludefromshowinnewinstall', 'preventpinning', 'runmaximized', 'runminimized',
-  'uninsneveruninstall', 'useapppaths',
+  'closeonexit', 'createonlyiffileexists', 'dontcloseonexit', 'excludefromshowinnewinstall', 'foldershortcut',
+  'preventpinning', 'runmaximized', 'runminimized', 'uninsneveruninstall', 'useapppaths',
 ] as const
 
 /** A flag of a shortcut entry. */
@@ -36,8 +39,10 @@ export interface IconEntry extends EntryHooks {
   iconIndex?: number | undefined
   comment?: string | undefined
   appUserModelId?: string | undefined
-  /** Such as `Ctrl+Alt+K`. */
-  hotkey?: string | undefined
+  /** The GUID of the COM class that handles clicks on the program's notifications. */
+  appUserModelToastActivatorClsid?: string | undefined
+  /** Such as `Ctrl+Alt+K`, or the number that `IShellLink::SetHotkey` takes. */
+  hotkey?: string | number | undefined
   flags?: readonly IconFlag[] | undefined
 }
 
@@ -79,6 +84,7 @@ function contentsOf(entry: IconEntry, opens: string, path: string, deciding: Dec
     iconIndex: entry.iconIndex,
     description: text(entry.comment),
     appUserModelId: text(entry.appUserModelId),
+    toastActivatorClsid: entry.appUserModelToastActivatorClsid,
     hotkey: entry.hotkey,
     show: has(entry, 'runmaximized') ? 'maximized' : has(entry, 'runminimized') ? 'minimized' : undefined,
     preventPinning: has(entry, 'preventpinning') || undefined,
@@ -111,8 +117,11 @@ export const icons: Section<IconEntry, Icon[]> = {
     {
       args: commandArguments,
       iconIndex: int32,
-      flags: flagsOf(iconFlags, ['runmaximized', 'runminimized']),
-      ...texts('workingDir', 'iconFilename', 'comment', 'appUserModelId', 'hotkey'),
+      flags: flagsOf(iconFlags, ['runmaximized', 'runminimized'], ['closeonexit', 'dontcloseonexit']),
+      appUserModelToastActivatorClsid: checkGuid,
+      hotkey: (value, name) =>
+        typeof value === 'number' ? checkInteger(value, name, 0, 0xffff) : checkText(value, name),
+      ...texts('workingDir', 'iconFilename', 'comment', 'appUserModelId'),
     },
   ),
   windowsFeature: (entries) => entries.length > 0 && 'plan.icons',

@@ -72,7 +72,8 @@ function valuesOf(deciding: Deciding): Listing['values'] {
     MinorVersion: number(minor),
     VersionMajor: number(major),
     VersionMinor: number(minor),
-    EstimatedSize: Math.min(Math.floor(bytes / 1024), 2 ** 32 - 1),
+    EstimatedSize: Math.min(Math.floor((info.estimatedSize ?? bytes) / 1024), 2 ** 32 - 1),
+    ...Object.fromEntries(Object.entries(info.values ?? {}).map(([key, value]) => [key, text(value) ?? ''])),
   }
 }
 

@@ -1,23 +1,24 @@
-import { isAbsolute, resolve } from 'node:path'
-import { checkArray, checkPath, invalidValue, messageOf, onWindows } from '../../core'
+import { isAbsolute } from 'node:path'
+import { checkArray, checkPath, hasCode, invalidValue, messageOf, onWindows } from '../../core'
 import { examine } from '../../files'
 import { isElevated } from '../../system'
 import { findOriginalUser } from '../../system/original-user'
 import { originalUid } from '../../system/unix-user'
 import { applyInBatches } from '../apply'
-import { unabortable, type InstallAction } from '../call'
+import { unabortable, type InstallAction, type Settings } from '../call'
 import { addAction, passOver, passOverFailure, skipped, type Deciding, type Outcome } from '../decide'
 import { itemKind, shapes } from '../journal'
-import { bitnessOf, expandArguments, expandLoosely, expandPath, expandText, has, isUrl } from '../plan'
-import type { EntryHooks } from '../plan'
+import { expandArguments, has, type EntryHooks } from '../plan'
 import { commandArguments, entryOf, flagsOf, int32, texts, type Check } from '../plan/checks'
+import { locateProgram } from './shared/locate-program'
 import { runCommand, wantsOriginalUser, type Command } from './shared/run-command'
 import type { Section } from './shared/section'
 
 // prettier-ignore
 const runFlags = [
-  '32bit', '64bit', 'dontlogparameters', 'logoutput', 'nowait', 'postinstall', 'runascurrentuser',
-  'runasoriginaluser', 'runhidden', 'shellexec', 'skipifdoesntexist', 'waituntilterminated',
+  '32bit', '64bit', 'batch', 'dontlogparameters', 'fromsystemdir', 'logoutput', 'noerror', 'nowait', 'postinstall',
+  'runascurrentuser', 'runasoriginaluser', 'runhidden', 'runmaximized', 'runminimized', 'shellexec',
+  'skipifdoesntexist', 'waituntilidle', 'waituntilterminated',
 ] as const
 
 /** A flag of a run entry. */
@@ -49,7 +50,13 @@ function runEntry(flags: readonly RunFlag[]): Check {
         flags,
         ['32bit', '64bit'],
         ['nowait', 'waituntilterminated'],
+        ['nowait', 'waituntilidle'],
+        ['waituntilidle', 'waituntilterminated'],
+        ['runhidden', 'runmaximized'],
+        ['runhidden', 'runminimized'],
+        ['runmaximized', 'runminimized'],
         ['logoutput', 'nowait'],
+        ['logoutput', 'waituntilidle'],
         ['logoutput', 'shellexec'],
         ['runascurrentuser', 'runasoriginaluser'],
       ),
@@ -63,10 +70,12 @@ function runEntry(flags: readonly RunFlag[]): Check {
   }
 }
 
-const windowsFeature = (entries: readonly RunEntry[]): string | false =>
-  entries.some((entry) => has(entry, 'shellexec'))
-    ? "The flag 'shellexec'"
-    : entries.some(({ args }) => typeof args === 'string') && 'A string as args'
+const windowsFlags = ['shellexec', 'fromsystemdir', 'runmaximized', 'runminimized', 'waituntilidle'] as const
+
+function windowsFeature(entries: readonly RunEntry[]): string | false {
+  const flag = windowsFlags.find((name) => entries.some((entry) => has(entry, name)))
+  return flag ? `The flag '${flag}'` : entries.some(({ args }) => typeof args === 'string') && 'A string as args'
+}
 
 const { text, optional } = shapes
 const exitCodes: shapes.Shape<Command['acceptExitCodes']> = (value, paths) =>
@@ -94,22 +103,13 @@ interface Run {
 }
 
 function runOf(entry: RunEntry, deciding: Deciding): Run {
-  const bitness = bitnessOf(entry)
-  const address = has(entry, 'shellexec') ? expandText(entry.filename, deciding) : ''
-  const named = isUrl(address) ? address : expandLoosely(entry.filename, deciding, bitness)
-  if (!isUrl(address) && !isAbsolute(named) && /[\\/]/.test(named)) {
-    throw invalidValue('filename', 'an absolute path, or a name to look for on PATH', named)
-  }
-  if (onWindows && !has(entry, 'shellexec') && /\.(bat|cmd)[. ]*$/i.test(named)) {
-    const expected = "a program, since a batch file needs the flags 'shellexec' and 'waituntilterminated'"
-    throw invalidValue('filename', expected, named)
-  }
+  const { filename, workingDir, flags } = locateProgram(entry, deciding)
   const command: Command = {
-    filename: isAbsolute(named) ? resolve(named) : named,
+    filename,
     args: expandArguments(entry.args ?? [], deciding),
-    workingDir: entry.workingDir ? expandPath(entry.workingDir, 'workingDir', deciding, bitness) : undefined,
+    workingDir,
     verb: entry.verb,
-    flags: [...(entry.flags ?? [])],
+    flags,
     acceptExitCodes: entry.acceptExitCodes === 'any' ? 'any' : [...(entry.acceptExitCodes ?? [])],
   }
   return { entry, target: command.filename, command }
@@ -120,6 +120,10 @@ const reasonToRun = (entry: RunEntry): string =>
     ? 'the plan says so. It runs as root, since neither sudo nor pkexec names another user'
     : 'the plan says so'
 
+/** What a result may tell of the arguments. */
+const shownArguments = (command: Command, { dryRun }: Settings): Pick<InstallAction, 'args'> =>
+  command.args.length > 0 && (dryRun || !has(command, 'dontlogparameters')) ? { args: command.args.slice() } : {}
+
 const outcomeOf = ({ entry, target }: Run, exists: (path: string) => unknown): Outcome =>
   has(entry, 'skipifdoesntexist') && isAbsolute(target) && !exists(target)
     ? skipped('it does not exist, and the entry has skipifdoesntexist')
@@ -129,14 +133,24 @@ type DecidedRun = Run & { action: InstallAction }
 
 const isPostinstall = ({ entry }: Run): boolean => has(entry, 'postinstall')
 
+async function runOne({ entry, target, command, action }: DecidedRun, deciding: Deciding): Promise<void> {
+  try {
+    if (await runCommand(command, deciding.settings)) deciding.result.restartRequired = true
+  } catch (error) {
+    if (!has(entry, 'noerror')) throw error
+    passOverFailure(deciding, target, error)
+    if (hasCode(error, 'ERR_RUN_FAILED')) action.reason = `it failed: ${messageOf(error)}`
+    else Object.assign(action, skipped(`it could not be started: ${messageOf(error)}`))
+  }
+}
+
 const runAll = (runs: DecidedRun[], deciding: Deciding): Promise<void> =>
   applyInBatches(runs, deciding, async (batch) => {
     for (const each of batch) {
       // An earlier program may have made or removed it.
       const outcome = outcomeOf(each, (path) => examine(path, 'follow'))
       Object.assign(each.action, outcome)
-      if (outcome.action === 'run' && (await runCommand(each.command, deciding.settings)))
-        deciding.result.restartRequired = true
+      if (outcome.action === 'run') await runOne(each, deciding)
     }
   })
 
@@ -158,7 +172,8 @@ export const run: Section<RunEntry, DecidedRun[]> = {
     entries.map((entry) => {
       const each = runOf(entry, deciding)
       const outcome = outcomeOf(each, (path) => deciding.forecast.willExist(path))
-      return { ...each, action: addAction(deciding, { kind: 'run', target: each.target, ...outcome }) }
+      const shown = shownArguments(each.command, deciding.settings)
+      return { ...each, action: addAction(deciding, { kind: 'run', target: each.target, ...shown, ...outcome }) }
     }),
 
   async run(runs, applying) {
@@ -176,6 +191,10 @@ export const run: Section<RunEntry, DecidedRun[]> = {
     }
   },
 }
+
+/** Windows adds `.exe` to a name that lacks it. */
+const isMissing = ({ filename }: Command): boolean =>
+  isAbsolute(filename) && !examine(filename, 'follow') && !(onWindows && examine(`${filename}.exe`, 'follow'))
 
 export const uninstallRun: Section<RunEntry, Run[]> = {
   name: 'uninstallRun',
@@ -198,13 +217,16 @@ export const uninstallRun: Section<RunEntry, Run[]> = {
       const { installed, settings, options, result } = removal
       for (const command of installed.all(runItem).toReversed()) {
         // A program that the user has deleted must not make the rest impossible to remove.
-        if (isAbsolute(command.filename) && !examine(command.filename, 'follow')) {
+        if (isMissing(command)) {
           passOver(removal, command.filename, 'it is not there to run')
           continue
         }
+        const program = { filename: command.filename, ...shownArguments(command, settings) }
+        result.programs.push(program)
         const failed = (error: unknown): void => {
-          if (!options.ignoreRunFailures) throw error
+          if (!options.ignoreRunFailures && !has(command, 'noerror')) throw error
           passOverFailure(removal, command.filename, error)
+          if (!hasCode(error, 'ERR_RUN_FAILED')) result.programs.pop()
         }
         if (!settings.dryRun && (await runCommand(command, settings).catch(failed))) result.restartRequired = true
       }

@@ -29,7 +29,7 @@ export type { IconFlag } from './icons'
 export type { IniFlag } from './ini'
 export type { RegistryFlag, RegistryPermission } from './registry/entry'
 export type { RunFlag } from './run'
-export type { Attribute, FilePermission, Trustee } from './shared/properties'
+export type { Attribute, FilePermission, SidPermission, Trustee } from './shared/properties'
 
 /**
  * In the order in which Inno Setup installs them.

@@ -38,7 +38,7 @@ async function deleteOnceFree(folder: string, { operation }: Call): Promise<void
   const token = actingToken()
   if (token) {
     const environment = Object.entries(env).map((variable) => variable.join('='))
-    const program = { file, args, environment, workingDirectory: system, hidden: true, detached: true }
+    const program = { file, args, environment, workingDirectory: system, show: 'hidden', detached: true } as const
     await runWithToken(program, token, { operation })
     return
   }

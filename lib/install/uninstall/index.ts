@@ -80,7 +80,9 @@ async function resultOf(removal: Removal, removedEarly: readonly string[] = []):
   const kept = new Map([...left, ...removal.kept].map((path) => [pathKey(path), path]))
   for (const path of removed) kept.delete(pathKey(path))
   const restartRequired = removal.result.restartRequired || removal.inUse.onRestart.length > 0
-  return { removed: removed.toSorted(), kept: [...kept.values()].toSorted(), skipped, restartRequired }
+  const { programs } = removal.result
+  const files = { removed: removed.toSorted(), kept: [...kept.values()].toSorted() }
+  return { ...files, skipped, restartRequired, ...(programs.length > 0 && { programs }) }
 }
 
 /** Runs the `uninstallRun` programs, and gives the function that chooses what goes. That may be called again. */

@@ -73,6 +73,7 @@ Napi::Value startShellExecute(const Napi::CallbackInfo& info) {
       .workingDirectory = asText(fields.Get("workingDirectory")),
       .show = asInt(fields.Get("show")),
       .wait = asBool(fields.Get("wait")),
+      .untilIdle = asBool(fields.Get("untilIdle")),
   };
   const SharedToken token = asOptional(info[1], asToken).value_or(nullptr);
   std::vector<std::string> environment = token ? asVector(info[2], asText) : std::vector<std::string>();

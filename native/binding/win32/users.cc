@@ -11,6 +11,7 @@
 #include "system/win32/original_user.h"
 #include "system/win32/run_program.h"
 #include "system/win32/tokens.h"
+#include "system/win32/wait.h"
 
 namespace inno::binding {
 namespace {
@@ -60,14 +61,17 @@ Napi::Value startProgram(const Napi::CallbackInfo& info) {
       .file = asText(fields.Get("file")),
       .commandLine = asText(fields.Get("commandLine")),
       .workingDirectory = asText(fields.Get("workingDirectory")),
-      .show = asBool(fields.Get("hidden")) ? SW_HIDE : SW_SHOWNORMAL,
+      .show = static_cast<int>(asUint32(fields.Get("show"))),
       .detached = asBool(fields.Get("detached")),
       .environment = asVector(fields.Get("environment"), asText),
   };
   const bool wantsOutput = asBool(fields.Get("wantsOutput"));
-  return startJob(info.Env(), [start = std::move(start), token = asToken(info[1]), wantsOutput](Job& job) -> Deferred {
+  const bool untilIdle = asBool(fields.Get("untilIdle"));
+  const SharedToken token = asOptional(info[1], asToken).value_or(std::make_shared<const platform::Handle>());
+  return startJob(info.Env(), [start = std::move(start), token, wantsOutput, untilIdle](Job& job) -> Deferred {
     if (start.detached) {
-      win32::startProcess(start, token->get());
+      const platform::Handle process = win32::startProcess(start, token->get());
+      if (untilIdle) win32::waitUntilIdle(job, process.get());
       return nullptr;
     }
     std::function<void(Bytes)> onOutput;

@@ -37,6 +37,7 @@ platform::Handle launch(const ShellCommand& command) {
 
 std::optional<uint32_t> shellExecute(const Task& task, const ShellCommand& command) {
   const platform::Handle process = launch(command);
+  if (command.untilIdle && process) waitUntilIdle(task, process.get());
   if (!command.wait || !process) return std::nullopt;
   waitFor(task, process.get());
   DWORD exitCode = 0;

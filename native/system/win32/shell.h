@@ -16,6 +16,7 @@ struct ShellCommand {
   std::string workingDirectory;
   int show = 0;  // SW_*
   bool wait = false;
+  bool untilIdle = false;  // waits only until the program is ready for input
 };
 
 // Gives the exit code if it waited, which it cannot when a program that was already running took the file.

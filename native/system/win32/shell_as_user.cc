@@ -97,6 +97,7 @@ ShellOutcome executeFromVariables() {
         .workingDirectory = takeVariable("DIRECTORY"),
         .show = std::stoi(takeVariable("SHOW")),
         .wait = takeVariable("WAIT") == "1",
+        .untilIdle = takeVariable("IDLE") == "1",
     };
     const Task task;
     const std::optional<uint32_t> exitCode = shellExecute(task, command);
@@ -123,6 +124,7 @@ std::optional<uint32_t> shellExecuteAs(const Task& task, const ShellCommand& com
   pass("DIRECTORY", command.workingDirectory);
   pass("SHOW", std::to_string(command.show));
   pass("WAIT", command.wait ? "1" : "0");
+  pass("IDLE", command.untilIdle ? "1" : "0");
   const std::string host = textFrom(GetSystemDirectoryW) + "\\rundll32.exe";
   const ProcessStart start{
       .file = host,

@@ -19,4 +19,12 @@ inline bool waitFor(const Task& task, HANDLE object, DWORD timeoutMs = INFINITE)
   }
 }
 
+// Waits until a new program is ready for input, or has ended. One without windows is not waited for.
+inline void waitUntilIdle(const Task& task, HANDLE process) {
+  constexpr DWORD kSliceMs = 25;
+  while (WaitForInputIdle(process, kSliceMs) == WAIT_TIMEOUT && WaitForSingleObject(process, 0) == WAIT_TIMEOUT) {
+    task.throwIfCancelled();
+  }
+}
+
 }  // namespace inno::win32

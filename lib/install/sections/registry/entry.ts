@@ -1,7 +1,7 @@
 import { types } from 'node:util'
 import { checkArray, checkPath, checkText, invalidType } from '../../../core'
 import { entryOf, flagsOf, oneOf, reviveBuffer, type EntryHooks } from '../../plan'
-import { permissionsOf, type Trustee } from '../shared/properties'
+import { permissionsOf, type SidPermission, type Trustee } from '../shared/properties'
 
 // prettier-ignore
 const registryFlags = [
@@ -13,7 +13,7 @@ const registryFlags = [
 export type RegistryFlag = (typeof registryFlags)[number]
 
 /** Access to grant on a registry key, such as `users-read`. */
-export type RegistryPermission = `${Trustee}-${'full' | 'modify' | 'read'}`
+export type RegistryPermission = `${Trustee}-${'full' | 'modify' | 'read'}` | SidPermission
 
 export const keyAccessMasks = { full: 0xf003f, modify: 0x3001f, read: 0x20019 } as const
 

@@ -1,10 +1,11 @@
 // Attributes, permissions and NTFS compression of files, folders and registry keys.
-import { checkString, hasCode, invalidValue, messageOf, seam } from '../../../core'
+import { checkInteger, checkString, hasCode, invalidValue, messageOf, seam } from '../../../core'
 import { attributeBits, examine, setAttributes, setCompressed } from '../../../files'
 import { grantAccess, readAccessList, writeAccessList, type Grant, type Securable } from '../../../system/security'
 import type { Settings } from '../../call'
 import { shapes, stepKind, type Step } from '../../journal'
 import { has, listOf, oneOf, type Check, type Flagged } from '../../plan'
+import { record } from '../../plan/checks'
 
 /** An attribute to add to a file or folder. Off Windows only `readonly` is allowed. */
 export type Attribute = 'readonly' | 'hidden' | 'system' | 'notcontentindexed'
@@ -23,8 +24,15 @@ export type Trustee =
   | 'system'
   | 'users'
 
+/** Any access for any trustee, in the numbers that Windows uses. */
+export interface SidPermission {
+  /** Such as `S-1-5-32-545`, the Users group. */
+  sid: string
+  accessMask: number
+}
+
 /** Access to grant on a file or folder, such as `users-modify`. */
-export type FilePermission = `${Trustee}-${'full' | 'modify' | 'readexec'}`
+export type FilePermission = `${Trustee}-${'full' | 'modify' | 'readexec'}` | SidPermission
 
 const trusteeSids: Record<Trustee, string> = {
   admins: 'S-1-5-32-544',
@@ -48,8 +56,22 @@ export const attributeMask = (names: readonly Attribute[] = []): number =>
 
 export const SETTABLE_ATTRIBUTES = attributeMask(Object.keys(attributeBits) as Attribute[])
 
+function checkSid(value: unknown, name: string): string {
+  const sid = checkString(value, name)
+  const isSid = /^S-1-\d{1,15}(-\d{1,10}){0,15}$/.test(sid)
+  if (isSid && sid.split('-').every((part, index) => index < 2 || Number(part) < 2 ** (index === 2 ? 48 : 32)))
+    return sid
+  throw invalidValue(name, "a SID such as 'S-1-5-32-545'", value)
+}
+
+const sidPermission = record(
+  { sid: checkSid, accessMask: (value, name) => checkInteger(value, name, 0, 2 ** 32 - 1) },
+  {},
+)
+
 export const permissionsOf = (masks: object): Check =>
   listOf((value, name) => {
+    if (typeof value === 'object' && value !== null) return sidPermission(value, name)
     const [trustee = '', access = '', ...rest] = checkString(value, name).split('-')
     if (Object.hasOwn(trusteeSids, trustee) && Object.hasOwn(masks, access) && rest.length === 0) return value
     const [trustees, accesses] = [trusteeSids, masks].map((choices) => Object.keys(choices).join('|'))
@@ -63,7 +85,7 @@ export const propertyMembers = {
 
 export interface Properties {
   attribs?: readonly Attribute[] | undefined
-  permissions?: readonly string[] | undefined
+  permissions?: readonly (string | SidPermission)[] | undefined
   compression?: boolean | undefined
 }
 
@@ -91,12 +113,13 @@ const orLog = (work: Promise<void>, settings: Settings): Promise<void> =>
 
 export async function grant(
   on: Securable,
-  permissions: readonly string[] | undefined,
+  permissions: Properties['permissions'],
   masks: Readonly<Record<string, number>>,
   settings: Settings,
 ): Promise<void> {
   if (!permissions?.length) return
   const grants = permissions.map((permission): Grant => {
+    if (typeof permission !== 'string') return { sid: permission.sid, mask: permission.accessMask }
     const [trustee, access] = permission.split('-')
     return { sid: trusteeSids[trustee as Trustee], mask: masks[access!]! }
   })

@@ -1,11 +1,14 @@
 import type { ChildProcess } from 'node:child_process'
 import { once } from 'node:events'
-import { dirname, isAbsolute } from 'node:path'
+import { dirname, isAbsolute, join } from 'node:path'
 import type { Readable } from 'node:stream'
 import { failure, onWindows, quoted, seam, throwIfAborted, toPublicError } from '../../../core'
-import { getFolderPath, isElevated, shellExecute } from '../../../system'
+import { getFolderPath, isElevated } from '../../../system'
+import { commandLineFor } from '../../../system/command-line'
+import { systemFolder } from '../../../system/folders'
 import { actingToken, originalToken, type Token } from '../../../system/original-user'
 import { runWithToken } from '../../../system/run-with-token'
+import { execute, shellCommandOf, type Show } from '../../../system/shell'
 import { accountOf, launchAs, originalUid, type Launch } from '../../../system/unix-user'
 import type { Settings } from '../../call'
 import { has } from '../../plan'
@@ -31,6 +34,22 @@ function workingDirOf({ filename, workingDir }: Command): string | undefined {
   if (workingDir !== undefined) return workingDir
   return isAbsolute(filename) ? dirname(filename) : onWindows ? getFolderPath('system') : undefined
 }
+
+export const isBatchFile = (name: string): boolean => /\.(bat|cmd)[. ]*$/i.test(name)
+
+/** cmd.exe takes away the first and the last quote of what follows /C, so the whole line gets a pair more. */
+function throughCmd(command: Command): Command {
+  const line = commandLineFor(command.filename, command.args, 'args')
+  return {
+    ...command,
+    filename: join(systemFolder(has(command, '32bit') ? 32 : 64), 'cmd.exe'),
+    args: `/C ""${command.filename}"${line && ` ${line}`}"`,
+    workingDir: workingDirOf(command),
+  }
+}
+
+const showOf = (command: Command): Show =>
+  (['hidden', 'minimized', 'maximized'] as const).find((show) => has(command, `run${show}`)) ?? 'normal'
 
 /** An abort ends the program, and waits for that, since it may hold files that the rollback must move. */
 async function waitFor(child: ChildProcess, { signal }: Settings): Promise<number | string> {
@@ -64,13 +83,19 @@ function logLinesOf(input: Readable, settings: Settings): void {
   createInterface({ input }).on('line', settings.log!)
 }
 
-async function startWithToken(command: Command, token: Token, settings: Settings): Promise<number | undefined> {
+async function startNatively(
+  command: Command,
+  token: Token | undefined,
+  settings: Settings,
+): Promise<number | undefined> {
   const { PassThrough } = require('node:stream') as typeof import('node:stream')
   const output = has(command, 'logoutput') && settings.log ? new PassThrough() : undefined
   if (output) logLinesOf(output, settings)
   const program = {
     ...{ file: command.filename, args: command.args, workingDirectory: workingDirOf(command)! },
-    ...{ hidden: has(command, 'runhidden'), detached: has(command, 'nowait') },
+    show: showOf(command),
+    detached: has(command, 'nowait') || has(command, 'waituntilidle'),
+    untilIdle: has(command, 'waituntilidle'),
     onOutput: output && ((bytes: Buffer) => void output.write(bytes)),
   }
   try {
@@ -82,31 +107,38 @@ async function startWithToken(command: Command, token: Token, settings: Settings
 }
 
 async function launchOf(command: Command, settings: Settings): Promise<Launch> {
-  const { filename: file, args } = command
+  const file = command.filename
+  const args = command.args === '' ? [] : [command.args].flat()
   const uid = !onWindows && wantsOriginalUser(command) && isElevated() ? originalUid(process.env) : undefined
-  if (uid === undefined) return { file, args: [args].flat(), options: {} }
-  return launchAs(await accountOf(uid, settings), file, [args].flat(), workingDirOf(command) ?? '.', settings)
+  if (uid === undefined) return { file, args, options: {} }
+  return launchAs(await accountOf(uid, settings), file, args, workingDirOf(command) ?? '.', settings)
 }
 
 /** Gives the exit code, the name of the signal that ended the program, or nothing if it is not waited for. */
 async function start(command: Command, settings: Settings): Promise<number | string | undefined> {
   const { filename, args, verb } = command
-  const hidden = has(command, 'runhidden')
-  const asOriginalUser = wantsOriginalUser(command)
-  if (has(command, 'shellexec')) {
-    const wait = has(command, 'waituntilterminated')
+  const byShell = has(command, 'shellexec')
+  if (onWindows && !byShell && has(command, 'batch') && isBatchFile(filename))
+    return start(throughCmd(command), settings)
+  const show = showOf(command)
+  const untilIdle = has(command, 'waituntilidle')
+  const token = onWindows
+    ? wantsOriginalUser(command)
+      ? await originalToken(filename, settings)
+      : actingToken()
+    : undefined
+  if (byShell) {
     const options = {
       args,
       verb,
-      wait,
-      asOriginalUser,
+      show,
+      wait: has(command, 'waituntilterminated'),
       workingDirectory: workingDirOf(command),
-      signal: settings.signal,
     }
-    return (await shellExecute(filename, { ...options, show: hidden ? 'hidden' : 'normal' })).exitCode
+    return execute({ ...shellCommandOf(filename, options), untilIdle }, token, settings)
   }
-  const token = onWindows && (asOriginalUser ? await originalToken(filename, settings) : actingToken())
-  if (token) return startWithToken(command, token, settings)
+  // Node's `spawn` can do none of these.
+  if (token || untilIdle || show === 'minimized' || show === 'maximized') return startNatively(command, token, settings)
   const launch = await launchOf(command, settings)
   throwIfAborted(settings.signal)
   const { spawn } = require('node:child_process') as typeof import('node:child_process')
@@ -118,7 +150,7 @@ async function start(command: Command, settings: Settings): Promise<number | str
     ...(typeof args === 'string' && { windowsVerbatimArguments: true, argv0: `"${filename}"` }),
     cwd: workingDirOf(command),
     stdio: ['ignore', output, output],
-    windowsHide: hidden,
+    windowsHide: show === 'hidden',
     detached,
   })
   for (const input of [child.stdout, child.stderr]) if (input) logLinesOf(input, settings)
