@@ -23,6 +23,7 @@ export interface DotNetFrameworkVersion {
 
 interface Binding {
   windowsVersion(): { major: number; minor: number; build: number; machine: number }
+  userLanguageId(ofMenus: boolean): number
 }
 
 const MACHINE_I386 = 0x14c
@@ -60,6 +61,10 @@ export const osBitness = (): Bitness => ((onWindows ? is64BitWindows() : process
 export function isWow64(): boolean {
   return process.arch === 'ia32' && is64BitWindows()
 }
+
+/** @internal The language of Windows's own menus, or that of the user's formats, such as 0x409. */
+export const userLanguageId = (method: 'uilanguage' | 'locale'): number =>
+  callWindows('userLanguageId', (binding: Binding) => binding.userLanguageId(method === 'uilanguage'))
 
 export function dotNetFrameworkVersion(): DotNetFrameworkVersion | undefined {
   const key = 'HKLM\\SOFTWARE\\Microsoft\\NET Framework Setup\\NDP\\v4\\Full'

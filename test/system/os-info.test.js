@@ -12,6 +12,12 @@ describe('the system', () => {
     win32.onlyOnWindows()
     const key = win32.useScratchKey()
 
+    it("knows the user's languages", () => {
+      const { userLanguageId } = require('../../dist/system/os-info')
+      assert.equal(userLanguageId('uilanguage'), win32.api('kernel32', 'uint16 GetUserDefaultUILanguage()')())
+      assert.equal(userLanguageId('locale'), win32.api('kernel32', 'uint16 GetUserDefaultLangID()')())
+    })
+
     it('has the version and architecture that Node and the session report', () => {
       const { major, minor, build, architecture } = getWindowsVersion()
       assert.equal(`${major}.${minor}.${build}`, release())

@@ -49,6 +49,9 @@ void exportPlatformSystem(Napi::Object exports) {
   exportServices(exports);
   exportShell(exports);
   exportUsers(exports);
+  exportFunction(exports, "userLanguageId", [](const Napi::CallbackInfo& info) -> Napi::Value {
+    return fromSize(info.Env(), win32::userLanguageId(asBool(info[0])));
+  });
   exportFunction(exports, "windowsVersion", windowsVersion);
   exportFunction(exports, "startNamedLock", startNamedLock);
   exportFunction(exports, "startBroadcast", startBroadcast);

@@ -63,4 +63,6 @@ std::string userSid() {
   return userOfToken(processToken().get());
 }
 
+uint16_t userLanguageId(bool ofMenus) { return ofMenus ? GetUserDefaultUILanguage() : GetUserDefaultLangID(); }
+
 }  // namespace inno::win32

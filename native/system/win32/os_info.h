@@ -21,4 +21,7 @@ bool isElevated();
 // The SID of the process's user, or of the one that it acts as: "S-1-5-…".
 std::string userSid();
 
+// The language of Windows's own menus, or else that of the user's formats for dates and numbers.
+uint16_t userLanguageId(bool ofMenus);
+
 }  // namespace inno::win32
