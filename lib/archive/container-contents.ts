@@ -1,6 +1,8 @@
 import type { Output } from '../codec/pipeline'
+import { Pacer } from '../core/pace'
 import type { Contents } from './contents'
 import { MemberJob } from './member-job'
+import { PlacedEntries } from './placed-entries'
 import type { Container, ReadContext } from './shared/container'
 import type { Entry, ExtractResult, SkippedEntry } from './shared/types'
 
@@ -46,7 +48,9 @@ export class ContainerContents implements Contents {
     const wanted = filter ? listed.filter((entry) => filter(entry)) : listed
     if (directory === undefined) return this.run(wanted, job, context)
     const { entries, skipped } = this.container.select?.(wanted, context) ?? { entries: wanted, skipped: [] }
-    const result = (await this.run(entries, job, context))!
+    const result = (await (context.places
+      ? this.runWithPlaces(entries, job, context)
+      : this.run(entries, job, context)))!
     return { ...result, skipped: [...skipped, ...withListedPaths(result.skipped, entries)] }
   }
 
@@ -60,5 +64,20 @@ export class ContainerContents implements Contents {
 
   private async run(chosen: Entry[], job: MemberJob, context: ReadContext): Promise<ExtractResult | undefined> {
     return job.run(chosen, await this.container.describe(chosen, context))
+  }
+
+  private async runWithPlaces(
+    chosen: Entry[],
+    job: MemberJob,
+    context: ReadContext,
+  ): Promise<ExtractResult | undefined> {
+    const pacer = new Pacer(context.signal)
+    const placed = await PlacedEntries.of(context.places!, pacer)
+    const isChosen = new Set(chosen)
+    const needed = this.allEntries.filter((entry) => isChosen.has(entry) || context.places!.has(entry))
+    const streams = await placed.addTo(await this.container.describe(needed, context), pacer)
+    return job.run([...chosen, ...placed.twins], streams).catch((error: unknown) => {
+      throw placed.withListedPath(error)
+    })
   }
 }

@@ -54,9 +54,9 @@ export class OpenArchive implements Archive {
     archive: OpenArchive,
     directory: string,
     options: ExtractOptions,
-    { links }: Pick<ReadContext, 'links'> = {},
+    { links, places }: Pick<ReadContext, 'links' | 'places'> = {},
   ): Promise<ExtractResult> {
-    return archive.#extract(directory, { ...archive.#contextOf('extract', options), inPlace: true, links })
+    return archive.#extract(directory, { ...archive.#contextOf('extract', options), inPlace: true, links, places })
   }
 
   async #extract(directory: string, context: ReadContext): Promise<ExtractResult> {

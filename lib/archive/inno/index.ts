@@ -1,4 +1,5 @@
 import type { ContainerReader, ReadContext } from '../shared/container'
+import { listingOfSetup } from './entry-indexes'
 import type { Origin } from './errors'
 import { describeGalaxyStreams } from './galaxy-streams'
 import { listEntries } from './listing'
@@ -17,17 +18,14 @@ export const readInnoSetup: ContainerReader = async (source, context) => {
   const data = await readSetupData(parts, context, origin, (storage) => startLargestChunk(storage, context, origin))
   const listing = await listEntries(data, context, origin)
   const { entries, files, fileOf } = listing
+  const setup = context.wantsSetup
+    ? await (require('./describe') as typeof import('./describe')).describeSetup(data, files, context.signal, origin)
+    : undefined
+  if (setup) listingOfSetup.set(setup, listing)
   return {
     format: 'inno',
     entries,
-    ...(context.wantsSetup && {
-      setup: await (require('./describe') as typeof import('./describe')).describeSetup(
-        data,
-        files,
-        context.signal,
-        origin,
-      ),
-    }),
+    ...(setup && { setup }),
     withRivals: rivalFinder(entries),
     select: (wanted, call) => selectEntries(wanted, data, listing, call, originOf(call)),
     describe: async (wanted, call) => [

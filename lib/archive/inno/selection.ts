@@ -133,6 +133,8 @@ export function selectEntries(
   options: ReadContext,
   origin: Origin,
 ): Selection {
+  // The options have no say over placed entries, so they need not suit the installer.
+  if (options.places && entries.length === 0) return { entries, skipped: [] }
   const judge = new Judge(setup, listing, options, origin)
   const winners = new Map<string, Entry>()
   for (const entry of entries) {

@@ -89,6 +89,11 @@ export interface ReadContext extends ExtractOptions {
   wantsSetup?: boolean
   /** See `StagingArea` in native/archive/staging_area.h. */
   inPlace?: boolean
+  /**
+   * Files to extract besides those that the filter takes, each to this relative path, whatever `Container.select` would
+   * say. Only for an archive with a table of contents.
+   */
+  places?: ReadonlyMap<Entry, string> | undefined
   /** That of the installation whose payload this is. */
   links?: LinkGuard | undefined
   /**

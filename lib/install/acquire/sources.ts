@@ -13,8 +13,6 @@ import { bitnessOf, expandLoosely, has, type Flagged, type PlanContext } from '.
 
 /** The members of a file entry that go with the flags `download` and `extractarchive`. */
 export interface AcquiredMembers {
-  /** The expected SHA-256 of the download or the archive, in hex. */
-  sha256?: string | undefined
   /** The exact size of the download, in bytes. */
   size?: number | undefined
   /** Request headers. Their values, like the user name and the passwords, may hold constants. */
@@ -32,6 +30,9 @@ export interface AcquiredMembers {
 export interface SourceEntry extends Flagged, AcquiredMembers {
   source: string
   excludes?: readonly string[] | undefined
+  entryIndex?: number | undefined
+  sha256?: string | undefined
+  mtime?: Date | number | string | undefined
 }
 
 /** The `path` of what stands for a download in a dry run. */

@@ -4,6 +4,7 @@ import type { InnoNativeError } from '../../core'
 import { pathKey } from '../../files'
 import { getDiskSpace } from '../../system'
 import type { PlanContext } from '../plan'
+import type { IndexedFiles } from './indexed'
 import type { Selection } from './sources'
 import { noSpaceError, spaceTakenBy } from './space'
 
@@ -11,6 +12,7 @@ const SINGLE_FILE_FORMATS: readonly ArchiveFormat[] = ['xz', 'lzma', 'gz', 'bz2'
 
 /** Tells whether any selection takes an entry, without trying each of them. */
 function selector(selections: readonly Selection[]): (entry: Entry) => boolean {
+  if (selections.length === 0) return () => false
   const named = new Set<string>()
   const searching = new Map<string, Selection[]>()
   for (const selection of selections) {
@@ -31,13 +33,14 @@ function selector(selections: readonly Selection[]): (entry: Entry) => boolean {
   }
 }
 
-/** Decodes what the selections take, or else all, into `folder`. It stops before the volume is full. */
+/** Decodes what the selections take and the `indexed` files, or else all, into `folder`. It stops before the volume is full. */
 export async function unpack(
   source: Source,
   given: ArchiveOptions,
   selections: readonly Selection[] | undefined,
   folder: string,
   { settings, meter }: PlanContext,
+  indexed?: IndexedFiles,
 ): Promise<SkippedEntry[]> {
   const { openArchive } = require('../../archive/open') as typeof import('../../archive/open')
   const { OpenArchive } = require('../../archive/open-archive') as typeof import('../../archive/open-archive')
@@ -45,10 +48,13 @@ export async function unpack(
   const { free } = await getDiskSpace(folder, { signal })
   const isWanted = selections && selector(selections)
   let needed = 0
+  const count = ({ size }: Entry): void => {
+    needed += spaceTakenBy(size)
+    if (needed > free) throw noSpaceError(folder, needed, free, settings)
+  }
   const filter = (entry: Entry): boolean => {
     if (isWanted && !isWanted(entry)) return false
-    needed += spaceTakenBy(entry.size)
-    if (needed > free) throw noSpaceError(folder, needed, free, settings)
+    count(entry)
     return true
   }
   const archive = await openArchive(source, { ...given, signal, threads })
@@ -63,7 +69,9 @@ export async function unpack(
     onProgress: meter?.nextStage(),
   }
   try {
-    return (await OpenArchive.extractInPlace(archive, folder, options, settings)).skipped
+    const places = await indexed?.placesIn(archive, !hasNoTotal)
+    for (const entry of places?.keys() ?? []) count(entry)
+    return (await OpenArchive.extractInPlace(archive, folder, options, { links: settings.links, places })).skipped
   } catch (error) {
     if (!isLimitedByRoom || (error as InnoNativeError | undefined)?.limit !== 'maxOutputSize') throw error
     throw noSpaceError(folder, free + 1, free, settings)

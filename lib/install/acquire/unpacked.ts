@@ -7,6 +7,7 @@ import { hashTree } from '../../hash/files'
 import { STATE_FOLDER } from '../journal'
 import type { Acquiring } from './acquiring'
 import { expandSecret } from './downloads'
+import type { IndexedFiles } from './indexed'
 import { Selection, take, type SourceEntry, type SourceItem } from './sources'
 import { unpack } from './unpack'
 
@@ -52,11 +53,11 @@ export class UnpackedFolders {
     return this.all.at(-1)!
   }
 
-  /** Decodes the payload, once, and as far as possible only what the selections take. */
-  async unpackPayload(selections: readonly Selection[]): Promise<UnpackedFolder> {
+  /** Decodes the payload, once, and as far as possible only what the selections take, and the `indexed` files. */
+  async unpackPayload(selections: readonly Selection[], indexed: IndexedFiles | undefined): Promise<UnpackedFolder> {
     const { plan, skipped } = this.acquiring
     const folder = join(await this.acquiring.scratchFolder(), 'payload')
-    const left = await unpack(plan.payload!, plan.payloadOptions ?? {}, selections, folder, this.acquiring)
+    const left = await unpack(plan.payload!, plan.payloadOptions ?? {}, selections, folder, this.acquiring, indexed)
     for (const { path, reason } of left) skipped.push({ target: path, reason: `in the payload: ${reason}` })
     return this.#add(folder)
   }

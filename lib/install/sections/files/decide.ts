@@ -67,6 +67,10 @@ export const isPlaced = (file: DecidedFile): boolean => isInstalled(file) && !fi
 
 export const willBeThere = (file: DecidedFile): boolean => file.exists || isInstalled(file)
 
+/** The entry's `mtime`, in nanoseconds. */
+export const givenTimeOf = ({ entry, source }: DecidedFile): bigint | undefined =>
+  entry.mtime === undefined ? undefined : BigInt(source.facts.modified) * 1_000_000n
+
 /** An entry with its `destDir` and `destName` expanded. */
 export interface Destination {
   entry: FileEntry

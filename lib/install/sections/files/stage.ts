@@ -1,15 +1,16 @@
 // Getting every new file, whole and flushed, into the scratch folder from which one rename puts it in place.
 import { dirname } from 'node:path'
 import { onWindows, Pacer } from '../../../core'
-import { ancestryOf, attributeBits, copy, flush, pathKey, setAttributes, type Copy } from '../../../files'
+import { ancestryOf, attributeBits, change, copy, flush, pathKey, setAttributes, type Copy } from '../../../files'
 import { OwnFileWait } from '../../../files/own-files'
+import { checkDigest, expectsDigest } from '../../acquire/expected-digests'
 import { checkSpace, spaceTakenBy } from '../../acquire/space'
 import type { Applying } from '../../apply'
 import type { Settings } from '../../call'
 import type { Deciding } from '../../decide'
 import { digestsOf } from '../../transaction/digests'
 import { hasProperties, propertiesOf, setProperties, type Properties } from '../shared/properties'
-import { isInstalled, isPlaced, type DecidedFile, type FileDecisions } from './decide'
+import { givenTimeOf, isInstalled, isPlaced, type DecidedFile, type FileDecisions } from './decide'
 
 export const SOURCE_ATTRIBUTES = attributeBits.readonly | attributeBits.hidden | attributeBits.system
 
@@ -73,6 +74,12 @@ export async function stageFiles(decided: FileDecisions, applying: Applying): Pr
     else if (onWindows && (facts.attributes & SOURCE_ATTRIBUTES) !== 0) setAttributes(path, 0, settings)
   })
   await copy(copies, { ...settings, onProgress: meter?.copying })
+  // Only now, since a file that is moved may have been the source of a copy that keeps its time.
+  const timed = files.filter(({ entry }) => entry.mtime !== undefined)
+  await change(
+    timed.map((file) => ({ kind: 'set-metadata', path: file.staged!, modified: givenTimeOf(file)! })),
+    settings,
+  )
 
   const unhashed = files.filter((file) => file.source.sha256 === undefined)
   const staged = unhashed.map((file) => ({ path: file.staged!, kind: file.source.facts.kind }))
@@ -86,6 +93,8 @@ export async function stageFiles(decided: FileDecisions, applying: Applying): Pr
   if (digests.status === 'rejected') throw digests.reason
   if (flushed.status === 'rejected') throw flushed.reason
   for (const [index, file] of unhashed.entries()) file.source.sha256 = digests.value[index]
+  for (const { entry, source } of decided.files.filter(isInstalled))
+    if (expectsDigest(entry)) checkDigest(entry, source, source.sha256, settings)
 
   await new Pacer(settings.signal).each(files, (file) => {
     const properties = propertiesFor(file, applying)

@@ -10,7 +10,7 @@ import type { Deciding } from '../../decide'
 import { shapes, stepKind, type Step } from '../../journal'
 import { readableDigestsOf } from '../../transaction/digests'
 import { attributeMask, propertiesOf, propertySteps, setProperties, SETTABLE_ATTRIBUTES } from '../shared/properties'
-import { isInstalled, type DecidedFile } from './decide'
+import { givenTimeOf, isInstalled, type DecidedFile } from './decide'
 
 const nanoseconds = shapes.plain<string>((value) => typeof value === 'string' && /^-?\d{1,25}$/.test(value))
 
@@ -142,7 +142,8 @@ export async function refreshUnchanged(all: readonly DecidedFile[], applying: Ap
 export async function noteTimes(all: readonly DecidedFile[], { settings }: Deciding): Promise<void> {
   await new Pacer(settings.signal).each(all, (file) => {
     const { path, facts } = file.source
-    if (file.result.unchanged)
-      file.modified = (facts.kind === 'link' ? statsOf(path) : plainFs.statSync(path, { bigint: true })).mtimeNs
+    if (!file.result.unchanged) return
+    file.modified =
+      givenTimeOf(file) ?? (facts.kind === 'link' ? statsOf(path) : plainFs.statSync(path, { bigint: true })).mtimeNs
   })
 }

@@ -2,7 +2,7 @@
 // folder in it, so undoing is the same either way, and spares what others have put there.
 import { basename, dirname } from 'node:path'
 import { hasCode, onWindows, Pacer } from '../../../core'
-import { below, change, coveredBy, type Facts } from '../../../files'
+import { below, change, coveredBy, examine, type Facts } from '../../../files'
 import type { UnpackedFolder } from '../../acquire'
 import type { Applying } from '../../apply'
 import type { FileStep } from '../../journal'
@@ -18,12 +18,21 @@ interface FolderMove {
 /** Another move got there first, or a virus scanner has a file inside open. */
 const REASONS_TO_GO_ONE_BY_ONE = ['EEXIST', 'ENOENT', 'EACCES', 'EPERM', 'EBUSY']
 
+/** That of a folder whose step has no mode. Asking for the umask itself would change it for a moment. */
+async function defaultMode({ transaction, root, settings }: Applying): Promise<number> {
+  const probe = transaction.privateName(root)
+  await change([{ kind: 'make-folder', path: probe }], settings)
+  return examine(probe)!.mode & 0o777
+}
+
 async function findMoves(
   unpacked: readonly UnpackedFolder[],
   steps: readonly FileStep[],
-  { settings }: Applying,
+  applying: Applying,
 ): Promise<FolderMove[]> {
-  const pacer = new Pacer(settings.signal)
+  const pacer = new Pacer(applying.settings.signal)
+  const needsDefault = !onWindows && steps.some((step) => step.op === 'mkdir' && step.mode === undefined)
+  const usualMode = needsDefault ? await defaultMode(applying) : undefined
   const adding = new Map<string, FileStep>()
   const making = new Map<string, FileStep>()
   await pacer.each(steps, (step) => {
@@ -33,7 +42,7 @@ async function findMoves(
   // A folder qualifies only if one that is made afresh would be just like it.
   function stepFor({ mode, attributes }: Facts, destination = ''): FileStep | undefined {
     const step = making.get(destination)
-    const isAlike = onWindows || (step?.op === 'mkdir' && step.mode === (mode & 0o777))
+    const isAlike = onWindows || (step?.op === 'mkdir' && (step.mode ?? usualMode) === (mode & 0o777))
     return isAlike && (attributes & SOURCE_ATTRIBUTES) === 0 ? step : undefined
   }
 
