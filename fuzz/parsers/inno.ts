@@ -1,13 +1,22 @@
-// An input is the number of a plan, the part that it replaces (a header block or the whole file), and that part.
+// An input is the number of a plan, the part that it replaces (a header block, the whole file or the code), and that part.
 import { codeBytes } from '../samples'
 import { exerciseArchive, PASSWORD } from './archive'
 import type { ParserTarget } from './target'
 
 const { buildSetup } = require('../../test/support/inno-writer') as { buildSetup(plan: object): { exe: Buffer } }
 const { galaxyParts } = require('../../test/support/inno-galaxy') as { galaxyParts(...args: unknown[]): object[] }
+const { buildCode } = require('../../test/support/inno-code') as { buildCode(procedures: object[]): Buffer }
 const { crc32 } = require('../../dist/hash/crc32') as typeof import('../../lib/hash/crc32')
 
 const WHOLE_FILE = 2
+const CODE = 3
+
+const COMPILED_CODE = buildCode([
+  { name: 'INITIALIZESETUP' },
+  { name: 'IMPORTED', isImported: true },
+  { name: 'WIDE', event: 'InitializeWizard' },
+  { name: 'NARROW', event: 'NeedRestart', isAnsi: true },
+])
 
 const SECTIONS = {
   languages: [{ name: 'en' }, { name: 'ja', codePage: 932 }],
@@ -61,12 +70,13 @@ export const target: ParserTarget = {
     PLANS.flatMap((plan, number) => {
       const parts: Buffer[] = []
       const { exe } = buildSetup({ ...plan, editBlock: (block: Buffer, part: number) => (parts[part] = block) })
-      return [...parts, exe].map((bytes, part) => Buffer.concat([Buffer.of(number, part), bytes]))
+      return [...parts, exe, COMPILED_CODE].map((bytes, part) => Buffer.concat([Buffer.of(number, part), bytes]))
     }),
 
   run(input) {
     const bytes = input.subarray(2)
     if (input[1] === WHOLE_FILE) return exerciseArchive(repairOffsets(bytes))
+    if (input[1] === CODE) return exerciseArchive(buildSetup({ ...PLANS[input[0]!], header: { code: bytes } }).exe)
     const editBlock = (block: Buffer, part: number): Buffer => (part === input[1] ? bytes : block)
     return exerciseArchive(buildSetup({ ...PLANS[input[0]!], editBlock }).exe)
   },

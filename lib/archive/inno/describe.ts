@@ -37,6 +37,8 @@ const ROOTS: Partial<Record<number, string>> = {
   0x8000_0005: 'HKCC',
 }
 
+const CREDENTIALS = ['downloadUserName', 'downloadPassword', 'extractArchivePassword'] as const
+
 const present = (flags: (string | undefined)[]): string[] => flags.filter((flag) => flag !== undefined)
 
 /** Each list is parsed once, however many entries name it. */
@@ -86,8 +88,9 @@ function describeMessage({ name, value, language: index }: RecordOf<typeof MESSA
 
 function describeFile({ record, location, entry }: ListedFile, data: SetupData, origin: Origin): SetupFile {
   const hasVersion = location?.flags.includes('hasVersion')
+  const isSigned = record.verification === 'signature'
   // Field by field, which for thousands of files is several times faster than spreading.
-  return {
+  const file: SetupFile = {
     destination: record.destination,
     path: entry?.path,
     source: record.source,
@@ -100,7 +103,12 @@ function describeFile({ record, location, entry }: ListedFile, data: SetupData, 
     fontInstall: record.fontInstall,
     strongAssemblyName: record.strongAssemblyName,
     excludes: record.excludes,
-    flags: present([...record.flags, record.bitness, location ? undefined : 'external']),
+    flags: present([
+      ...record.flags,
+      record.bitness,
+      isSigned ? 'issigverify' : undefined,
+      location ? undefined : 'external',
+    ]),
     components: record.components,
     tasks: record.tasks,
     languages: record.languages,
@@ -110,6 +118,9 @@ function describeFile({ record, location, entry }: ListedFile, data: SetupData, 
     minVersion: record.minVersion,
     onlyBelowVersion: record.onlyBelowVersion,
   }
+  if (record.verification === 'hash') file.hash = record.hash.padEnd(64, '0')
+  for (const member of CREDENTIALS) if (record[member]) file[member] = record[member]
+  return file
 }
 
 function formatGuid(bytes: Buffer): string | undefined {
@@ -155,9 +166,14 @@ function describeRun({ show, wait, bitness, flags, ...entry }: RecordOf<typeof R
 }
 
 /** The header's own fields. Those that were bits or sets in early versions take the form that they have now. */
-function describeHeader({ header, codePage }: SetupData) {
+function describeHeader({ header, codePage }: SetupData, origin: Origin) {
   const directive = (text: string, option: (typeof header.options)[number]): string =>
     text || (header.options.includes(option) ? 'yes' : 'no')
+  /** From 6.7 the script's own spelling is stored. */
+  const usePrevious = (...stored: Parameters<typeof directive>): string =>
+    directive(...stored)
+      .replace(/^(yes|true|1)$/i, 'yes')
+      .replace(/^(no|false|0)$/i, 'no')
   return {
     appName: header.appName,
     appVerName: header.appVerName,
@@ -184,11 +200,11 @@ function describeHeader({ header, codePage }: SetupData) {
     createUninstallRegKey: directive(header.createUninstallRegKey, 'CreateUninstallRegKey'),
     changesEnvironment: directive(header.changesEnvironment, 'ChangesEnvironment'),
     changesAssociations: directive(header.changesAssociations, 'ChangesAssociations'),
-    usePreviousAppDir: directive(header.usePreviousAppDir, 'UsePreviousAppDir'),
-    usePreviousGroup: directive(header.usePreviousGroup, 'UsePreviousGroup'),
-    usePreviousSetupType: directive(header.usePreviousSetupType, 'UsePreviousSetupType'),
-    usePreviousTasks: directive(header.usePreviousTasks, 'UsePreviousTasks'),
-    usePreviousUserInfo: directive(header.usePreviousUserInfo, 'UsePreviousUserInfo'),
+    usePreviousAppDir: usePrevious(header.usePreviousAppDir, 'UsePreviousAppDir'),
+    usePreviousGroup: usePrevious(header.usePreviousGroup, 'UsePreviousGroup'),
+    usePreviousSetupType: usePrevious(header.usePreviousSetupType, 'UsePreviousSetupType'),
+    usePreviousTasks: usePrevious(header.usePreviousTasks, 'UsePreviousTasks'),
+    usePreviousUserInfo: usePrevious(header.usePreviousUserInfo, 'UsePreviousUserInfo'),
     usePreviousLanguage: header.options.includes('UsePreviousLanguage'),
     usePreviousPrivileges: header.options.includes('UsePreviousPrivileges'),
     createAppDir: header.options.includes('CreateAppDir'),
@@ -212,7 +228,7 @@ function describeHeader({ header, codePage }: SetupData) {
     compression: header.compression,
     passwordProtected: header.options.includes('Password'),
     hasCode: header.code.length > 0,
-    codeEvents: codeEventsIn(header.code),
+    codeEvents: codeEventsIn(header.code, origin),
     ...describeTexts(header, codePage),
   }
 }
@@ -232,7 +248,7 @@ export async function describeSetup(
   return {
     dataVersion: data.version.name,
     codePage: data.codePage,
-    ...describeHeader(data),
+    ...describeHeader(data, origin),
     encryption: data.encryption,
     diskSpanning: data.parts.data === undefined,
     languages: await each(data.languages, (language) => describeLanguage(language, data)),

@@ -84,6 +84,13 @@ export const bytesOf = (size: number): Field<Buffer> => ({
   read: (cursor) => cursor.bytes.subarray(cursor.take(size), cursor.position),
 })
 
+/** A digest that most records leave at zero, which gives ''. */
+export const hexOf = (size: number): Field<string> =>
+  repeating(size, '', (view, at) => {
+    const bytes = Buffer.from(view.buffer, view.byteOffset + at, size)
+    return bytes.some(Boolean) ? bytes.toString('hex') : ''
+  })
+
 /** Milliseconds since 1601. The halves are scaled apart, because their sum has more digits than a number holds. */
 export const fileTime = fixed(8, 0, (view, at) => {
   const high = view.getUint32(at + 4, true)
