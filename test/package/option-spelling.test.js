@@ -107,6 +107,11 @@ describe('a misspelt option is refused, and other unknown ones are ignored', () 
     ['parseChecksums', 'encoding', (options) => inno.parseChecksums(`${'0'.repeat(32)}  file\n`, options)],
     ['getFileVersion', 'signal', (options) => inno.getFileVersion(scratch('file'), options)],
     [
+      'readScript',
+      'signal defines includePaths codePage',
+      (options) => unless('ENOENT', () => inno.readScript(scratch('missing.iss'), options)),
+    ],
+    [
       'replaceFile',
       'signal whenInUse retries retryDelay',
       (options) => inno.replaceFile(scratch('file'), scratch('new'), options),

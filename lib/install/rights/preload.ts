@@ -26,6 +26,7 @@ export function loadLazyModules(): void {
   require('../../hash/parse')
   require('../../hash/relocation')
   require('../../hash/tree-index')
+  require('../../script/reader')
   require('../../system/broadcast')
   require('../../system/close-applications')
   require('../../system/drives')
