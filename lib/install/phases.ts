@@ -4,7 +4,7 @@ import { checkSettings, installNames, type InstallOptions, type InstallResult, t
 import { Forecast, type Deciding } from './decide'
 import { decideObsolete, releaseObsolete, removeObsolete, type Obsolete } from './obsolete'
 import { checkChoiceRequest, checkHookNames, checkPlan, contextOf, entriesOf, isSelective } from './plan'
-import { selectEntries, type PlanContext } from './plan'
+import { remainingEntries, selectEntries, type PlanContext } from './plan'
 import { locateForUpgrade } from './previous'
 import { passes } from './sections/shared/section'
 import { sections, type InstallPlan } from './sections/table'
@@ -21,7 +21,7 @@ export async function plan(given: InstallPlan, givenOptions: InstallOptions | un
   const options = checkOptions(givenOptions, installNames)
   const settings = checkSettings('install', options)
   const request = checkChoiceRequest(options)
-  const skipped: Skipped[] = []
+  const skipped: Skipped[] = [...(header.skipped ?? [])]
   const found = header.dir === undefined ? await locateForUpgrade(header, settings, skipped) : undefined
   const context = { ...contextOf(header, options, settings, found), skipped }
   checkHookNames(context, sections)
@@ -47,11 +47,8 @@ export async function decide(acquired: Record<string, unknown>, workspace: Works
   const forecast = new Forecast(root, settings, installed, temporary.path)
   const deciding: Deciding = { ...workspace, forecast, result, decisions: {}, compression: new Map() }
   for (const section of sections) {
-    deciding.decisions[section.name] = await section.decide(
-      entriesOf(workspace.plan, section),
-      deciding,
-      acquired[section.name],
-    )
+    const entries = await remainingEntries(workspace, section, (path) => forecast.kindAt(path))
+    deciding.decisions[section.name] = await section.decide(entries, deciding, acquired[section.name])
   }
   for (const section of settings.dryRun ? sections : [])
     await section.preview?.(deciding.decisions[section.name], deciding)

@@ -21,43 +21,63 @@ export type Truth = number
 
 export const truthOf = (value: boolean): Truth => (value ? YES : NO)
 
+/** A name, or an operator with its operands. */
+export type Expression = string | { operator: 'not' | 'and' | 'or'; operands: Expression[] }
+
+const joined = (operator: 'and' | 'or', operands: Expression[]): Expression =>
+  operands.length === 1 ? operands[0]! : { operator, operands }
+
 /**
  * `not` binds tightest, then `and`, then `or`, which may be left out before a name: `a b` is `a or b`. No tokens at all
- * are true. Tokens that are no expression give undefined, whatever their values.
+ * are true. Tokens that are no expression give undefined.
  */
-export function evaluateTokens(tokens: readonly string[], valueOf: (name: string) => Truth): Truth | undefined {
+export function parseTokens(tokens: readonly string[]): Expression | undefined {
   let next = 0
   let isMalformed = false
   const accept = (token: string): boolean => !isMalformed && tokens[next] === token && ++next > 0
 
-  function giveUp(): Truth {
+  function giveUp(): Expression {
     isMalformed = true
-    return NO
+    return ''
   }
 
-  function factor(depth: number): Truth {
+  function factor(depth: number): Expression {
     if (depth > MAX_NESTING) return giveUp()
-    if (accept('not')) return YES - factor(depth + 1)
+    if (accept('not')) return { operator: 'not', operands: [factor(depth + 1)] }
     if (accept('(')) {
-      const value = alternatives(depth + 1)
-      return accept(')') ? value : giveUp()
+      const inner = alternatives(depth + 1)
+      return accept(')') ? inner : giveUp()
     }
     const token = tokens[next++]
-    return isName(token) ? valueOf(token) : giveUp()
+    return isName(token) ? token : giveUp()
   }
 
-  function alternatives(depth: number): Truth {
-    let any = NO
+  function alternatives(depth: number): Expression {
+    const any: Expression[] = []
     do {
-      let all = factor(depth)
-      while (accept('and')) all = Math.min(factor(depth), all)
-      any = Math.max(any, all)
+      const all = [factor(depth)]
+      while (accept('and')) all.push(factor(depth))
+      any.push(joined('and', all))
     } while (accept('or') || (!isMalformed && isName(tokens[next])))
-    return any
+    return joined('or', any)
   }
 
-  const value = tokens.length === 0 ? YES : alternatives(0)
-  return isMalformed || next < tokens.length ? undefined : value
+  const expression = tokens.length === 0 ? joined('and', []) : alternatives(0)
+  return isMalformed || next < tokens.length ? undefined : expression
+}
+
+export function truthOfExpression(expression: Expression, valueOf: (name: string) => Truth): Truth {
+  if (typeof expression === 'string') return valueOf(expression)
+  const values = expression.operands.map((operand) => truthOfExpression(operand, valueOf))
+  if (expression.operator === 'not') return YES - values[0]!
+  return expression.operator === 'and'
+    ? values.reduce((least, value) => Math.min(least, value), YES)
+    : values.reduce((greatest, value) => Math.max(greatest, value), NO)
+}
+
+function evaluateTokens(tokens: readonly string[], valueOf: (name: string) => Truth): Truth | undefined {
+  const expression = parseTokens(tokens)
+  return expression === undefined ? undefined : truthOfExpression(expression, valueOf)
 }
 
 /** `valueOf` is given canonical names. Text that is no expression is unknown. */

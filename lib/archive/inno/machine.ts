@@ -1,5 +1,6 @@
 // What Setup would find on Windows of one architecture, and so which entries it could install there.
 import { failure, quoted } from '../../core/errors'
+import { ARCHITECTURE_IDENTIFIERS, ARCHITECTURES, identifiersOf } from '../../script/architectures'
 import { evaluateCheck, type Call } from '../../script/calls'
 import { canonicalName, evaluatePartly, NO, truthOf, UNKNOWN, YES, type Truth } from '../../script/expression'
 import type { Architecture, Entry } from '../shared/types'
@@ -9,14 +10,6 @@ import { architecturesOf } from './header-record'
 import type { SetupData } from './setup-data'
 import { before } from './version'
 
-/** Setup's architecture identifiers that match each kind of Windows. Arm64 is Windows 11, which runs x64 programs too. */
-const MATCHING: Record<Architecture, string[]> = {
-  x64: ['win64', 'x64', 'x64os', 'x64compatible', 'x86compatible'],
-  ia32: ['x86', 'x86os', 'x86compatible'],
-  arm64: ['win64', 'arm64', 'arm32compatible', 'x64compatible', 'x86compatible'],
-}
-const IDENTIFIERS = new Set([...Object.values(MATCHING).flat(), 'ia64'])
-
 /** The constants that Setup refuses to expand on 32-bit Windows. */
 const ONLY_ON_WIN64 = /^((common|auto)?[pc]f64|dotnet[24]064)(\/|$)/
 /** The one folder that 64-bit Windows has twice, under one name. */
@@ -24,7 +17,7 @@ const SYSTEM_FOLDER = /^(sys|win\/system32)\//i
 
 function identifiersOn(architecture: Architecture, { version }: SetupData): string[] {
   // Windows on Arm tells a program that does not know it that the processor is x64.
-  return MATCHING[architecture === 'arm64' && before('5.5.7')(version) ? 'x64' : architecture]
+  return identifiersOf(architecture === 'arm64' && before('5.5.7')(version) ? 'x64' : architecture)
 }
 
 const matches = (expression: string, identifiers: string[]): boolean =>
@@ -32,8 +25,7 @@ const matches = (expression: string, identifiers: string[]): boolean =>
 
 function chooseArchitecture(wanted: Architecture | undefined, setup: SetupData, origin: Origin): Architecture {
   const { allowed } = architecturesOf(setup.header)
-  const all = Object.keys(MATCHING) as Architecture[]
-  const possible = all.filter((architecture) => matches(allowed, identifiersOn(architecture, setup)))
+  const possible = ARCHITECTURES.filter((architecture) => matches(allowed, identifiersOn(architecture, setup)))
   if (wanted === undefined) return possible[0] ?? 'x64'
   if (possible.includes(wanted)) return wanted
   const remedy =
@@ -95,7 +87,7 @@ export class Machine {
     if (args.length > 0) return galaxyCheckValue(call, this.isWin64)
     if (name === 'is64bitinstallmode') return truthOf(this.is64BitMode)
     const identifier = name.startsWith('is') ? name.slice(2) : ''
-    return IDENTIFIERS.has(identifier) ? truthOf(this.identifiers.includes(identifier)) : UNKNOWN
+    return ARCHITECTURE_IDENTIFIERS.has(identifier) ? truthOf(this.identifiers.includes(identifier)) : UNKNOWN
   }
 
   /** Setup does not offer a component or task whose own check is false. Any other is up to its user. */

@@ -1,9 +1,13 @@
+import { join } from 'node:path'
 import { InnoNativeError, toPublicError } from '../../core/errors'
 
 const thrownByCaller = new WeakSet<object>()
 
 /** What follows a user's folder in the path of one of our scratch files. What the plan puts in `{tmp}` is no such file. */
 const SCRATCH_PART = /[\\/]\.inno-native(-[0-9a-f]{12}([\\/]+\d[0-9a-z]{3}(-undone[-\d]*)?)?|[\\/]+[0-9a-f]{12}[^]*)$/
+
+/** This module is not joined into the engine, so its folder is the same however the engine is loaded. */
+export const cliPath = (): string => join(__dirname, '..', '..', 'cli', 'bin.js')
 
 /** Runs a function of the caller's. What that throws reaches the caller as it is. */
 export async function runCallersCode(code: () => unknown): Promise<unknown> {

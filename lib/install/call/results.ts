@@ -163,7 +163,7 @@ export interface InstallAction {
 
 /** Something that a call has passed over. */
 export interface Skipped {
-  /** A path, a registry key, a program, or an entry of the plan such as `plan.files[2]`. */
+  /** A path, a registry key, a program, or an entry of the plan: its `label`, or else such as `plan.files[2]`. */
   target: string
   /** In English, for a log. */
   reason: string

@@ -217,6 +217,13 @@ export class Forecast {
     return this.#folder(path).state !== 'absent'
   }
 
+  /** What will be there, as far as has been decided. */
+  kindAt(path: string): 'file' | 'folder' | undefined {
+    if (this.#files.has(pathKey(path))) return 'file'
+    const { state } = this.#folder(path)
+    return state === 'absent' ? undefined : state === 'present' || state === 'planned' ? 'folder' : 'file'
+  }
+
   addFile(path: string, file: ExpectedFile): void {
     this.#files.set(pathKey(path), file)
   }

@@ -57,7 +57,14 @@ export const hook: Check = (value, name) => {
 }
 
 export const entryOf = (required: Members, optional: Members = {}): Check =>
-  record(required, { ...optional, ...conditionMembers, check: hook, beforeInstall: hook, afterInstall: hook })
+  record(required, {
+    ...optional,
+    ...conditionMembers,
+    label: checkText,
+    check: hook,
+    beforeInstall: hook,
+    afterInstall: hook,
+  })
 
 /** For an entry that may be given as just its `name`. */
 export const orName =

@@ -113,12 +113,15 @@ export function checkChoices(plan: Choices): void {
 }
 
 /** Takes the request out of `install`'s options. */
-export function checkChoiceRequest(options: { [Member in keyof ChoiceRequest]?: unknown }): ChoiceRequest {
+export function checkChoiceRequest(
+  options: { [Member in keyof ChoiceRequest]?: unknown },
+  owner = 'options',
+): ChoiceRequest {
   const names = (value: unknown, name: string): string[] => checkArray(value, name, checkText)
   return {
-    type: optional(options.type, 'options.type', checkText),
-    components: optional(options.components, 'options.components', names),
-    tasks: optional(options.tasks, 'options.tasks', names),
+    type: optional(options.type, `${owner}.type`, checkText),
+    components: optional(options.components, `${owner}.components`, names),
+    tasks: optional(options.tasks, `${owner}.tasks`, names),
   }
 }
 

@@ -52,7 +52,10 @@ export function checkConditionNames(entry: EntryConditions, name: string, plan: 
 
 let thisWindows: Windows | undefined
 
-function whyNotThisVersion({ minVersion, onlyBelowVersion }: MachineConditions, given?: Windows): string | undefined {
+export function whyNotThisVersion(
+  { minVersion, onlyBelowVersion }: MachineConditions,
+  given?: Windows,
+): string | undefined {
   const minimum = minVersion === undefined ? undefined : parseBound(minVersion)
   const limit = onlyBelowVersion === undefined ? undefined : parseBound(onlyBelowVersion)
   const hasLimit = limit !== undefined && !isZero(limit)

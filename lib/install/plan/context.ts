@@ -2,14 +2,17 @@ import { tmpdir } from 'node:os'
 import { join, resolve } from 'node:path'
 import { checkConstantContext, type ConstantContext } from '../../constants/context'
 import { expand } from '../../constants/expand'
-import { checkString, failure, invalidValue, onWindows } from '../../core'
+import { checkString, failure, invalidValue, onWindows, quoted } from '../../core'
+import type { Architecture } from '../../script/architectures'
 import { isElevated, osBitness, type Bitness } from '../../system/os-info'
 import type { HookContext, InstallOptions, Installation, Settings, Skipped } from '../call'
 import { Meter } from '../call/meter'
 import { newId, realPathOf, STATE_FOLDER } from '../journal'
 import type { Choice } from './choice'
+import type { EntryHooks } from './entries'
 import { checkTarget, expandLoosely, trimFolder } from './expand'
-import type { PlanHeader } from './header'
+import type { PlanCode, PlanHeader } from './header'
+import { isWindowsPath, skipsWindowsParts } from './off-windows'
 
 /** `{tmp}`. The folder is made only once a constant has named it. */
 export class TemporaryFolder {
@@ -37,7 +40,10 @@ export interface PlanContext {
   readonly dryRun: boolean
   readonly constants: ConstantContext
   readonly temporary: TemporaryFolder
-  readonly code: InstallOptions['code']
+  readonly code: PlanCode
+  readonly architecture: Architecture | undefined
+  /** The entries whose check looks at the disk, and so waits until the files have been decided, with their names. */
+  readonly unchecked: Map<EntryHooks, string>
   /** What hooks get. It is filled in as the previous installation and the choice become known. */
   readonly hookContext: { -readonly [Name in keyof HookContext]: HookContext[Name] }
   /** Whether any entry has `beforeInstall` or `afterInstall`, which may change what was decided on. */
@@ -47,6 +53,24 @@ export interface PlanContext {
   readonly skipped: Skipped[]
 }
 
+/** Names match in any case, so a default must go wherever the caller has its name in another. */
+function overlaid<T>(defaults: Record<string, T> = {}, given: Record<string, T> = {}): Record<string, T> {
+  const present = Object.entries(given).filter(([, value]) => value !== undefined)
+  const taken = new Set(present.map(([name]) => name.toLowerCase()))
+  return Object.fromEntries([
+    ...Object.entries(defaults).filter(([name]) => !taken.has(name.toLowerCase())),
+    ...present,
+  ])
+}
+
+/** The functions of `{code:}`, which get the context after their parameter. */
+export const codeForConstants = (code: PlanCode, context: HookContext): ConstantContext['code'] =>
+  Object.fromEntries(
+    Object.entries(code).flatMap(([name, call]) =>
+      call ? [[name, (parameter: string) => call(parameter, context) as string]] : [],
+    ),
+  )
+
 /** Unless the plan has a `dir`, `found` is the installation that `defaultDir` gives way to. */
 export function contextOf(
   plan: PlanHeader,
@@ -54,10 +78,13 @@ export function contextOf(
   settings: Settings,
   found: Installation | undefined,
 ): PlanContext {
-  const { argv, messages, src, srcexe, uninstallexe, log, userInfo } = checkConstantContext(
-    options as ConstantContext,
-    'options',
-  )
+  const given = Object.entries(checkConstantContext(options as ConstantContext, 'options'))
+  const { argv, src, srcexe, uninstallexe, log, userInfo }: ConstantContext = {
+    ...plan.constants,
+    ...Object.fromEntries(given.filter(([, value]) => value !== undefined)),
+  }
+  const messages = overlaid(plan.constants?.messages, options.messages)
+  const code: PlanCode = overlaid(plan.code, options.code)
   const mode = plan.mode ?? found?.mode ?? (isElevated() ? 'admin' : 'user')
   const bitness = plan.bitness ?? osBitness()
   if (onWindows && bitness > osBitness())
@@ -72,13 +99,9 @@ export function contextOf(
     components: [],
     tasks: [],
   }
-  const { code } = options
-  const withContext = Object.entries(code ?? {}).flatMap(([name, call]) =>
-    call ? [[name, (parameter: string) => call(parameter as never, hookContext)]] : [],
-  )
   const constants: ConstantContext = {
     ...{ argv, messages, src, srcexe, uninstallexe, log, userInfo, mode, bitness },
-    code: Object.fromEntries(withContext),
+    code: codeForConstants(code, hookContext),
     codePage: plan.codePage,
     groupName: plan.groupName ?? plan.appName,
     get language() {
@@ -92,6 +115,12 @@ export function contextOf(
   const dir = found?.dir ?? trimFolder(expandLoosely(plan[member]!, { settings, constants }))
   if (dir === '' || temporary.isUsed)
     throw invalidValue(`plan.${member}`, 'a folder that outlasts the installation', plan[member])
+  if (skipsWindowsParts(plan) && isWindowsPath(dir))
+    throw failure(
+      settings,
+      'ERR_UNSUPPORTED_PLATFORM',
+      `Only Windows has the folder ${quoted(dir)}. Give the plan a dir`,
+    )
   const root = (constants.app = checkTarget(resolve(dir), { settings, constants }))
   if (plan.dir === undefined) settings.links?.check(root)
   else settings.links?.allow(root)
@@ -99,5 +128,6 @@ export function contextOf(
   return {
     ...{ plan, settings, meter, root, mode, bitness, constants, temporary, code, hookContext },
     ...{ dryRun: settings.dryRun, hasHooks: false, choice: {}, skipped: [] },
+    ...{ architecture: plan.architecture, unchecked: new Map() },
   }
 }

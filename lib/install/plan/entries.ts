@@ -1,8 +1,6 @@
 // What the entries of all sections have in common: conditions, hooks and flags.
-import { findInAnyCase } from '../../constants/arguments'
 import type { Bitness } from '../../system/os-info'
-import type { HookContext, InstallOptions } from '../call'
-import { runCallersCode } from '../call/public-call'
+import type { HookContext } from '../call'
 import type { EntryConditions } from './conditions'
 
 /**
@@ -10,7 +8,9 @@ import type { EntryConditions } from './conditions'
  * rolled back and fails with that error.
  */
 export interface EntryHooks extends EntryConditions {
-  /** Called once, while planning. Return false to leave the entry out. */
+  /** What the result's `skipped` calls the entry. The default is its place, such as `plan.files[2]`. */
+  label?: string | undefined
+  /** Called once, while planning. Return false to leave the entry out. Text may be such as `IsWin64 and not Has('a')`. */
   check?: ((context: HookContext) => boolean | Promise<boolean>) | string | undefined
   /** Called just before the entry is applied, for each file of a wildcard, with the path, key or program concerned. */
   beforeInstall?: ((target: string, context: HookContext) => unknown) | string | undefined
@@ -21,15 +21,6 @@ export interface EntryHooks extends EntryConditions {
 export const hookNames = ['check', 'beforeInstall', 'afterInstall'] as const
 
 export const hasHooks = (entry: EntryHooks): boolean => Boolean(entry.beforeInstall ?? entry.afterInstall)
-
-export function callHook(
-  hook: EntryHooks[(typeof hookNames)[number]],
-  { code, hookContext }: { code: InstallOptions['code']; hookContext: HookContext },
-  ...args: [string?]
-): Promise<unknown> {
-  const call = typeof hook === 'string' ? findInAnyCase(code, hook) : hook
-  return runCallersCode(() => call && Reflect.apply(call, undefined, [...args, hookContext]))
-}
 
 export interface Flagged<Flag = string> {
   flags?: readonly Flag[] | undefined

@@ -1,11 +1,15 @@
 // The members of a plan that describe the program as a whole, as the [Setup] section of an Inno Setup script does.
 import type { ArchiveOptions, Source } from '../../archive'
+import { checkConstantContext, type ConstantContext } from '../../constants/context'
 import { checkBoolean, checkInteger, checkObject, checkPath, checkText } from '../../core'
 import { invalidType, invalidValue, type WorkOptions } from '../../core'
+import { ARCHITECTURES, type Architecture } from '../../script/architectures'
 import { ANSI_CODE_PAGES } from '../../text/code-pages'
-import { oneOf, record, reviveBuffer, texts, type Check } from './checks'
-import { choiceMembers, type Choices } from './choice'
+import type { Skipped } from '../call'
+import { listOf, oneOf, record, reviveBuffer, texts, type Check } from './checks'
+import { checkChoiceRequest, choiceMembers, type ChoiceRequest, type Choices } from './choice'
 import { mutexNames, type MutexNames } from './mutex-names'
+import { headerOffWindows } from './off-windows'
 import { isComparable } from './versions'
 
 /** More values for the program's entry under Installed apps. Each may hold constants. */
@@ -28,6 +32,12 @@ export interface UninstallInfo {
   values?: Readonly<Record<string, string>> | undefined
 }
 
+/** Functions by name, in any case. Each gets the arguments that the plan gives it, and then a `HookContext`. */
+// oxlint-disable-next-line no-explicit-any -- only a script knows the types of its arguments
+export type PlanCode = Readonly<Record<string, (...args: any[]) => unknown>>
+
+const constantNames = ['argv', 'messages', 'src', 'srcexe', 'uninstallexe', 'userInfo'] as const
+
 export interface PlanHeader extends Choices {
   /** Identifies the program across versions. It is taken as it is, so a GUID needs no doubled brace. */
   appId: string
@@ -44,8 +54,28 @@ export interface PlanHeader extends Choices {
   removeObsolete?: boolean | undefined
   /** With false, an `appVersion` below the installed one is `ERR_DOWNGRADE`. */
   allowDowngrade?: boolean | undefined
-  /** With false, no journal, receipt or entry under Installed apps stays. */
-  uninstallable?: boolean | undefined
+  /** With false, no journal, receipt or entry under Installed apps stays. Text is evaluated as an entry's `check` is. */
+  uninstallable?: boolean | string | undefined
+  /** With false, there is no entry under Installed apps, although there is an `uninstallCommand`. Text is a check too. */
+  createUninstallRegKey?: boolean | string | undefined
+  /** Makes `restartRequired` true. */
+  alwaysRestart?: boolean | undefined
+  /** With `skip`, a platform other than Windows gets the files and folders, and the rest is in the result's `skipped`. */
+  offWindows?: 'refuse' | 'skip' | undefined
+  /** What checks such as `IsArm64` take the machine for. The default is the truth. */
+  architecture?: Architecture | undefined
+  /** Defaults for the option `code`. JSON keeps none of them. */
+  code?: PlanCode | undefined
+  /** Defaults for the options of these names, which constants read. */
+  constants?: Pick<ConstantContext, (typeof constantNames)[number]> | undefined
+  /** Defaults for the options `type`, `components` and `tasks`. */
+  choice?: ChoiceRequest | undefined
+  /** With false, an upgrade forgets the type and the components that were chosen. */
+  usePreviousSetupType?: boolean | undefined
+  /** Likewise for the tasks. */
+  usePreviousTasks?: boolean | undefined
+  /** What the maker of the plan has left out. It joins the result's `skipped`. */
+  skipped?: readonly Skipped[] | undefined
   /** While one of these mutexes exists, the program counts as running, and `install` and `uninstall` are `EBUSY`. */
   appMutex?: MutexNames | undefined
   /** `install` holds these mutexes, and is `EBUSY` if one exists already. */
@@ -82,12 +112,12 @@ const unpackingNames = [
   'externalLinks',
 ] satisfies (keyof NonNullable<PlanHeader['payloadOptions']>)[]
 
-/** `openArchive` checks it. */
-const passedOn: Check = (value) => value
+/** A record of these members, whose values are checked by whoever gets them. */
+const passing = (names: readonly string[]): Check =>
+  record({}, Object.fromEntries(names.map((name) => [name, (value: unknown) => value])))
 
 /** Checks the options of an archive: those that all share, and `more`. */
-export const archiveOptions = (...more: (keyof ArchiveOptions)[]): Check =>
-  record({}, Object.fromEntries([...more, ...unpackingNames].map((name) => [name, passedOn])))
+export const archiveOptions = (...more: (keyof ArchiveOptions)[]): Check => passing([...more, ...unpackingNames])
 
 /** JSON turns a `file:` URL into text. */
 const payload: Check = (value) =>
@@ -101,6 +131,8 @@ const textsByName: Check = (value, name) =>
     ]),
   )
 
+const yesOrCheck: Check = (value, name) => (typeof value === 'string' ? value : checkBoolean(value, name))
+
 export const requiredMembers = { appId: checkPath, appName: checkPath, appVersion: checkText }
 
 export const optionalMembers = {
@@ -110,7 +142,18 @@ export const optionalMembers = {
   sharedDir: checkBoolean,
   removeObsolete: checkBoolean,
   allowDowngrade: checkBoolean,
-  uninstallable: checkBoolean,
+  uninstallable: yesOrCheck,
+  createUninstallRegKey: yesOrCheck,
+  alwaysRestart: checkBoolean,
+  offWindows: oneOf('refuse', 'skip'),
+  architecture: oneOf(...ARCHITECTURES),
+  code: ((code) => ({ ...checkConstantContext({ code } as ConstantContext, 'plan').code })) satisfies Check,
+  constants: ((value, name) => checkConstantContext(passing(constantNames)(value, name)!, name)) satisfies Check,
+  choice: ((value, name) =>
+    checkChoiceRequest(passing(['type', 'components', 'tasks'])(value, name)!, name)) satisfies Check,
+  usePreviousSetupType: checkBoolean,
+  usePreviousTasks: checkBoolean,
+  skipped: listOf(record(texts('target', 'reason'), {})),
   appMutex: mutexNames,
   setupMutex: mutexNames,
   ...choiceMembers,
@@ -137,8 +180,11 @@ export function checkHeader(plan: PlanHeader): PlanHeader {
     throw invalidType('plan.dir', 'a string, unless the plan has a defaultDir', plan.dir)
   if (plan.allowDowngrade === false && !isComparable(plan.appVersion))
     throw invalidValue('plan.appVersion', 'a version that starts with a number, for allowDowngrade', plan.appVersion)
-  return plan.uninstallable === false ? { ...plan, uninstallCommand: undefined } : plan
+  return headerOffWindows(withListingSettled(plan))
 }
+
+export const withListingSettled = (plan: PlanHeader): PlanHeader =>
+  plan.uninstallable === false || plan.createUninstallRegKey === false ? { ...plan, uninstallCommand: undefined } : plan
 
 export const keepsReceipt = (plan: PlanHeader): boolean =>
   plan.uninstallable !== false && (plan.defaultDir ?? plan.uninstallCommand) !== undefined

@@ -1,12 +1,14 @@
 // Checking a plan against the table of sections, and leaving out the entries whose conditions or `check` say so.
-import { findInAnyCase } from '../../constants/arguments'
-import { failure, invalidValue, onWindows } from '../../core'
+import { failure, hasCode, onWindows, Pacer } from '../../core'
+import { diskWithFolder, type Disk } from './built-in-checks'
 import { listOf, record, type Check } from './checks'
 import { checkChoices, choose, type Choice, type ChoiceRequest } from './choice'
 import { checkConditionNames, whyLeftOut } from './conditions'
 import type { PlanContext } from './context'
-import { callHook, hasHooks, hookNames, type EntryHooks } from './entries'
-import { checkHeader, optionalMembers, requiredMembers, type PlanHeader } from './header'
+import { hasHooks, hookNames, type EntryHooks } from './entries'
+import { checkHeader, optionalMembers, requiredMembers, withListingSettled, type PlanHeader } from './header'
+import { checkHook, evaluateCheck, looksAtDisk } from './hooks'
+import { entryOffWindows, skipsWindowsParts, standInWindows, whySectionIsLeftOut } from './off-windows'
 
 /** What a section says about its part of a plan. */
 export interface PlanPart<Entry = EntryHooks> {
@@ -19,6 +21,8 @@ export interface PlanPart<Entry = EntryHooks> {
 }
 
 const choiceParts: readonly PlanPart[] = [{ name: 'types' }, { name: 'components' }, { name: 'tasks' }]
+
+const checkedDirectives = ['uninstallable', 'createUninstallRegKey'] as const
 
 export const entriesOf = (plan: PlanHeader, { name }: PlanPart): EntryHooks[] => Reflect.get(plan, name) ?? []
 
@@ -38,32 +42,56 @@ export function checkPlan(given: unknown, sections: readonly PlanPart[]): PlanHe
 }
 
 export function checkHookNames({ plan, code }: PlanContext, sections: readonly PlanPart[]): void {
-  for (const [name, entry] of namedEntries(plan, [...choiceParts, ...sections])) {
-    for (const member of hookNames) {
-      const hook = entry[member]
-      if (typeof hook !== 'string' || findInAnyCase(code, hook)) continue
-      throw invalidValue(`${name}.${member}`, 'the name of a function in options.code', hook)
-    }
-  }
+  for (const member of checkedDirectives) checkHook(plan[member], `plan.${member}`, 'check', code)
+  for (const [name, entry] of namedEntries(plan, [...choiceParts, ...sections]))
+    for (const member of hookNames) if (member in entry) checkHook(entry[member], `${name}.${member}`, member, code)
 }
 
 /** Whether the previous installation can make a difference to which entries are kept. */
 export const isSelective = (plan: PlanHeader, sections: readonly PlanPart[]): boolean =>
+  checkedDirectives.some((member) => typeof plan[member] === 'string') ||
   choiceParts.some((part) => entriesOf(plan, part).length > 0) ||
   sections.some((section) => entriesOf(plan, section).some(({ check, languages }) => check ?? languages))
 
+/** Off Windows, a check that asks for what only Windows has counts as no, if the plan skips such things. */
+async function isApproved(check: EntryHooks['check'], context: PlanContext, disk?: Disk): Promise<boolean> {
+  try {
+    return await evaluateCheck(check, context, disk)
+  } catch (error) {
+    if (skipsWindowsParts(context.plan) && hasCode(error, 'ERR_UNSUPPORTED_PLATFORM')) return false
+    throw error
+  }
+}
+
+function rememberedOf(previous: Partial<Choice> | undefined, plan: PlanHeader): Partial<Choice> {
+  const { tasks, deselectedTasks, ...rest } = previous ?? {}
+  return {
+    ...(plan.usePreviousSetupType !== false && rest),
+    ...(plan.usePreviousTasks !== false && tasks && { tasks }),
+    ...(plan.usePreviousTasks !== false && deselectedTasks && { deselectedTasks }),
+  }
+}
+
 async function makeChoice(
   context: PlanContext,
-  request: ChoiceRequest,
+  given: ChoiceRequest,
   previous: Partial<Choice> | undefined,
 ): Promise<Choice & { restart: boolean }> {
-  const language = context.constants.language ?? 'default'
-  const check = (hook: EntryHooks['check']): Promise<unknown> => callHook(hook, context)
-  const { unavailable, ...choice } = await choose(context.plan, request, previous, { language, check })
+  const { plan } = context
+  // A type and a list of components overrule each other, so they come from one source.
+  const { type, components } = (given.type ?? given.components) === undefined ? (plan.choice ?? {}) : given
+  const request = { type, components, tasks: given.tasks ?? plan.choice?.tasks }
+  const { unavailable, ...choice } = await choose(plan, request, rememberedOf(previous, plan), {
+    language: context.constants.language ?? 'default',
+    check: (check) => isApproved(check, context),
+    windows: standInWindows(plan),
+  })
   context.skipped.push(...unavailable)
   Object.assign(context.hookContext, { components: [...choice.components], tasks: [...choice.tasks] })
-  return choice
+  return { ...choice, restart: choice.restart || plan.alwaysRestart === true }
 }
+
+const CHECK_SAYS_NO = 'its check says no'
 
 export async function selectEntries(
   context: PlanContext,
@@ -71,23 +99,55 @@ export async function selectEntries(
   request: ChoiceRequest,
   previous: Partial<Choice> | undefined,
 ): Promise<PlanContext> {
-  const { plan, constants, settings, skipped } = context
+  const { plan, constants, settings, skipped, root, code } = context
   const choice = await makeChoice(context, request, previous)
   const selected = { ...plan }
+  for (const member of checkedDirectives)
+    if (typeof plan[member] === 'string') selected[member] = await isApproved(plan[member], context)
+
+  const pacer = new Pacer(settings.signal)
+  const passed = new Set<string>()
   for (const section of sections) {
+    // Setup makes {app} before it turns to [Dirs].
+    const disk = section.name === 'dirs' || passed.has('dirs') ? diskWithFolder(root) : undefined
     const kept: EntryHooks[] = []
-    for (const [target, entry] of namedEntries(plan, [section])) {
-      let reason = whyLeftOut(entry, choice, constants.language ?? 'default')
-      if (!reason && entry.check && !(await callHook(entry.check, context))) reason = 'its check says no'
+    const keepOrReport = (entry: EntryHooks, target: string, reason: string | undefined): void => {
+      const remaining = reason ? undefined : entryOffWindows(entry, section.name, target, context)
       if (reason) skipped.push({ target, reason })
-      else kept.push(entry)
+      if (remaining) kept.push(remaining)
     }
+    await pacer.each([...namedEntries(plan, [section])], ([name, entry]) => {
+      const { check, label: target = name } = entry
+      const reason =
+        whyLeftOut(entry, choice, constants.language ?? 'default', standInWindows(plan)) ??
+        whySectionIsLeftOut(section.name, plan)
+      if (reason || !check) return keepOrReport(entry, target, reason)
+      if (!passed.has('files') || !looksAtDisk(check, code))
+        return isApproved(check, context, disk).then((yes) => keepOrReport(entry, target, yes ? '' : CHECK_SAYS_NO))
+      context.unchecked.set(entry, target)
+      return keepOrReport(entry, target, undefined)
+    })
     Reflect.set(selected, section.name, kept)
+    passed.add(section.name)
   }
+  const settled = withListingSettled(selected)
   const feature =
-    !onWindows && sections.map((each) => each.windowsFeature?.(entriesOf(selected, each), plan)).find(Boolean)
+    !onWindows && sections.map((each) => each.windowsFeature?.(entriesOf(settled, each), settled)).find(Boolean)
   if (feature)
     throw failure(settings, 'ERR_UNSUPPORTED_PLATFORM', `${feature} needs Windows; this is ${process.platform}`)
-  const anyHooks = sections.some((section) => entriesOf(selected, section).some(hasHooks))
-  return { ...context, plan: selected, choice, hasHooks: anyHooks }
+  const anyHooks = sections.some((section) => entriesOf(settled, section).some(hasHooks))
+  return { ...context, plan: settled, choice, hasHooks: anyHooks }
+}
+
+/** The section's entries, without those whose check has waited for `disk` and now says no. */
+export async function remainingEntries(context: PlanContext, section: PlanPart, disk: Disk): Promise<EntryHooks[]> {
+  const entries = entriesOf(context.plan, section)
+  if (context.unchecked.size === 0) return entries
+  const kept: EntryHooks[] = []
+  for (const entry of entries) {
+    const target = context.unchecked.get(entry)
+    if (target === undefined || (await isApproved(entry.check, context, disk))) kept.push(entry)
+    else context.skipped.push({ target, reason: CHECK_SAYS_NO })
+  }
+  return kept
 }
