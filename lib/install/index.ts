@@ -1,3 +1,4 @@
+import type { Source } from '../archive'
 import { publicCall } from './call/public-call'
 import type { InstallOptions, InstallResult, UninstallOptions, UninstallResult } from './call/results'
 import type {
@@ -8,14 +9,16 @@ import type {
   ReadInstallationOptions,
 } from './call/results'
 import type { RecoverOptions, RecoveryOutcome, VerifyInstallationOptions } from './call/results'
+import type { PlanFromSetupOptions } from './convert/options'
 import type { InstallPlan } from './sections/table'
 
 export type * from './call/results'
 export type { AcquiredMembers } from './acquire/sources'
-export type { PlanComponent, PlanTask, PlanType } from './plan/choice'
+export type { ConvertOptions, PlanFromScriptOptions, PlanFromSetupOptions } from './convert/options'
+export type { ChoiceRequest, PlanComponent, PlanTask, PlanType } from './plan/choice'
 export type { EntryConditions } from './plan/conditions'
 export type { EntryHooks } from './plan/entries'
-export type { UninstallInfo } from './plan/header'
+export type { PlanCode, UninstallInfo } from './plan/header'
 export type * from './sections/table'
 
 const engine = (): typeof import('./engine') => require('./engine')
@@ -80,4 +83,14 @@ export function readInstallation(dir: string, options?: ReadInstallationOptions)
  */
 export function verifyInstallation(dir: string, options?: VerifyInstallationOptions): Promise<InstallationCheck> {
   return publicCall('verifyInstallation', () => engine().verifyInstallation(dir, options))
+}
+
+/**
+ * Makes the plan that does what an Inno Setup installer would do with `/VERYSILENT`, without running it. The installer
+ * becomes the plan's payload, and a stream is kept in memory for that.
+ *
+ * Throws what `openArchive` throws, and what `planFromScript` throws after reading.
+ */
+export function planFromSetup(source: Source, options?: PlanFromSetupOptions): Promise<InstallPlan> {
+  return publicCall('planFromSetup', () => engine().planFromSetup(source, options))
 }

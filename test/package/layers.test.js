@@ -99,8 +99,8 @@ describe('the folders of the source', () => {
 
   it('leave the sections to the table: the journal, the transaction and the phases import none', () => {
     const isSection = (path) => /^lib\/install\/sections\/(?!table\.ts|shared\/section\.ts)/.test(path)
-    // The importers turn another installer's log into the sections' items.
-    const mayImport = (path) => /^lib\/install\/(sections|importers)\//.test(path)
+    // The importers turn another installer's log into the sections' items, and the converters read what Setup left.
+    const mayImport = (path) => /^lib\/install\/(sections|importers|convert)\//.test(path)
     const direct = importsIn('lib').filter(({ from, to }) => isSection(to) && !mayImport(from))
     assert.deepEqual(direct, [])
   })

@@ -1,0 +1,124 @@
+// Takes each section of a script through what all have in common: conditions, missing code and replaced constants.
+import { onWindows, Pacer } from '../../core'
+import type { SetupConditions, SetupDeleteEntry, SetupFile, SetupInfo, SetupRunEntry } from '../../script/setup-info'
+import type { Skipped } from '../call'
+import type { EntryHooks } from '../plan'
+import type { InstallPlan } from '../sections/table'
+import type { MissingCode } from './code'
+import { conditionsOf } from './conditions'
+import { dirEntryOf, fileEntryOf, FolderSpellings, unimplementedIn, type PackedSource } from './files'
+import { postinstallLast, runEntryOf, whyNotRun } from './runs'
+import { iconEntryOf, iniEntryOf, registryEntryOf } from './settings'
+import { replaceConstants, withoutBlanks } from './texts'
+import type { Uninstaller } from './uninstaller'
+
+export interface EntryContext {
+  setup: SetupInfo
+  missing: MissingCode
+  /** New text for the constants that mean something else in this script. */
+  replacements: ReadonlyMap<string, string>
+  uninstaller: Uninstaller
+  skipped: Skipped[]
+  unimplemented: string[]
+  signal: AbortSignal | undefined
+  /** Gives the reason if the file is not to be installed. */
+  packedSourceOf(file: SetupFile, index: number): PackedSource | string
+}
+
+type Sections = Pick<
+  InstallPlan,
+  'dirs' | 'files' | 'icons' | 'ini' | 'registry' | 'installDelete' | 'uninstallDelete' | 'run' | 'uninstallRun'
+>
+
+/** An entry in these only adds what `uninstall` takes away again. */
+const harmlessSections = new Set(['Dirs', 'Files', 'Icons'])
+
+const isUninstaller = (filename: string): boolean => /^\{uninstallexe\}$|^\{app\}\\unins000\.exe$/i.test(filename)
+
+/** Setup's switches mean nothing to another uninstaller, so its own arguments take their place. */
+const withOurUninstaller = <Entry extends { filename: string }>(entry: Entry, { program, args }: Uninstaller): Entry =>
+  isUninstaller(entry.filename) ? { ...entry, filename: program, args } : entry
+
+function withReplacements<Entry extends EntryHooks>(entry: Entry, { replacements, skipped }: EntryContext): Entry {
+  const replaced = { ...entry }
+  for (const [member, value] of Object.entries(entry)) {
+    if (typeof value !== 'string' || member === 'label' || (member === 'source' && 'entryIndex' in entry)) continue
+    if (value.includes('{uninstallexe}') && member !== 'iconFilename') {
+      const reason = '{uninstallexe} in it names the program of the uninstall command, without its arguments'
+      skipped.push({ target: entry.label!, reason })
+    }
+    Reflect.set(replaced, member, replaceConstants(value, replacements))
+  }
+  return replaced
+}
+
+export async function entriesOf(context: EntryContext): Promise<Sections> {
+  const { setup, missing, skipped, uninstaller } = context
+  const pacer = new Pacer(context.signal)
+  const spellings = new FolderSpellings()
+
+  /** `convert` may give the reason for leaving the entry out. */
+  async function section<From extends SetupConditions, Entry extends EntryHooks>(
+    name: string,
+    list: readonly From[],
+    subjectOf: (from: From) => string,
+    convert: (from: From, index: number) => Entry | string,
+    complete: (entry: Entry, from: From) => Entry = (entry) => entry,
+  ): Promise<Entry[]> {
+    const entries: Entry[] = []
+    await pacer.repeat(list.length, (index) => {
+      const from = list[index]!
+      const label = `[${name}] ${subjectOf(from)}`
+      const converted = convert(from, index)
+      if (typeof converted === 'string') return void skipped.push({ target: label, reason: converted })
+      const whole = complete(withoutBlanks({ label, ...converted, ...conditionsOf(from, setup) }), from)
+      const entry = missing.entry(whole, harmlessSections.has(name))
+      if (entry) entries.push(withReplacements(entry, context))
+    })
+    return entries
+  }
+
+  const nameOf = ({ name }: { name: string }): string => name
+  const deletions = (name: string, list: SetupDeleteEntry[]) =>
+    section(name, list, nameOf, (entry) => ({ type: entry.type, name: entry.name, label: `[${name}] ${entry.name}` }))
+  const runs = (name: string, list: SetupRunEntry[]) =>
+    section(
+      name,
+      list,
+      ({ filename }) => filename,
+      (run) => whyNotRun(run) ?? withOurUninstaller(runEntryOf(run), uninstaller),
+    )
+
+  function convertFile(file: SetupFile, index: number) {
+    if (file.flags.includes('dontcopy')) return 'it has the flag dontcopy, so only [Code] would use it'
+    const packed = file.flags.includes('external') ? undefined : context.packedSourceOf(file, index)
+    if (typeof packed === 'string') return packed
+    if (onWindows || !file.flags.includes('gacinstall')) context.unimplemented.push(...unimplementedIn(file))
+    else skipped.push({ target: `[Files] ${file.destination}`, reason: 'it goes in without the flag gacinstall' })
+    return fileEntryOf(file, packed, spellings)
+  }
+
+  return {
+    installDelete: await deletions('InstallDelete', setup.installDelete),
+    dirs: await section('Dirs', setup.dirs, nameOf, (dir) => dirEntryOf(dir, spellings)),
+    files: await section('Files', setup.files, ({ destination }) => destination, convertFile),
+    icons: await section('Icons', setup.icons, nameOf, (icon) => withOurUninstaller(iconEntryOf(icon), uninstaller)),
+    ini: await section(
+      'INI',
+      setup.ini,
+      ({ filename, section: heading, key }) => `${filename} [${heading}] ${key}`.trim(),
+      iniEntryOf,
+      // Empty text is a value too.
+      (entry, { value }) => (value === undefined ? entry : { ...entry, value }),
+    ),
+    registry: await section(
+      'Registry',
+      setup.registry,
+      ({ key, name }) => (name ? `${key}, ${name}` : key),
+      registryEntryOf,
+    ),
+    run: await runs('Run', postinstallLast(setup.run)),
+    uninstallRun: await runs('UninstallRun', setup.uninstallRun),
+    uninstallDelete: await deletions('UninstallDelete', setup.uninstallDelete),
+  }
+}
