@@ -10,10 +10,9 @@ type Members = Record<string, Check>
 
 /** Inno Setup's flags that are `ERR_UNSUPPORTED`, and not a `TypeError`, in a section that does not list them. */
 const unimplementedFlags = `
-  allowunsafefiles closeonexit dontcloseonexit dontcopy dontverifychecksum download extractarchive
-  foldershortcut gacinstall hidewizard issigverify nocompression noencryption runmaximized runminimized
-  sign signcheck signonce skipifnotsilent skipifsilent solidbreak sortfilesbyextension
-  sortfilesbyname touch unchecked waituntilidle`
+  allowunsafefiles dontcopy dontverifychecksum download extractarchive gacinstall hidewizard issigverify
+  nocompression noencryption sign signcheck signonce skipifnotsilent skipifsilent solidbreak
+  sortfilesbyextension sortfilesbyname touch unchecked`
   .split(/\s+/)
   .slice(1)
 
@@ -58,7 +57,14 @@ export const hook: Check = (value, name) => {
 }
 
 export const entryOf = (required: Members, optional: Members = {}): Check =>
-  record(required, { ...optional, ...conditionMembers, check: hook, beforeInstall: hook, afterInstall: hook })
+  record(required, {
+    ...optional,
+    ...conditionMembers,
+    label: checkText,
+    check: hook,
+    beforeInstall: hook,
+    afterInstall: hook,
+  })
 
 /** For an entry that may be given as just its `name`. */
 export const orName =
