@@ -3,7 +3,7 @@ import { onWindows, Pacer } from '../../core'
 import type { SetupConditions, SetupDeleteEntry, SetupFile, SetupInfo, SetupRunEntry } from '../../script/setup-info'
 import type { Skipped } from '../call'
 import type { EntryHooks } from '../plan'
-import type { InstallPlan } from '../sections/table'
+import type { DeleteEntry, InstallPlan } from '../sections/table'
 import type { MissingCode } from './code'
 import { conditionsOf } from './conditions'
 import { dirEntryOf, fileEntryOf, FolderSpellings, unimplementedIn, type PackedSource } from './files'
@@ -80,7 +80,7 @@ export async function entriesOf(context: EntryContext): Promise<Sections> {
 
   const nameOf = ({ name }: { name: string }): string => name
   const deletions = (name: string, list: SetupDeleteEntry[]) =>
-    section(name, list, nameOf, (entry) => ({ type: entry.type, name: entry.name, label: `[${name}] ${entry.name}` }))
+    section(name, list, nameOf, (entry) => ({ type: entry.type, name: entry.name }) as DeleteEntry)
   const runs = (name: string, list: SetupRunEntry[]) =>
     section(
       name,

@@ -9,23 +9,25 @@ export type PackedSource = Pick<FileEntry, 'source' | 'entryIndex' | 'mtime'>
 
 /** These concern the compiler, or reading the installer. */
 const settledFlags = new Set(['dontverifychecksum', 'issigverify', 'gacinstall'])
-const searchingFlags = new Set(['recursesubdirs', 'createallsubdirs'])
+
+type Folders = Map<string, { name: string; below: Folders }>
 
 /** Windows takes `Bin` and `bin` for one folder, so every platform gets the spelling that comes first. */
 export class FolderSpellings {
-  readonly #known = new Map<string, string>()
+  readonly #top: Folders = new Map()
 
   of(parts: readonly string[]): string {
-    const whole = parts.join('\\')
-    // Constants tell cases apart.
-    if (parts.slice(1).some((part) => part.includes('{')) || parts.length < 2) return whole
-    const key = `${parts[0]}\\${whole.slice(parts[0]!.length).toLowerCase()}`
-    if (!this.#known.has(key))
-      this.#known.set(
-        key,
-        `${parts.length > 64 ? parts.slice(0, -1).join('\\') : this.of(parts.slice(0, -1))}\\${parts.at(-1)}`,
-      )
-    return this.#known.get(key)!
+    let known = this.#top
+    return parts
+      .map((part) => {
+        // Constants tell cases apart.
+        const key = part.includes('{') ? part : part.toLowerCase()
+        if (!known.has(key)) known.set(key, { name: part, below: new Map() })
+        const folder = known.get(key)!
+        known = folder.below
+        return folder.name
+      })
+      .join('\\')
   }
 }
 
@@ -38,17 +40,16 @@ export const dirEntryOf = (dir: SetupDirectory, spellings: FolderSpellings): Dir
 export function fileEntryOf(file: SetupFile, packed: PackedSource | undefined, spellings: FolderSpellings): FileEntry {
   const parts = partsOfPath(file.destination)
   const name = parts.length > 1 ? parts.pop() : ''
-  // The compiler has done the searching, unless the entry is for files that a script did not find.
-  const isSearched = packed?.entryIndex !== undefined || (packed !== undefined && file.size > 0)
-  const flags = file.flags.filter((flag) => !settledFlags.has(flag) && !(isSearched && searchingFlags.has(flag)))
+  const flags = file.flags.filter((flag) => !settledFlags.has(flag))
   const isRecursive = flags.includes('recursesubdirs') || flags.includes('extractarchive')
   const folder = spellings.of(parts)
   return {
     ...(packed ?? { source: file.source }),
     destDir: /^[a-z]:$|^\{sd\}$/i.test(folder) ? `${folder}\\` : folder,
     destName: name,
+    // The compiler leaves createallsubdirs on the files that it has found.
     flags: flags.filter((flag) => isRecursive || flag !== 'createallsubdirs') as FileFlag[],
-    excludes: isSearched ? [] : (file.excludes.match(/[^,\s](?:[^,]*[^,\s])?/g) ?? []),
+    excludes: file.excludes.split(',').flatMap((pattern) => pattern.trim() || []),
     fontInstall: file.fontInstall,
     ...propertiesOf(file),
     sha256: file.flags.includes('external') ? file.hash : undefined,
