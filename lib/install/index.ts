@@ -9,7 +9,7 @@ import type {
   ReadInstallationOptions,
 } from './call/results'
 import type { RecoverOptions, RecoveryOutcome, VerifyInstallationOptions } from './call/results'
-import type { PlanFromSetupOptions } from './convert/options'
+import type { PlanFromScriptOptions, PlanFromSetupOptions } from './convert/options'
 import type { InstallPlan } from './sections/table'
 
 export type * from './call/results'
@@ -83,6 +83,16 @@ export function readInstallation(dir: string, options?: ReadInstallationOptions)
  */
 export function verifyInstallation(dir: string, options?: VerifyInstallationOptions): Promise<InstallationCheck> {
   return publicCall('verifyInstallation', () => engine().verifyInstallation(dir, options))
+}
+
+/**
+ * Makes the plan that does what the script's installer would do with `/VERYSILENT`. It changes nothing.
+ *
+ * Throws what `readScript` throws, `ERR_UNSUPPORTED` with a list of all the Pascal code that would be missed, and
+ * `ERR_UNSUPPORTED_PLATFORM` if the script is not for this Windows.
+ */
+export function planFromScript(path: string, options?: PlanFromScriptOptions): Promise<InstallPlan> {
+  return publicCall('planFromScript', () => engine().planFromScript(path, options))
 }
 
 /**

@@ -7,10 +7,27 @@ import { checkOptions, checkPath, failure, invalidValue, throwIfAborted } from '
 import type { SetupFile } from '../script/setup-info'
 import { convert } from './convert/convert'
 import type { PackedSource } from './convert/files'
-import { convertingOf, convertNames, type PlanFromSetupOptions } from './convert/options'
-import { withoutBlanks } from './convert/texts'
+import { convertingOf, convertNames, type PlanFromScriptOptions, type PlanFromSetupOptions } from './convert/options'
+import { literal, withoutBlanks } from './convert/texts'
 import { findInstallation } from './inspect'
 import type { InstallPlan } from './sections/table'
+
+const scriptSourceOf = ({ sourcePath, mtime }: SetupFile): PackedSource => ({
+  source: literal(sourcePath!),
+  mtime: mtime?.toISOString(),
+})
+
+export async function planFromScript(given: string, givenOptions?: PlanFromScriptOptions): Promise<InstallPlan> {
+  const { readingOf, readScriptNames } = require('../script/options') as typeof import('../script/options')
+  const { readSetupInfo } = require('../script/reader') as typeof import('../script/reader')
+  const path = resolve(checkPath(given, 'path'))
+  const options = checkOptions(givenOptions, [...convertNames, ...readScriptNames])
+  const converting = convertingOf('planFromScript', path, options)
+  const reading = readingOf(options)
+  throwIfAborted(converting.signal)
+  const origin = { place: { src: dirname(path), srcexe: path }, packedSourceOf: scriptSourceOf, findInstallation }
+  return convert(await readSetupInfo(path, reading), origin, converting)
+}
 
 /** `install` opens the payload again, so a path must not depend on the working folder, and a stream has to be kept. */
 async function lasting(source: Source, signal: AbortSignal | undefined): Promise<string | Uint8Array> {
