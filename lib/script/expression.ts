@@ -75,7 +75,7 @@ export function truthOfExpression(expression: Expression, valueOf: (name: string
     : values.reduce((greatest, value) => Math.max(greatest, value), NO)
 }
 
-function evaluateTokens(tokens: readonly string[], valueOf: (name: string) => Truth): Truth | undefined {
+export function evaluateTokens(tokens: readonly string[], valueOf: (name: string) => Truth): Truth | undefined {
   const expression = parseTokens(tokens)
   return expression === undefined ? undefined : truthOfExpression(expression, valueOf)
 }

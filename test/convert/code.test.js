@@ -14,7 +14,8 @@ describe("a script's [Code]", () => {
     Source: "c.txt"; DestDir: "{app}"; Check: IsUninstaller and Wants('never', 0, False)
     [InstallDelete]
     Type: files; Name: "{app}\\mine.txt"; Check: not IsOld`
-  const events = '\n[Code]\nfunction InitializeSetup: Boolean;\nbegin\nend;\nprocedure CurStepChanged(S: TSetupStep);\nbegin\nend;'
+  const events =
+    '\n[Code]\nfunction InitializeSetup: Boolean;\nbegin\nend;\nprocedure CurStepChanged(S: TSetupStep);\nbegin\nend;'
 
   function recording(calls) {
     const noting =
@@ -24,14 +25,23 @@ describe("a script's [Code]", () => {
         calls.push([name, ...args])
         return result
       }
-    return { wants: noting('wants', true), DONE: noting('done'), Before: noting('before'), Folder: noting('folder', 'f'), IsOld: () => true }
+    return {
+      wants: noting('wants', true),
+      DONE: noting('done'),
+      Before: noting('before'),
+      Folder: noting('folder', 'f'),
+      IsOld: () => true,
+    }
   }
 
   it('is one error that lists every missing function and every event', async () => {
     const path = write(sections + events, { AppVersion: '{code:Version}' })
     const error = await planFromScript(path, { code: { isold: () => true } }).catch((thrown) => thrown)
     const names = ['Before', 'CurStepChanged', 'Done', 'Folder', 'InitializeSetup', 'Version', 'Wants']
-    assert.deepEqual([error.code, error.operation, error.missingCode.toSorted()], ['ERR_UNSUPPORTED', 'planFromScript', names])
+    assert.deepEqual(
+      [error.code, error.operation, error.missingCode.toSorted()],
+      ['ERR_UNSUPPORTED', 'planFromScript', names],
+    )
     for (const name of [...names, 'ignoreCode']) assert.ok(error.message.includes(name), name)
   })
 
@@ -116,7 +126,13 @@ describe('a check that is written as in a script', () => {
     await install(
       planWith({
         files: [{ source: at('a.txt'), destDir: '{app}/sub', check: `${test('DirExists', '')} and not ${checks[0]}` }],
-        ini: checks.map((check, index) => ({ filename: '{app}/a.ini', section: 's', key: `k${index}`, value: '', check })),
+        ini: checks.map((check, index) => ({
+          filename: '{app}/a.ini',
+          section: 's',
+          key: `k${index}`,
+          value: '',
+          check,
+        })),
       }),
     )
     assert.deepEqual(fs.readFileSync(at('app', 'a.ini'), 'utf8').match(/k\d/g), ['k0', 'k1'])

@@ -136,7 +136,10 @@ describe('planFromScript', () => {
       await install(plan)
       assert.deepEqual([plan.bitness, installed()], [bitness, { tool }])
     }
-    await assert.rejects(planFromScript(path, { architecture: 'arm64' }), { code: 'ERR_UNSUPPORTED', message: /not arm64/ })
+    await assert.rejects(planFromScript(path, { architecture: 'arm64' }), {
+      code: 'ERR_UNSUPPORTED',
+      message: /not arm64/,
+    })
   })
 
   it("decides conditions on Windows's version, off Windows for a recent one", async () => {
@@ -165,7 +168,9 @@ describe('planFromScript', () => {
   })
 
   it('takes external files from beside the script, and parameters from argv', async () => {
-    const path = write('[Files]\nSource: "{src}\\?.txt"; DestDir: "{app}\\{param:Sub|none}"; Flags: external', {}, ['a.txt'])
+    const path = write('[Files]\nSource: "{src}\\?.txt"; DestDir: "{app}\\{param:Sub|none}"; Flags: external', {}, [
+      'a.txt',
+    ])
     await installScript(path, { argv: ['/sub=given'] })
     assert.deepEqual(installed(), { 'given/a.txt': 'a.txt' })
   })

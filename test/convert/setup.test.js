@@ -50,7 +50,11 @@ describe('planFromSetup', () => {
 
   it('refuses another kind of archive, and a missing file, as its own errors', async () => {
     const other = toTarXz([{ path: 'a', content: 'a' }])
-    await assert.rejects(planFromSetup(other), { code: 'ERR_UNKNOWN_FORMAT', operation: 'planFromSetup', message: /tar\.xz/ })
+    await assert.rejects(planFromSetup(other), {
+      code: 'ERR_UNKNOWN_FORMAT',
+      operation: 'planFromSetup',
+      message: /tar\.xz/,
+    })
     await assert.rejects(planFromSetup(at('none.exe')), { code: 'ENOENT', operation: 'planFromSetup' })
     await assert.rejects(planFromSetup(save(), { strip: 1 }), { name: 'TypeError' })
     await assert.rejects(planFromSetup(save(), { signal: AbortSignal.abort() }), { code: 'ABORT_ERR' })

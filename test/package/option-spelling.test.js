@@ -13,6 +13,7 @@ const DECOMPRESS = `${WORK} memoryLimit maxOutputSize format properties size`
 const COMPRESS = `${WORK} format level dictionarySize memoryLimit size`
 const EXTRACT = `${WORK} memoryLimit maxOutputSize maxEntries language components codePage maxKeyIterations password filter strip overwrite retries retryDelay`
 const ARCHIVE = `${EXTRACT} sha256 offset length`
+const CONVERT = 'signal code ignoreCode language mode architecture argv uninstallCommand components tasks codePage'
 const EDIT = 'scope signal broadcast'
 const CONTEXT = 'app src srcexe tmp groupName language uninstallexe log userInfo mode bitness argv messages code'
 const SHORTCUT =
@@ -110,6 +111,16 @@ describe('a misspelt option is refused, and other unknown ones are ignored', () 
       'readScript',
       'signal defines includePaths codePage',
       (options) => unless('ENOENT', () => inno.readScript(scratch('missing.iss'), options)),
+    ],
+    [
+      'planFromScript',
+      `${CONVERT} defines includePaths`,
+      (options) => unless('ENOENT', () => inno.planFromScript(scratch('missing.iss'), options)),
+    ],
+    [
+      'planFromSetup',
+      `${CONVERT} password sha256 maxEntries`,
+      (options) => unless('ENOENT', () => inno.planFromSetup(scratch('missing.exe'), options)),
     ],
     [
       'replaceFile',
