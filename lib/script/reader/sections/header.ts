@@ -1,12 +1,11 @@
 // The members of a SetupInfo that [Setup] decides.
+import { ARCHITECTURE_IDENTIFIERS } from '../../architectures'
 import type { SetupInfo } from '../../setup-info'
 import { checkConstants } from '../syntax/constants'
 import { checkNames, isCheck } from '../syntax/expressions'
 import type { Script } from '../syntax/script'
-import { listOf, lower, oneOf, parseBoolean, parseSize, parseWindowsVersion, trim, words } from '../syntax/values'
+import { listOf, lower, oneOf, parseBoolean, parseSize, parseWindowsVersion, trim } from '../syntax/values'
 import type { Directives } from './directives'
-
-const ARCHITECTURES = new Set(words('arm32compatible arm64 ia64 win64 x64 x64compatible x64os x86 x86compatible x86os'))
 
 function parseCompression(text: string): SetupInfo['compression'] | undefined {
   const value = lower(trim(text))
@@ -93,7 +92,7 @@ function describeMachine(directives: Directives) {
   const is64Bit = directives.parse('SetupArchitecture', oneOf('x86', 'x64'), 'x86') === 'x64'
   function architectures(name: string): string {
     const text = lower(directives.text(name, is64Bit ? 'x64compatible' : ''))
-    return checkNames(text, ARCHITECTURES, 'architecture', directives.placeOf(name))
+    return checkNames(text, ARCHITECTURE_IDENTIFIERS, 'architecture', directives.placeOf(name))
   }
   return {
     architecturesAllowed: architectures('ArchitecturesAllowed'),

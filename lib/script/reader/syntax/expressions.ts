@@ -1,7 +1,8 @@
 // Checks the form of expressions, without evaluating them.
-import { evaluate, evaluateTokens, namesIn, YES } from '../../expression'
+import { callsIn, parseWrittenCall, type WrittenCall } from '../../calls'
+import { evaluate, namesIn } from '../../expression'
 import { scriptError, type Place } from '../../source/line'
-import { lower, shown, trim } from './values'
+import { isIdentifier, isOperator, shown, trim } from './values'
 
 /** Gives the expression as the compiler stores it. `kind` says what the names are, such as `component`. */
 export function checkNames(text: string, known: ReadonlySet<string>, kind: string, place: Place): string {
@@ -13,31 +14,20 @@ export function checkNames(text: string, known: ReadonlySet<string>, kind: strin
   return expression
 }
 
-const SIGNS = new Map(Object.entries({ not: '!', and: '&', or: '|', true: 'v', false: 'v', expandconstant: 'e' }))
-const OPERATORS: Partial<Record<string, string>> = { '!': 'not', '&': 'and', '|': 'or' }
-const ARGUMENT = String.raw`(?:s+|v|e\(s+\))`
-const CALL = new RegExp(String.raw`[ne](?:\((?:${ARGUMENT},){0,9}(?:${ARGUMENT},?)?\))?`, 'g')
-
-/** One character for a token: `n` is a name, `s` a string (two in a row if it has a quote) and `v` another value. */
-function signOf(token: string): string {
-  if (/^[a-z_]/i.test(token)) return SIGNS.get(lower(token)) ?? 'n'
-  if (/^\d/.test(token)) return 'v'
-  return token.length > 1 ? 's' : '(),'.includes(token) ? token : '?'
-}
-
-/** Each whole call becomes `c`. */
-const shapeOf = (text: string): string =>
-  Array.from(text.matchAll(/'[^']*'|[a-z_][\w\\]*|\d+|\S/gi), ([token]) => signOf(token))
-    .join('')
-    .replace(CALL, 'c')
+const isPlain = ({ name, args }: WrittenCall): boolean =>
+  isIdentifier(name) && args.every(({ kind, text }) => kind !== 'word' || /^(\d+|true|false)$/i.test(text))
 
 /** As `BeforeInstall` takes it: `Name` or `Name('text', 1, True)`. */
-export const isCall = (text: string): boolean => shapeOf(text) === 'c'
+export function isCall(text: string): boolean {
+  const call = parseWrittenCall(text)
+  return call !== undefined && isPlain(call)
+}
 
-/** As `Check` takes it: calls with `not`, `and`, `or` and parentheses. */
+const isName = (token = ''): boolean => isIdentifier(token) && !isOperator(token)
+
+/** As `Check` takes it: calls with `not`, `and`, `or` and parentheses. Here an `or` cannot be left out. */
 export function isCheck(text: string): boolean {
-  const shape = shapeOf(text)
-  if (shape === '' || /[^c()!&|]|[c)]c/.test(shape)) return false
-  const tokens = Array.from(shape, (sign) => OPERATORS[sign] ?? sign)
-  return evaluateTokens(tokens, () => YES) !== undefined
+  const tokens = text.match(/'[^']*'|\w+|\S/g) ?? []
+  const lacksOperator = tokens.some((token, index) => (token === ')' || isName(token)) && isName(tokens[index + 1]))
+  return tokens.length > 0 && !lacksOperator && (callsIn(text)?.every(isPlain) ?? false)
 }
