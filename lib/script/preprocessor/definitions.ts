@@ -96,7 +96,7 @@ export async function define(operands: Operands): Promise<void> {
   if (operands.text[operands.position] === '(') return names.define(key, await takeMacro(operands, name), visibility)
 
   const index = operands.peek().kind === '[' ? await takeIndex(operands) : undefined
-  const value = operands.accept('=') || !operands.isAtEnd ? await operands.value() : null
+  const value = operands.accept('=') || operands.peek().kind !== 'end' ? await operands.value() : null
   const old = names.find(key, visibility)
   if (old?.kind === 'array') {
     if (index === undefined) throw new Fault(`${shown(name)} needs one index`)

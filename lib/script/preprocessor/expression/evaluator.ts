@@ -1,7 +1,16 @@
 import { isNewerName } from '../library/newer'
 import { Fault, shown, unsupported } from '../state/fault'
 import type { Session } from '../state/session'
-import { elementOf, fromBoolean, newLocal, toInteger, typeOfValue, TYPES, variable } from '../state/values'
+import {
+  elementOf,
+  fixedVariable,
+  fromBoolean,
+  newLocal,
+  toInteger,
+  typeOfValue,
+  TYPES,
+  variable,
+} from '../state/values'
 import type { ArrayVariable, Macro, Sub, Thing, Value } from '../state/values'
 import { bind, isVariable, valueOf, variableOf, type Outcome } from './arguments'
 import { binary, isSettled, unary } from './operators'
@@ -41,7 +50,7 @@ export class Evaluator {
   private resolve(node: Name & { bracket?: string | undefined }): Thing {
     const thing = this.find(node.key)
     if (thing) return thing
-    if (this.options.has('u') && !node.bracket) return variable(null)
+    if (this.options.has('u') && !node.bracket) return fixedVariable(null)
     if (isNewerName(node.key)) throw unsupported(`${node.name} is newer than Inno Setup 6.4, and is not supported`)
     throw new Fault(`${shown(node.name)} is not defined`)
   }
@@ -127,7 +136,7 @@ export class Evaluator {
     if (node.bracket && node.bracket !== bracket) {
       throw new Fault(`${shown(node.name)} is not ${node.bracket === '[' ? 'an array' : 'a macro or a function'}`)
     }
-    if (thing.kind === 'variable') return thing
+    if (thing.kind === 'variable') return thing.isFixed ? thing.value : thing
     if (thing.kind === 'array') return this.element(thing, node)
     if (thing.kind === 'function') return this.values(node).then((values) => thing.run(values))
     return thing.kind === 'macro' ? this.callMacro(thing, node) : this.callSub(thing, node)

@@ -1,9 +1,10 @@
 // Version numbers, and the version resources of files. A packed version has four numbers of 16 bits.
 import { readVersionAt } from '../../../system/pe/file-version'
 import type { VersionResource } from '../../../system/pe/version-resource'
+import { Fault, shown } from '../state/fault'
 import type { Session } from '../state/session'
 import { sameText } from '../state/text'
-import { toInteger, type Value, type Variable } from '../state/values'
+import { int64, toInteger, type Value, type Variable } from '../state/values'
 import { findFile, rethrowAsFault } from './disk'
 import { func, int, macro, ref, str, type Entries, type Entry } from './entries'
 
@@ -51,17 +52,13 @@ function decodeVer(version: bigint, digits: bigint): string {
   return parts.slice(0, Math.max(1, Math.min(Number(digits), parts[3] ? 4 : 3))).join('.')
 }
 
-/** Gives a file's version as text, and shares its 64 bits among the variables. Without a version they stay as they are. */
+/** Gives a file's version as text, and shares its 64 bits among the variables. */
 const versionInto = (...names: string[]): Entry =>
   macro([str('FileName'), ...names.map((name) => ref(name))], async (session, file: string, ...targets: Variable[]) => {
     const text = (await resourceOf(session, file))?.fileVersion
-    if (text)
-      assign(
-        targets,
-        targets.length === 1
-          ? [BigInt.asIntN(64, parseVersion(text))]
-          : split(parseVersion(text), names.length, 64 / names.length),
-      )
+    // The compiler puts up with a missing version only when it is asked for the four components.
+    if (!text && names.length < 4) throw new Fault(`${shown(file)} is missing or has no version`)
+    if (text) assign(targets, split(parseVersion(text), names.length, 64 / names.length).map(int64))
     return text ?? ''
   })
 

@@ -6,7 +6,7 @@ import { Conditions } from './conditions'
 import { Fault, shown, unsupported } from './fault'
 import { Names, type Visibility } from './names'
 import { Output } from './output'
-import { variable, type Sub, type Thing, type Value } from './values'
+import { fixedVariable, type Sub, type Thing, type Value } from './values'
 
 export interface OpenFile {
   path: string
@@ -87,7 +87,7 @@ export class Session {
     if (sub) return sub
     if (key === '__counter__') return { kind: 'function', run: () => this.counter++ }
     const fixed = FIXED_NAMES.get(key)?.(this)
-    return fixed === undefined ? this.names.find(key) : variable(fixed)
+    return fixed === undefined ? this.names.find(key) : fixedVariable(fixed)
   }
 
   /** Where a file that the script names may be, the likeliest first. Every access to the disk starts here. */

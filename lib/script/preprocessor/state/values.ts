@@ -8,6 +8,8 @@ export type Value = bigint | string | null
 export interface Variable {
   kind: 'variable'
   value: Value
+  /** Such as `__LINE__`, which gives only its value. */
+  isFixed?: boolean
 }
 
 export interface ArrayVariable {
@@ -51,6 +53,7 @@ export const MIN_INT = -(2n ** 63n)
 const LOCAL_SIZE = 16
 
 export const variable = (value: Value): Variable => ({ kind: 'variable', value })
+export const fixedVariable = (value: Value): Variable => ({ kind: 'variable', value, isFixed: true })
 export const newArray = (size: number): ArrayVariable => ({ kind: 'array', size, elements: new Map() })
 export const newLocal = (): ArrayVariable => newArray(LOCAL_SIZE)
 
