@@ -61,7 +61,8 @@ class Search implements Found {
 
   add(match: Match): void {
     const { script, line } = this.entry
-    if (match.facts?.kind === 'other') throw scriptError(line, `${shown(match.path)} is not a file`, 'EINVAL')
+    if (match.facts?.kind === 'other')
+      throw scriptError(line, `${shown(match.path)} is neither a file nor a folder`, 'ERR_UNSUPPORTED')
     script.spend('entries', line)
     this.files.push(match)
   }

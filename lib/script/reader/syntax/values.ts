@@ -48,10 +48,10 @@ export function parseInteger(text: string, min = -(2 ** 31), max = 2 ** 31 - 1):
   return value >= min && value <= max ? value : undefined
 }
 
-/** Up to 64 bits, without a sign. */
+/** Up to 64 bits, without a sign. `_` may group the digits. */
 export function parseLarge(text: string): bigint | undefined {
-  if (text.length > 100 || !/^(\d+|\$[\da-f]+)$/i.test(text)) return undefined
-  const value = BigInt(text.replace('$', '0x'))
+  if (text.length > 100 || !/^(\d[\d_]*|\$[\da-f][\da-f_]*)$/i.test(text)) return undefined
+  const value = BigInt(text.replaceAll('_', '').replace('$', '0x'))
   return value < 2n ** 64n ? value : undefined
 }
 
