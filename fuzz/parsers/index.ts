@@ -7,7 +7,18 @@ import { Worker } from 'node:worker_threads'
 import { type Campaign, findingsFolder, type Result } from '../campaign'
 import { SharedInput } from './shared-input'
 
-export const parserTargets = ['sevenzip', 'zip', 'inno', 'nsis', 'pe', 'constants', 'checksums', 'journal', 'zstd']
+export const parserTargets = [
+  'sevenzip',
+  'zip',
+  'inno',
+  'nsis',
+  'pe',
+  'constants',
+  'checksums',
+  'journal',
+  'niminst',
+  'zstd',
+]
 
 export interface WorkerData extends Campaign {
   folder: string

@@ -10,10 +10,12 @@ import type {
 } from './call/results'
 import type { RecoverOptions, RecoveryOutcome, VerifyInstallationOptions } from './call/results'
 import type { PlanFromScriptOptions, PlanFromSetupOptions } from './convert/options'
+import type { PlanFromNiminstOptions } from './convert/niminst/options'
 import type { InstallPlan } from './sections/table'
 
 export type * from './call/results'
 export type { AcquiredMembers } from './acquire/sources'
+export type { PlanFromNiminstOptions }
 export type { ConvertOptions, PlanFromScriptOptions, PlanFromSetupOptions } from './convert/options'
 export type { ChoiceRequest, PlanComponent, PlanTask, PlanType } from './plan/choice'
 export type { EntryConditions } from './plan/conditions'
@@ -103,4 +105,15 @@ export function planFromScript(path: string, options?: PlanFromScriptOptions): P
  */
 export function planFromSetup(source: Source, options?: PlanFromSetupOptions): Promise<InstallPlan> {
   return publicCall('planFromSetup', () => engine().planFromSetup(source, options))
+}
+
+/**
+ * Makes a plan for this platform from a configuration file of niminst, Nim's installer generator. The plan's `skipped`
+ * has what is left out.
+ *
+ * Throws `ERR_CORRUPT_DATA` for a mistake in the file, `ERR_UNSAFE_PATH` for a path that leaves `root`, and
+ * `ERR_LIMIT_EXCEEDED`, each with `path` and `line`, and the OS's code for what cannot be read.
+ */
+export function planFromNiminst(path: string, options?: PlanFromNiminstOptions): Promise<InstallPlan> {
+  return publicCall('planFromNiminst', () => engine().planFromNiminst(path, options))
 }

@@ -106,6 +106,11 @@ describe('a misspelt option is refused, and other unknown ones are ignored', () 
     ['hashTree', `${WORK} filter`, (options) => inno.hashTree('md5', scratch(), options)],
     ['verifyTree', WORK, (options) => inno.verifyTree(scratch(), [], options)],
     ['parseChecksums', 'encoding', (options) => inno.parseChecksums(`${'0'.repeat(32)}  file\n`, options)],
+    [
+      'planFromNiminst',
+      'variables root prefix dir codePage signal',
+      (options) => unless('ENOENT', () => inno.planFromNiminst(scratch('missing.ini'), options)),
+    ],
     ['getFileVersion', 'signal', (options) => inno.getFileVersion(scratch('file'), options)],
     [
       'readScript',
