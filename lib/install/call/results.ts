@@ -182,6 +182,8 @@ export interface InstallResult {
   /** The installation that was upgraded. */
   previous?: Installation
   restartRequired: boolean
+  /** Only in a dry run: the programs that a later `uninstall` would run, if there are any. */
+  uninstallPrograms?: ProgramRun[]
   /** The file with the flag `isreadme`, for the caller to offer. */
   readme?: string
   /** Only with the option `closeApplications`. */

@@ -196,20 +196,29 @@ export const run: Section<RunEntry, DecidedRun[]> = {
 const isMissing = ({ filename }: Command): boolean =>
   isAbsolute(filename) && !examine(filename, 'follow') && !(onWindows && examine(`${filename}.exe`, 'follow'))
 
+const idOf = ({ entry, command }: Run): string =>
+  entry.runOnceId ?? JSON.stringify([command.filename, command.args].flat())
+
 export const uninstallRun: Section<RunEntry, Run[]> = {
   name: 'uninstallRun',
   entry: runEntry(runFlags.filter((flag) => flag !== 'postinstall' && flag !== 'runasoriginaluser')),
   windowsFeature,
   items: [runItem],
-  decide: (entries, deciding) => entries.map((entry) => runOf(entry, deciding)),
+
+  decide(entries, deciding) {
+    const runs = entries.map((entry) => runOf(entry, deciding))
+    if (!deciding.dryRun) return runs
+    const later = new Map<string, Command>(runs.map((each) => [idOf(each), each.command]))
+    for (const item of deciding.installed.all(runItem).toReversed()) if (!later.has(item.id)) later.set(item.id, item)
+    const shown = (command: Command) => ({ filename: command.filename, ...shownArguments(command, deciding.settings) })
+    if (later.size > 0) deciding.result.uninstallPrograms = Array.from(later.values(), shown)
+    return runs
+  },
 
   async apply(runs, applying) {
     await applyInBatches(runs, applying, () => {}) // only calls the hooks
     // `uninstall` goes from the newest item to the oldest.
-    for (const { entry, command } of runs.toReversed()) {
-      const id = entry.runOnceId ?? JSON.stringify([command.filename, command.args].flat())
-      applying.transaction.remember(runItem.of({ id, ...command }))
-    }
+    for (const each of runs.toReversed()) applying.transaction.remember(runItem.of({ id: idOf(each), ...each.command }))
   },
 
   uninstall: {
