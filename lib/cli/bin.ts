@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { constants } from 'node:os'
-import { main } from './main'
+import { main, RESTART_REQUIRED } from './main'
 
 const interruption = new AbortController()
 const signals = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const
@@ -18,7 +18,7 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 void main(process.argv.slice(2), interruption.signal).then((status) => {
   for (const signal of signals) process.removeAllListeners(signal)
   if (status === 0) return
-  if (!interruption.signal.aborted) return void (process.exitCode = status)
+  if (status === RESTART_REQUIRED || !interruption.signal.aborted) return void (process.exitCode = status)
   const signal = interruption.signal.reason as (typeof signals)[number]
   // A shell stops its script only if the command died of the signal.
   if (process.platform !== 'win32') process.kill(process.pid, signal)

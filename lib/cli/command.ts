@@ -18,6 +18,7 @@ export interface Report {
   json: unknown
   text: string
   failed?: boolean
+  restartRequired?: boolean
 }
 
 export interface Command {
@@ -25,6 +26,8 @@ export interface Command {
   summary: string
   details: string
   options: Record<string, Option>
+  /** What to do about an error, in the command line's words. */
+  advise?(error: NodeJS.ErrnoException): string | undefined
   run(args: Arguments, work: WorkOptions & { signal: AbortSignal }): Promise<Report>
 }
 
@@ -93,6 +96,15 @@ export class Arguments {
   /** The values of an option that may be repeated, or hold several with commas between them. */
   list(name: string): string[] | undefined {
     return this.values.get(name)?.flatMap((value) => value.split(',').map((item) => item.trim()))
+  }
+
+  /** The values of a repeated option as `NAME=VALUE`, or as a bare `NAME`. */
+  pairs(name: string): [name: string, value: string | undefined][] {
+    return this.all(name).map((text) => {
+      const at = text.indexOf('=')
+      if (at === 0) throw new UsageError(`--${name} takes NAME=VALUE, and the name is missing`)
+      return at < 0 ? [text, undefined] : [text.slice(0, at), text.slice(at + 1)]
+    })
   }
 
   choice<T extends string>(name: string, choices: readonly T[]): T | undefined {

@@ -8,7 +8,7 @@ export function overview(commands: Record<string, Command>): string {
 ${formatColumns(rows)}
 An archive to read is a 7z, zip or tar file, an Inno Setup installer, or an .xz, .lzma, .gz, .bz2 or .zst file.
 "inno-native COMMAND --help" lists a command's options; "inno-native --version" prints the version.
-The exit status is 0 on success, 1 on failure and 2 on wrong usage.
+The exit status is 0 on success, 1 on failure and 2 on wrong usage; on Windows, 3010 asks for a restart.
 `
 }
 

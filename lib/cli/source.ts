@@ -1,4 +1,4 @@
-// What the four archive commands share: the ARCHIVE operand, its options and its password.
+// What the commands that read an archive share: the ARCHIVE operand, its options and its password.
 import { openArchive, type Archive, type ArchiveOptions, type Source } from '..'
 import { architectures } from '../archive/options'
 import type { WorkOptions } from '../core/options'
@@ -26,14 +26,11 @@ export function givenSha256(args: Arguments): string | undefined {
   return digest
 }
 
-/** Runs `use`, and again with a typed password if it turns out to need one. A failed try has changed nothing. */
-export async function withSource<T>(
+export async function archiveOptionsOf(
   args: Arguments,
   work: WorkOptions & { signal: AbortSignal },
-  use: (source: Source, options: ArchiveOptions) => Promise<T>,
-): Promise<T> {
-  const path = args.operand('ARCHIVE', { more: true })
-  const options: ArchiveOptions = {
+): Promise<ArchiveOptions> {
+  return {
     ...work,
     sha256: givenSha256(args),
     codePage: args.count('code-page'),
@@ -45,17 +42,33 @@ export async function withSource<T>(
     maxEntries: args.count('max-entries'),
     password: await givenPassword(args, work.signal),
   }
-  if (path === '-') {
-    const input = standardInput(work.signal)
-    // A writer that keeps the pipe open must not keep us alive.
-    return use(input, options).finally(() => input.destroy())
-  }
+}
+
+/** Runs `use`, and again with a typed password if it turns out to need one. A failed try has changed nothing. */
+export async function withPrompt<T>(
+  options: ArchiveOptions,
+  signal: AbortSignal,
+  use: (options: ArchiveOptions) => Promise<T>,
+): Promise<T> {
   try {
-    return await use(path, options)
+    return await use(options)
   } catch (error) {
     if ((error as { code?: string }).code !== 'ERR_PASSWORD_REQUIRED' || !canAskPassword()) throw error
-    return use(path, { ...options, password: await askPassword(work.signal) })
+    return use({ ...options, password: await askPassword(signal) })
   }
+}
+
+export async function withSource<T>(
+  args: Arguments,
+  work: WorkOptions & { signal: AbortSignal },
+  use: (source: Source, options: ArchiveOptions) => Promise<T>,
+): Promise<T> {
+  const path = args.operand('ARCHIVE', { more: true })
+  const options = await archiveOptionsOf(args, work)
+  if (path !== '-') return withPrompt(options, work.signal, (withPassword) => use(path, withPassword))
+  const input = standardInput(work.signal)
+  // A writer that keeps the pipe open must not keep us alive.
+  return use(input, options).finally(() => input.destroy())
 }
 
 export async function withArchive<T>(

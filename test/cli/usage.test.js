@@ -10,7 +10,7 @@ describe('command line: usage', () => {
   it('has help for each command, and a version', () => {
     const overview = cli(['--help'])
     assert.equal(overview.status, 0)
-    for (const name of ['extract', 'list', 'test', 'info', 'pack', 'hash', 'verify']) {
+    for (const name of ['extract', 'list', 'test', 'info', 'pack', 'hash', 'verify', 'install', 'uninstall']) {
       assert.match(overview.stdout, new RegExp(`^  ${name} `, 'm'))
       const { status, stdout } = cli([name, '--help'])
       assert.equal(status, 0)
