@@ -16,6 +16,7 @@ export const parserTargets = [
   'constants',
   'checksums',
   'journal',
+  'niminst',
   'zstd',
   'script',
 ]
