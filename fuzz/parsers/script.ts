@@ -12,6 +12,8 @@ const { generateScript } = require('../../test/script/generate')
 const { HEADER } = require('../../test/script/scripts')
 
 const LANGUAGE_FILE = 1
+/** It would start the preprocessor. */
+const HASH = 0x23
 const WITH_LANGUAGE_FILE = `${HEADER}[Languages]\nName: a; MessagesFile: "compiler:Default.isl,fuzzed.isl"`
 const MESSAGES = '[LangOptions]\nLanguageName=<00E9>a\nLanguageID=$0419\nLanguageCodePage=932\n[CustomMessages]\nA=%1%n'
 
@@ -51,7 +53,11 @@ export const target: ParserTarget = {
 
   async run(input, folder) {
     const isLanguageFile = input[0] === LANGUAGE_FILE
-    if (isLanguageFile) writeFileSync(join(folder, 'fuzzed.isl'), input.subarray(1))
+    if (isLanguageFile)
+      writeFileSync(
+        join(folder, 'fuzzed.isl'),
+        input.subarray(1).filter((byte) => byte !== HASH),
+      )
     const path = join(folder, 'fuzzed.iss')
     const lines = linesOf(isLanguageFile ? WITH_LANGUAGE_FILE : decodeText(input.subarray(1), 1252), path)
     const finder = new ConfinedFinder(folder)

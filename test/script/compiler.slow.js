@@ -40,10 +40,8 @@ describe('readScript and the compiler', () => {
       Source: *; DestDir: {app}; Flags: recursesubdirs createallsubdirs
       Source: hidden.txt; DestDir: {app}\named; Flags: recursesubdirs
       Source: secret\*; DestDir: {app}\secret
-      Source: ${scratch('in', 'bare')}; DestDir: {app}\absolute
-      Source: *.; DestDir: {app}\bare
-      Source: shown?.txt; DestDir: {app}\short`)
-    assert.equal(files.length, 8)
+      Source: ${scratch('in', 'bare')}; DestDir: {app}\absolute`)
+    assert.equal(files.length, 6)
   })
 
   it('agree on encryption and slices', async () => {

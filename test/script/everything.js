@@ -17,7 +17,9 @@ const SOURCES = {
   'after.rtf': '{\\rtf1 After}',
   'russian.txt': iconv.encode('Лицензия', 'cp1251'),
   'first.isl': iconv.encode('[LangOptions]\nLanguageName=Я<0437>ык\n[CustomMessages]\nOwn=Своё%n%%n\nBoth=1', 'cp1251'),
-  'second.isl': '[LangOptions]\nLanguageID=$0419\nLanguageCodePage=1251\n[CustomMessages]\nboth=2\n',
+  'second.isl': '[LangOptions]\nLanguageID=$0419\nLanguageCodePage=1251\n#include "included.isl"\n',
+  'included.isl': '[CustomMessages]\nboth=2 {#NotExpanded} \\\nNext=line',
+  'third.isl': '#preproc ispp\n#define Three 1 + 2\n[CustomMessages]\nThree={#Three}',
   ...Object.fromEntries(
     [
       'z.c',
@@ -111,7 +113,7 @@ WindowVisible=obsolete
 [Languages]
 Name: en; MessagesFile: "compiler:Default.isl"; InfoAfterFile: after.rtf
 Name: He; MessagesFile: "compiler:Languages\Hebrew.isl"; InfoBeforeFile: before.txt
-Name: ru; MessagesFile: "compiler:Default.isl, first.isl,second.isl"; LicenseFile: russian.txt
+Name: ru; MessagesFile: "compiler:Default.isl, first.isl,second.isl,third.isl"; LicenseFile: russian.txt
 [LangOptions]
 en.LanguageName=Plain English
 ru.RightToLeft=yes
@@ -197,7 +199,22 @@ Root: HKU; Subkey: .DEFAULT; ValueType: multisz; ValueData: a{break}b; Flags: de
 Root: HKCC; Subkey: A; ValueType: string
 Root: HKA32; Subkey: A; ValueType: binary
 Root: HKA64; Subkey: A; ValueType: none; ValueName: Gone; Flags: deletevalue
-${['0', '255', '$ff', '0xAbC', '" 7 "', '-1', '+5', '2147483648', '4294967295', '$FFFFFFFF', '{code:Text}']
+${[
+  '0',
+  '255',
+  '$ff',
+  '0xAbC',
+  '" 7 "',
+  '-1',
+  '+5',
+  '2147483648',
+  '4294967295',
+  '4294967297',
+  '-4294967295',
+  '$1FFFFFFF0',
+  '$FFFFFFFF',
+  '{code:Text}',
+]
   .map((data) => `Root: HKCU; Subkey: A; ValueType: dword; ValueData: ${data}`)
   .join('\n')}
 

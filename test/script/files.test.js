@@ -42,6 +42,12 @@ describe("readScript's [Files]", () => {
     )
   })
 
+  // Wine's own search gives the compiler every file for this pattern, so the two are not compared.
+  it('takes *. for the names without an extension', async () => {
+    writeNames('in/a', 'in/b.txt')
+    assert.deepEqual(await destinationsOf('Source: in\\*.; DestDir: {app}'), ['{app}\\a'])
+  })
+
   it('keeps one entry for a source that is missing, unless it may be', async () => {
     const files = await filesOf(String.raw`Source: out\{a}.exe; DestDir: {app}
       Source: out\*.dll; DestDir: {app}\lib; Excludes: Test*; Flags: recursesubdirs

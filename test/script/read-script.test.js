@@ -58,6 +58,10 @@ describe('readScript', () => {
         ['HKCR32\\.sample', '18446744073709551615'],
       ],
     )
+    assert.deepEqual(
+      setup.messages.filter(({ name }) => /^(both|Three)$/.test(name)).map(({ value }) => value),
+      ['2 {#NotExpanded} \\', '3'],
+    )
     assertLike(setup.run[2], { filename: '{app}\\A.TXT', tasks: 'icon', afterInstall: '' })
     assert.deepEqual(setup.run[4].flags, ['shellexec', 'skipifdoesntexist', 'nowait', 'runmaximized'])
   })

@@ -17,14 +17,19 @@ async function runIncludesOnly(session: Session, lines: readonly Line[]): Promis
       const text = trim(line.text)
       if (!text.startsWith('#')) return session.output.emit(line, line.text)
       const name = /^#include[\0- ]+"(.+)"$/s.exec(text)?.[1]
-      if (!name) throw new Fault('After #preproc builtin, the only directive is #include "file"')
+      if (!name) throw new Fault('Without #preproc ispp, the only directive is #include "file"')
       return includeFile(session, name, [dirname(line.path)], runIncludesOnly)
     })
   }
 }
 
 /** Gives the lines that the compiler gets. Each keeps the file and the line that it comes from. */
-export async function preprocess(path: string, reading: Reading, limits: Limits = LIMITS): Promise<Line[]> {
+export async function preprocess(
+  path: string,
+  reading: Reading,
+  limits: Limits = LIMITS,
+  usual: 'ispp' | 'builtin' = 'ispp',
+): Promise<Line[]> {
   throwIfAborted(reading.signal)
   const session = new Session(resolve(path), reading, limits)
   const text = decodeText(readBytes(session.path), reading.codePage)
@@ -33,7 +38,7 @@ export async function preprocess(path: string, reading: Reading, limits: Limits 
     return splitLines(session, text, session.path)
   })
   const choice = /^#preproc (builtin|ispp)$/.exec(trim(lines[0]?.text ?? ''))?.[1]
-  await (choice === 'builtin' ? runIncludesOnly : runLines)(session, choice ? lines.slice(1) : lines)
+  await ((choice ?? usual) === 'builtin' ? runIncludesOnly : runLines)(session, choice ? lines.slice(1) : lines)
 
   const { openSub, conditions, options } = session
   if (openSub) throw scriptError(openSub.start, 'This #sub lacks its #endsub')
@@ -42,3 +47,7 @@ export async function preprocess(path: string, reading: Reading, limits: Limits 
     throw scriptError(lines.at(-1)!, 'The script ends with compiling turned off by #pragma option -c-')
   return session.output.lines
 }
+
+/** A language file has only `#include`, unless it starts with `#preproc ispp`. */
+export const preprocessLanguageFile = (path: string, reading: Reading): Promise<Line[]> =>
+  preprocess(path, reading, LIMITS, 'builtin')

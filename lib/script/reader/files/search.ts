@@ -39,6 +39,13 @@ export function splitSource(source: string): [folder: string, name: string] {
   return [source.slice(0, at), source.slice(at)]
 }
 
+/** As in a Windows file search, `*.` finds the names without an extension. */
+function matcherOf(pattern: string): (name: string) => boolean {
+  if (!pattern.endsWith('*.')) return nameMatcher(pattern)
+  const matchesStem = nameMatcher(pattern.slice(0, -1))
+  return (name) => !name.includes('.') && matchesStem(name)
+}
+
 class Search implements Found {
   files: Match[] = []
   readonly emptyFolders: string[] = []
@@ -56,7 +63,7 @@ class Search implements Found {
     const excludes = excludesOf(entry).filter((exclude) => !/\/|\\\\|\\$/.test(exclude))
     this.isExcluded = exclusionMatcher(excludes)
     this.stepsPerName = 1 + excludes.length
-    this.matches = nameMatcher(pattern)
+    this.matches = matcherOf(pattern)
   }
 
   add(match: Match): void {

@@ -1,11 +1,10 @@
 // [Languages] with the files that it names, [LangOptions], [Messages] and [CustomMessages].
 import { ANSI_CODE_PAGES, DOS_CODE_PAGES } from '../../../text/code-pages'
 import type { SetupInfo, SetupLanguage } from '../../setup-info'
-import { readLines } from '../../source/files'
 import { scriptError, type Line, type Place } from '../../source/line'
 import { FILLED, entryParser, REQUIRED } from '../syntax/entry'
-import { factsOf, placed, type Script } from '../syntax/script'
-import { Sections, splitAtEquals, splitDirective } from '../syntax/sections'
+import { placed, type Script } from '../syntax/script'
+import { splitAtEquals, splitDirective, type Sections } from '../syntax/sections'
 import {
   isIdentifier,
   isOperator,
@@ -17,8 +16,8 @@ import {
   trim,
   words,
 } from '../syntax/values'
+import { LanguageFiles } from './files'
 import { MessageList } from './messages'
-import { standardLanguageFile } from './standard'
 
 const MOST_LANGUAGE_FILES = 1000
 /** Every byte is a character in it, so it serves for finding a file's own code page. */
@@ -103,29 +102,26 @@ function setOption({ info }: Language, name: string, value: string, line: Line):
 
 class LanguageReader {
   readonly messages = new MessageList()
+  private readonly files: LanguageFiles
 
   constructor(
     private readonly script: Script,
     private readonly languages: Language[],
-  ) {}
+  ) {
+    this.files = new LanguageFiles(script)
+  }
 
   /** Gives `read` each language's files, and then the script itself, which has no `owner`. */
   async eachFile(
     codePageFor: (language: Language) => number | undefined,
     read: (sections: Sections, owner?: Language) => Promise<void>,
   ): Promise<void> {
-    const { script } = this
     for (const language of this.languages) {
       for (const file of language.files) {
-        const { place } = language
-        const path = script.pathOf(file, place)
-        const isStandard = file.startsWith('compiler:') && !factsOf(path, place)
-        const lines = isStandard ? standardLanguageFile(file, place) : readLines(path, codePageFor(language), place)
-        script.spend('steps', place, lines.length)
-        await read(await Sections.of(lines, script.pacer), language)
+        await read(await this.files.sectionsOf(file, codePageFor(language), language.place), language)
       }
     }
-    await read(script.sections)
+    await read(this.script.sections)
   }
 
   eachOption(sections: Sections, owner: Language | undefined, apply: typeof setOption): Promise<void> {

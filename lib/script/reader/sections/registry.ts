@@ -36,7 +36,8 @@ function parseBytes(text: string): Buffer | undefined {
 }
 
 function parseDword(text: string): string | undefined {
-  const value = parseInteger(text, -(2 ** 31), 2 ** 32 - 1)
+  // The compiler keeps the lowest 32 bits of a larger number.
+  const value = parseInteger(text, Number.MIN_SAFE_INTEGER, Number.MAX_SAFE_INTEGER)
   return value === undefined ? undefined : `$${(value >>> 0).toString(16).toUpperCase()}`
 }
 
