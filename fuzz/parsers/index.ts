@@ -18,6 +18,7 @@ export const parserTargets = [
   'journal',
   'niminst',
   'zstd',
+  'preprocessor',
 ]
 
 export interface WorkerData extends Campaign {

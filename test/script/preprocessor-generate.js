@@ -30,7 +30,7 @@ const FORMS = {
     ...'+ - * & | ^ << >> < <= > >= == != && ||'.split(' ').flatMap((sign) => [`<I> ${sign} <I>`, `(<I> ${sign} <I>)`]),
     ...'< <= > >= == !='.split(' ').map((sign) => `+(<S> ${sign} <S>)`),
     ...'= += -= *= &= |= ^= <<= >>='.split(' ').map((sign) => `(<V> ${sign} <I>)`),
-    ...`- <I>;~<I>;!<I>;<V>++;--<V>;(<I> ? <I> : <I>);+(<S> ? <I> : <I>);(<I>, <I>);<I> / (<I> & 255 | 2);<I> % (<I> & 15 | 2)
+    ...`- <I>;~<I>;!<I>;<V>++;--<V>;(<I> ? <I> : <I>);+(<S> ? <I> : <I>);(<I>, <I>);<I> / ((<I>) & 255 | 2);<I> % ((<I>) & 15 | 2)
 Len(<S>);Pos(<S>, <S>);RPos(<S>, <S>);Int(<S>, <I>);YesNo(<S>);SameText(<S>, <S>);SameStr(<S>, <S>);Power(<I>, (<I>) & 7)
 Min(<I>, <I>);Max(<I>, <I>, <I>);Min(<I>, <I>, <I>);EncodeVer(<I>, <I>, <I>, <I>);PackVersionNumbers(<I>, <I>);Twice(<I>)
 PackVersionComponents(<I>, <I>, <I>, <I>);ComparePackedVersion(<I>, <I>);Bump(<V>, <I>);(NULL + <I>);List[+(<I>) & 3]

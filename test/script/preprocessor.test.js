@@ -1,5 +1,7 @@
 const assert = require('node:assert/strict')
 const { readdirSync } = require('node:fs')
+const { basename, sep } = require('node:path')
+const { attributeBits, setAttributes } = require('../../dist/files')
 const { writeSources } = require('../support/iscc')
 const { useScratch } = require('../support/scratch')
 const { needIscc } = require('../support/tools')
@@ -31,7 +33,14 @@ describe('the preprocessor', () => {
   it('gives the same lines as the real compiler', async function () {
     const iscc = needIscc(this, '6.4.1')
     writeFiles(at())
+    writeSources(at(), { 'mixed/a/x': '', 'mixed/b': '', 'mixed/c': '', 'mixed/d': '' })
+    setAttributes(at('mixed/b'), attributeBits.hidden, { operation: 'test' })
+    setAttributes(at('mixed/c'), attributeBits.system, { operation: 'test' })
     const script = [
+      '#define Names(H) FindGetFileName(H) + (FindNext(H) ? "," + Names(H) : "")',
+      ...['0', 'faHidden', 'faSysFile', 'faDirectory', 'faAnyFile'].map(
+        (each) => `{#Names(FindFirst("mixed\\*.*", ${each}))}`,
+      ),
       ...EXPRESSIONS.map(([expression]) => `#emit ${expression}`),
       ...SCRIPTS.map(([, text]) => text),
       '{#TypeOf(Count)}{#Count} {#TypeOf(Flag)} {#TypeOf(Empty)} {#SourcePath} {#__PATHFILENAME__}',
@@ -61,6 +70,24 @@ describe('the preprocessor', () => {
     await fails('\n#include <y.iss>', 'ENOENT', /'y.iss' was not found/)
     await fails('#include "one"', 'ENOENT', /'one' was not found/)
     await fails('#emit GetMD5OfFile("none")', 'ENOENT', /'none' was not found/)
+  })
+
+  it('knows some names of later versions, unless the script has its own', async () => {
+    writeFiles(at())
+    writeSources(at(), { 'inc/x.iss': '{#__DIR__}|{#__FILENAME__}' })
+    const script = `#include "inc/x.iss"
+{#GetFileCompanyString("app.exe")} {#RemoveBackslashUnlessRoot("a\\")} {#HKLM32 == HKLM}{#__DIR__}
+#ifndef Format
+#define Format "own"
+#endif
+{#Format}`
+    assert.deepEqual(await run(script), [`${at('inc')}|x.iss`, 'Company a 1', 'own'])
+  })
+
+  it("takes apart the script's own path on every platform", async () => {
+    const script =
+      '{#ExtractFileDir(SourcePath)}\n{#ExtractFileName(RemoveBackslash(SourcePath))}\n{#AddBackslash(SourcePath)}'
+    assert.deepEqual(await run(script), [at(), basename(at()), at() + sep])
   })
 
   it('heeds #preproc in the first line', async () => {
@@ -114,9 +141,11 @@ describe('the preprocessor', () => {
       await over('#emit Power(2, -1)', /levels of calls/)
       await over('#define S "ha"\n#for {0; 1; 0} S += S', /characters in one string/)
       await over('#define S "aa"\n#for {0; 1; 0} S = StringChange(S, "a", S)', /characters in one string/)
+      await over(`{#0${'+1'.repeat(125_000)}}`, /one directive/)
       await over('#dim A[MaxInt]', /elements/)
       await over('#include "main.iss"', /includes itself/)
-      for (const level of ['(', '!', 'Len(', '1?1:', 'True=']) await over(`#emit ${level.repeat(50_000)}`, /expression/)
+      for (const level of ['(', '!', 'Len(', '1?1:', 'True=']) await over(`#emit ${level.repeat(40_000)}`, /expression/)
+      await over('a\nb\nc', /lines in one file/, { fileLines: 2 }, 1)
       await over('#for {0; 1; 0} 0', /rounds/, { loopSteps: 1000 })
       await over('#define F(N) N ? F(N - 1) + F(N - 1) : 0\n#emit F(60)', /steps/, { steps: 20_000 })
       await over('#sub S\nab\n#endsub\n#for {0; 1; 0} S', /lines of output/, { outputLines: 100 }, 2)

@@ -46,7 +46,7 @@ async function loop(operands: Operands): Promise<void> {
 function environment(operands: Operands): string {
   const { name } = operands.name()
   operands.expectEnd()
-  return environmentValue(name)
+  return environmentValue(operands.session, name)
 }
 
 const refuse = (fault: Fault): never => {

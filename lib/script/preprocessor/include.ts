@@ -54,7 +54,7 @@ export async function includeFile(session: Session, name: string, folders: strin
 /** Counts the lines first, since each takes far more memory than its line break. */
 export function splitLines({ budget }: Session, text: string, path: string): Line[] {
   let count = 0
-  for (const breaks = /\r\n?|\n/g; breaks.test(text);) budget.check('outputLines', ++count)
+  for (const breaks = /\r\n?|\n/g; breaks.test(text);) budget.check('fileLines', ++count)
   budget.spend(count)
   const lines = linesOf(text, path)
   if (lines.at(-1)!.text === '') lines.pop()

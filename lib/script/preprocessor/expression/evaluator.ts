@@ -1,5 +1,5 @@
-import { isNewerName } from '../library/newer'
-import { Fault, shown, unsupported } from '../state/fault'
+import { findNewer } from '../library/newer'
+import { Fault, shown } from '../state/fault'
 import type { Session } from '../state/session'
 import {
   elementOf,
@@ -39,7 +39,7 @@ export class Evaluator {
   /** The compiler wants the names to exist even in a part that it does not evaluate. */
   skip(node: Node): void {
     this.session.budget.spend(1)
-    if ((node.kind === 'use' || node.kind === 'reference') && !isNewerName(node.key)) this.resolve(node)
+    if (node.kind === 'use' || node.kind === 'reference') this.resolve(node)
     for (const child of childrenOf(node)) this.skip(child)
   }
 
@@ -48,10 +48,9 @@ export class Evaluator {
   }
 
   private resolve(node: Name & { bracket?: string | undefined }): Thing {
-    const thing = this.find(node.key)
+    const thing = this.find(node.key) ?? findNewer(this.session, node.key)
     if (thing) return thing
     if (this.options.has('u') && !node.bracket) return fixedVariable(null)
-    if (isNewerName(node.key)) throw unsupported(`${node.name} is newer than Inno Setup 6.4, and is not supported`)
     throw new Fault(`${shown(node.name)} is not defined`)
   }
 

@@ -41,7 +41,7 @@ export class Parser extends Tokens {
     private readonly budget: Budget,
   ) {
     super(text, options.has('p'))
-    budget.check('stringLength', text.length)
+    budget.check('directiveLength', text.length)
   }
 
   name(): Name {
@@ -103,7 +103,7 @@ export class Parser extends Tokens {
   }
 
   private operand(): Node {
-    this.budget.spend(2)
+    this.budget.spend(3)
     if (PREFIXES.has(this.peek().kind)) {
       return { kind: 'prefix', operator: this.take().kind, operand: this.nested(() => this.operand()) }
     }
@@ -141,7 +141,7 @@ export class Parser extends Tokens {
     do {
       const { kind } = this.peek()
       if (kind === ',' || kind === close) {
-        this.budget.spend(2)
+        this.budget.spend(3)
         args.push({ key: undefined, node: VOID })
         continue
       }

@@ -1,17 +1,18 @@
 // Asking about files, listing folders, reading text and hashing.
-import { readdirSync } from 'node:fs'
-import { dirname } from 'node:path'
-import { nameMatcher } from '../../../files/wildcard'
+import { readdirSync, type Dirent } from 'node:fs'
+import { dirname, join } from 'node:path'
+import { onWindows } from '../../../core'
+import { attributeBits, examine, nameMatcher } from '../../../files'
 import { hashFile } from '../../../hash/files'
 import { hash } from '../../../hash/hash'
 import { systemCodePage } from '../../../system/code-page'
 import { codePage, type TextEncoding } from '../../../text/encodings'
 import { getIniValue, iniLines } from '../../../text/ini'
-import type { Session } from '../state/session'
+import { STEPS_PER_LOOKUP, type Session } from '../state/session'
 import { factsOf, findFile, findFolder, guarded, readFile, requireFile, rethrowAsFault } from './disk'
 import { func, Handles, type Entries } from './entries'
 
-const WITH_FOLDERS = 0x10n
+const FOLDER = 0x10
 const HASHED_BYTES_PER_STEP = 2048
 
 const searches = new Handles<{ names: string[]; index: number }>('FindFirst')
@@ -19,23 +20,29 @@ const texts = new Handles<{ text: string; position: number }>('FileOpen')
 
 const ansi = ({ reading }: Session): TextEncoding => codePage(reading.codePage ?? systemCodePage('ACP') ?? 1252)
 
+/** Of the attributes that keep an item out of a search unless they are asked for, those that it has. */
+function specialAttributes(session: Session, folder: string, entry: Dirent): number {
+  const path = join(folder, entry.name)
+  if (onWindows || entry.isSymbolicLink()) session.budget.spend(STEPS_PER_LOOKUP)
+  if (onWindows)
+    return (guarded(() => examine(path))?.attributes ?? 0) & (FOLDER | attributeBits.hidden | attributeBits.system)
+  return (entry.isSymbolicLink() ? factsOf(path) : entry)?.isDirectory() ? FOLDER : 0
+}
+
 /** In the order of NTFS, so that a script gives the same lines everywhere. */
-function search(session: Session, pattern: string, attributes: bigint): string[] {
+function search(session: Session, pattern: string, attributes: number): string[] {
   const start = Math.max(pattern.lastIndexOf('\\'), pattern.lastIndexOf('/'), pattern.lastIndexOf(':')) + 1
   const [folder, wanted] = [findFolder(session, pattern.slice(0, start)), pattern.slice(start)]
   if (!folder || wanted.length > 255) return []
   const entries = guarded(() => readdirSync(folder, { withFileTypes: true }))
-  session.budget.spend(entries.length * (1 + wanted.length / 8))
-  const withFolders = (attributes & WITH_FOLDERS) !== 0n
-  const isFolderLink = (name: string): boolean => findFolder(session, pattern.slice(0, start) + name) !== undefined
+  session.budget.spend(entries.length * (2 + wanted.length / 8))
   const matches = nameMatcher(wanted)
   const names = entries
-    .filter((entry) => matches(entry.name))
-    .filter((entry) => withFolders || !(entry.isSymbolicLink() ? isFolderLink(entry.name) : entry.isDirectory()))
+    .filter((entry) => matches(entry.name) && (specialAttributes(session, folder, entry) & ~attributes) === 0)
     .map(({ name }) => ({ name, key: name.toUpperCase() }))
     .sort((a, b) => (a.key < b.key ? -1 : a.key > b.key ? 1 : 0))
     .map(({ name }) => name)
-  return withFolders && dirname(folder) !== folder ? [...['.', '..'].filter(matches), ...names] : names
+  return attributes & FOLDER && dirname(folder) !== folder ? [...['.', '..'].filter(matches), ...names] : names
 }
 
 function readLine(session: Session, handle: bigint): string {
@@ -80,12 +87,12 @@ export const FILE_ENTRIES: Entries = {
   DirExists: func('s', (session, name: string) => name !== '' && findFolder(session, name) !== undefined),
   FileSize: func('s', (session, name: string) => {
     const path = findFile(session, name)
-    return path ? factsOf(path)?.size : name && findFolder(session, name) ? 0 : -1
+    return path ? factsOf(path)?.size : /[^\\/]$/.test(name) && findFolder(session, name) ? 0 : -1
   }),
   ReadIni: func('sss|s', readIni),
 
   FindFirst: func('si', (session, pattern: string, attributes: bigint) => {
-    const names = search(session, pattern, attributes)
+    const names = search(session, pattern, Number(attributes & 0xffn))
     return names.length > 0 ? searches.open(session, { names, index: 0 }) : 0
   }),
   FindNext: func('i', (session, handle: bigint) => {

@@ -12,10 +12,7 @@ const endsInSeparator = (path: string): boolean => path !== '' && lastSeparator(
 const isRoot = (path: string): boolean => /^.:\\$/s.test(path) || (isPosix(path) && path.length === 1)
 const removeSeparator = (path: string): string => (endsInSeparator(path) && !isRoot(path) ? path.slice(0, -1) : path)
 
-function folderOf(path: string): string {
-  const withEnd = path.slice(0, lastSeparator(path) + 1)
-  return removeSeparator(withEnd)
-}
+const folderOf = (path: string): string => removeSeparator(path.slice(0, lastSeparator(path) + 1))
 
 const withoutExtension = (path: string): string => (path.includes('.') ? path.slice(0, path.lastIndexOf('.')) : path)
 

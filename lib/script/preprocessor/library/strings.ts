@@ -29,7 +29,7 @@ function addQuotes(untrimmed: string): string {
 function power({ budget }: Session, base: bigint, exponent: bigint): bigint {
   // The compiler recurses once for each factor, and for ever if the exponent is negative.
   budget.check('callDepth', BigInt.asUintN(64, exponent))
-  budget.spend(Number(exponent))
+  budget.spend(4 * Number(exponent))
   return base ** exponent
 }
 

@@ -19,8 +19,9 @@ export const ROOT_KEYS = [
 export const VIEW_64 = 0x0200_0000n
 
 /** Scripts count on Windows, where the case of a name does not matter. */
-export function environmentValue(name: string): string {
+export function environmentValue({ budget }: Session, name: string): string {
   const { env } = process
+  budget.spend(200)
   if (Object.hasOwn(env, name)) return env[name] ?? ''
   const wanted = upperCase(name)
   const spelt = Object.keys(env).find((each) => upperCase(each) === wanted)
@@ -42,28 +43,23 @@ function readRegistry({ budget }: Session, root: bigint, path: string, name = ''
   return value.raw.toString('utf16le').split('\0', 1)[0]!
 }
 
-const getEnv = func('s', ({ budget }, name: string) => {
-  budget.spend(200)
-  return environmentValue(name)
-})
-
-const refused =
-  (deed: string): Entry =>
+export const refused =
+  (reason: string): Entry =>
   (_, name) => ({
     kind: 'function',
     run() {
-      throw unsupported(`${name} is not supported, since reading a script ${deed}`)
+      throw unsupported(`${name} is not supported, since ${reason}`)
     },
   })
 
 const WRITERS = 'WriteIni DeleteFile DeleteFileNow CopyFile ForceDirectories SaveStringToFile SaveToFile'.split(' ')
 
 export const SYSTEM_ENTRIES: Entries = {
-  GetEnv: getEnv,
-  ReadEnv: getEnv,
+  GetEnv: func('s', environmentValue),
+  ReadEnv: func('s', environmentValue),
   ReadReg: func('is|sa', readRegistry),
   IsWin64: func('', () => osBitness() === 64),
-  Exec: refused('runs no program'),
-  ExecAndGetFirstLine: refused('runs no program'),
-  ...Object.fromEntries(WRITERS.map((name) => [name, refused('changes no file')])),
+  Exec: refused('reading a script runs no program'),
+  ExecAndGetFirstLine: refused('reading a script runs no program'),
+  ...Object.fromEntries(WRITERS.map((name) => [name, refused('reading a script changes no file')])),
 }

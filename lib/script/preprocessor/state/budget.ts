@@ -5,8 +5,10 @@ import { Fault } from './fault'
 export const LIMITS = {
   includeDepth: 64,
   includes: 10_000,
+  fileLines: 1_000_000,
   callDepth: 1000,
   nesting: 200,
+  directiveLength: 250_000,
   loopSteps: 500_000,
   steps: 10_000_000,
   stringLength: 4 * 2 ** 20,
@@ -20,8 +22,10 @@ export type Limits = typeof LIMITS
 const SUBJECTS: Record<keyof Limits, string> = {
   includeDepth: 'levels of #include',
   includes: 'included files',
+  fileLines: 'lines in one file',
   callDepth: 'levels of calls to macros and subs',
   nesting: 'levels in one expression',
+  directiveLength: 'characters in one directive',
   loopSteps: 'rounds of one #for',
   steps: 'steps of work',
   stringLength: 'characters in one string',

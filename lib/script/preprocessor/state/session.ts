@@ -17,10 +17,13 @@ export interface OpenFile {
 /** Inno Setup 6.4.1, the release whose behaviour the tests compare. */
 export const VERSION = 0x06_04_01_00n
 
+/** About what it costs to ask the OS about a file. */
+export const STEPS_PER_LOOKUP = 30
+
 export const withSeparator = (folder: string): string => join(folder, sep)
 
 /** The script itself has no name here, as in the compiler. */
-const includedPath = ({ place, path }: Session): string => (place.path === path ? '' : place.path)
+export const includedPath = ({ place, path }: Session): string => (place.path === path ? '' : place.path)
 
 /** The names that a script cannot define anew or assign to. `undefined` means that it is not defined just now. */
 const FIXED_NAMES = new Map<string, (session: Session) => Value | undefined>([
@@ -97,7 +100,7 @@ export class Session {
     if (prefix !== undefined && prefix !== 'compiler') throw new Fault(`${shown(name)} has an unknown prefix`)
     if (name.length > 32_767 || name.includes('\0')) return []
     return (prefix ? this.reading.includePaths : folders).map((folder) => {
-      this.budget.spend(100 + folder.length + name.length)
+      this.budget.spend(STEPS_PER_LOOKUP + (folder.length + name.length) / 4)
       return this.reading.finder.resolve(folder, rest ?? name)
     })
   }

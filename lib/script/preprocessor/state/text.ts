@@ -13,10 +13,16 @@ export function trim(text: string): string {
 
 const isAscii = (text: string): boolean => !/[^\0-\x7f]/.test(text)
 
-export const upperCase = (text: string): string =>
-  isAscii(text) ? text.toUpperCase() : text.replace(/[a-z]+/g, (letters) => letters.toUpperCase())
+/** Gives the 26 letters that start with `first` the other case. */
+function flipCase(text: string, first: 'a' | 'A'): string {
+  const [units, lowest] = [Buffer.from(text, 'utf16le'), first.charCodeAt(0)]
+  for (let at = 0; at < units.length; at += 2) {
+    if (units[at + 1] === 0 && units[at]! >= lowest && units[at]! < lowest + 26) units[at]! ^= 0x20
+  }
+  return units.toString('utf16le')
+}
 
-export const lowerCase = (text: string): string =>
-  isAscii(text) ? text.toLowerCase() : text.replace(/[A-Z]+/g, (letters) => letters.toLowerCase())
+export const upperCase = (text: string): string => (isAscii(text) ? text.toUpperCase() : flipCase(text, 'a'))
+export const lowerCase = (text: string): string => (isAscii(text) ? text.toLowerCase() : flipCase(text, 'A'))
 
 export const sameText = (a: string, b: string): boolean => a.length === b.length && upperCase(a) === upperCase(b)
