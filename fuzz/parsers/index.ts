@@ -19,6 +19,7 @@ export const parserTargets = [
   'niminst',
   'zstd',
   'preprocessor',
+  'script',
 ]
 
 export interface WorkerData extends Campaign {
