@@ -138,6 +138,13 @@ describe('a file entry with an entryIndex', () => {
     assert.equal(fs.existsSync(scratch('app')), false)
   })
 
+  it('is no different from a file that two archives of one entry hold', async () => {
+    for (const name of ['a', 'b']) await pack(writeTree(scratch(name), { same: name }), scratch(`${name}.zip`))
+    const files = [{ source: scratch('*.zip'), destDir: '{app}', flags: ['extractarchive'] }]
+    await install(planFor(scratch('app'), { files }))
+    assert.deepEqual(installed(), { same: 'b' })
+  })
+
   it('works for a zip and a 7z, and for an archive inside', async () => {
     const folder = writeTree(scratch('tree'), { 'sub/a': 'one', empty: '', unwanted: 'x' })
     fs.writeFileSync(join(folder, 'notes.gz'), gzipSync('unpacked'))

@@ -114,6 +114,7 @@ const isUnseen = (source: SourceItem, existing: ExpectedFile): boolean =>
 
 class Decider {
   readonly #versions = new Map<string, Promise<string | undefined>>()
+  readonly #safeFolders = new Set<string>()
 
   constructor(private readonly deciding: Deciding) {}
 
@@ -147,14 +148,29 @@ class Decider {
     throw failure(settings, 'EACCES', message, path)
   }
 
+  /** What is on disk now, which may not be what the file's turn finds. An error comes again in that turn. */
+  #glanceAt(target: string): Facts | undefined {
+    const { forecast, settings } = this.deciding
+    const folder = dirname(target)
+    try {
+      if (!forecast.isPresent(folder)) return undefined
+      if (!this.#safeFolders.has(folder)) settings.links?.check(folder)
+      this.#safeFolders.add(folder)
+      return examine(target)
+    } catch {
+      return undefined
+    }
+  }
+
   /** Starts reading the versions that the next decisions need, so that they do not wait for each in turn. */
-  readAhead(entry: FileEntry, pairs: { source: SourceItem; existing: ExpectedFile | undefined }[]): void {
+  readAhead(next: readonly Pick<DecidedFile, 'entry' | 'source' | 'target'>[]): void {
     this.#versions.clear()
-    if (has(entry, 'ignoreversion') || has(entry, 'onlyifdoesntexist')) return
-    for (const { source, existing } of pairs) {
-      if (!existing || isUnseen(source, existing)) continue
+    for (const { entry, source, target } of next) {
+      if (source.facts.kind === 'folder' || has(entry, 'ignoreversion') || has(entry, 'onlyifdoesntexist')) continue
+      const existing = this.#glanceAt(target)
+      if (existing?.kind !== 'file' || source.path === UNFETCHED) continue
       void this.#versionOf(source.path, source.facts)
-      void this.#versionOf(existing.contents, existing.facts)
+      void this.#versionOf(target, existing)
     }
   }
 
@@ -249,22 +265,27 @@ export async function decideFiles(
     if (has(entry, 'download') && has(entry, 'extractarchive')) forecast.unforeseen.push(destDir)
   }
 
-  const chunks = destinations.flatMap((destination, index) =>
-    Array.from(chunksOf(sourcesOfEntries[index]!, VERSIONS_AT_ONCE), (sources) => ({ destination, sources })),
+  // A chunk spans entries, since a plan may have an entry for each file.
+  const all = destinations.flatMap((destination, index) =>
+    sourcesOfEntries[index]!.map((source) => ({ destination, source })),
   )
-  await new Pacer(settings.signal).each(chunks, async ({ destination, sources }) => {
-    const { entry } = destination
-    const pairs = sources.map((source) => {
-      const target = targetOf(source, destination, deciding)
-      const existing =
-        source.facts.kind === 'folder' ? undefined : forecast.fileAt(target, !has(entry, 'onlyifdestfileexists'))
-      return { source, target, existing }
-    })
-    decider.readAhead(entry, pairs)
-    for (const { source, target, existing } of pairs) {
-      if (source.facts.kind === 'folder') addFolder(entry, source, target)
-      else if (!existing) record(entry, source, target, undefined, decideMissing(entry.flags ?? []))
-      else record(entry, source, target, existing, await decider.decide(entry, source, target, existing))
+  await new Pacer(settings.signal).each([...chunksOf(all, VERSIONS_AT_ONCE)], async (chunk) => {
+    const next = chunk.map(({ destination, source }) => ({
+      entry: destination.entry,
+      source,
+      target: targetOf(source, destination, deciding),
+    }))
+    decider.readAhead(next)
+    for (const { entry, source, target } of next) {
+      if (source.facts.kind === 'folder') {
+        addFolder(entry, source, target)
+        continue
+      }
+      const existing = forecast.fileAt(target, !has(entry, 'onlyifdestfileexists'))
+      const verdict = existing
+        ? await decider.decide(entry, source, target, existing)
+        : decideMissing(entry.flags ?? [])
+      record(entry, source, target, existing, verdict)
     }
   })
   if (onWindows) await refusePendingChanges(decisions.files, deciding)

@@ -88,8 +88,8 @@ const mtime: Check = (value, name) => {
   throw invalidValue(name, 'a time between the years 1601 and 9999, in milliseconds or as ISO 8601 text', value)
 }
 
-/** Each member's check, and the flags of which it needs one. */
-const acquiredMembers: Record<keyof AcquiredMembers, [Check, ...FileFlag[]]> = {
+/** Each member's check, and the flag that it needs. */
+const acquiredMembers: Record<keyof AcquiredMembers, [Check, FileFlag]> = {
   size: [checkInteger, 'download'],
   headers: [checkHeaders, 'download'],
   downloadUserName: [secret, 'download'],
@@ -97,6 +97,8 @@ const acquiredMembers: Record<keyof AcquiredMembers, [Check, ...FileFlag[]]> = {
   extractArchivePassword: [secret, 'extractarchive'],
   extractArchiveOptions: [archiveOptions('strip'), 'extractarchive'],
 }
+
+const acquiredNames = Object.keys(acquiredMembers) as (keyof AcquiredMembers)[]
 
 const fileShape = entryOf(
   { source, destDir: checkPath },
@@ -114,9 +116,10 @@ const fileShape = entryOf(
 )
 
 function checkAcquiring(file: FileEntry, name: string): void {
-  for (const [member, [, ...needed]] of Object.entries(acquiredMembers)) {
-    if (!(member in file) || needed.some((flag) => has(file, flag))) continue
-    throw invalidSecret(`${name}.${member}`, `left out without the flag '${needed.join("' or '")}'`)
+  for (const member of acquiredNames) {
+    const needed = acquiredMembers[member][1]
+    if (member in file && !has(file, needed))
+      throw invalidSecret(`${name}.${member}`, `left out without the flag '${needed}'`)
   }
   if (!has(file, 'download') && file.entryIndex === undefined && looksLikeUrl(file.source))
     throw invalidSecret(`${name}.source`, "a path, unless the entry has the flag 'download'")
