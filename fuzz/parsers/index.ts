@@ -18,6 +18,7 @@ export const parserTargets = [
   'journal',
   'niminst',
   'zstd',
+  'script',
 ]
 
 export interface WorkerData extends Campaign {
