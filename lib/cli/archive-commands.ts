@@ -4,7 +4,7 @@ import { externalLinkChoices } from '../archive/options'
 import { InnoNativeError } from '../core/errors'
 import type { Arguments, Command, Option } from './command'
 import { excludeOption, exclusionFilter } from './exclude'
-import { describeSetup } from './setup-text'
+import { describeSetup, withoutPasswords } from './setup-text'
 import { sourceOptions, withArchive, withSource } from './source'
 import { formatColumns, formatCount, formatLines, formatSkipped, formatTotals } from './text'
 
@@ -150,7 +150,10 @@ const info: Command = {
       ['Encrypted', encrypted ? 'yes' : 'no'],
       ...(setup ? describeSetup(setup) : []),
     ]
-    return { json: { format, ...totals, directories, encrypted, setup }, text: formatColumns(rows) }
+    return {
+      json: { format, ...totals, directories, encrypted, setup: setup && withoutPasswords(setup) },
+      text: formatColumns(rows),
+    }
   },
 }
 

@@ -27,3 +27,15 @@ export function describeSetup(setup: SetupInfo): string[][] {
   ]
   return rows.filter(([, text]) => text)
 }
+
+const HIDDEN = '(hidden)'
+
+/** A description ends up in logs and bug reports. */
+export const withoutPasswords = (setup: SetupInfo): SetupInfo => ({
+  ...setup,
+  files: setup.files.map((file) => ({
+    ...file,
+    ...(file.downloadPassword && { downloadPassword: HIDDEN }),
+    ...(file.extractArchivePassword && { extractArchivePassword: HIDDEN }),
+  })),
+})

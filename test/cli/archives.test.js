@@ -165,6 +165,12 @@ describe('command line: archives', function () {
     assert.deepEqual(tree('out'), ['app', 'app/de.txt'])
   })
 
+  it("hides the passwords of an installer's downloads and archives", () => {
+    saveSetup(scratch('mysetup.exe'), { files: [{ downloadPassword: 'se cret', extractArchivePassword: 'se cret' }] })
+    const [file] = run(['info', 'mysetup.exe', '--json']).json.setup.files
+    assert.deepEqual([file.downloadPassword, file.extractArchivePassword], ['(hidden)', '(hidden)'])
+  })
+
   it("lists an installer's conditions, and prints the variants that it skips", () => {
     saveSetup(scratch('mysetup.exe'), {
       files: [
