@@ -1,7 +1,7 @@
 // Telling which of the four kinds of file `install` has been given.
 import { open, stat } from 'node:fs/promises'
 import { extname } from 'node:path'
-import { attemptAsync, InnoNativeError } from '../core/errors'
+import { attemptAsync, failure } from '../core/errors'
 import { codePage, detectEncoding } from '../text/encodings'
 import { UsageError } from './command'
 
@@ -37,15 +37,17 @@ async function startOf(path: string): Promise<Buffer> {
 
 export async function kindOf(path: string): Promise<InputKind> {
   if (path === '-') throw new UsageError('install takes a file, and not standard input')
+  const facts = await attemptAsync('install', () => stat(path))
+  if (facts.isDirectory())
+    throw failure({ operation: 'install' }, 'EISDIR', `${path} is a folder, and not a file`, path)
   const named = byExtension.get(extname(path).toLowerCase())
   if (named) return named
   // Opening a pipe could wait for ever, and would use up its start.
-  const isFile = (await attemptAsync('install', () => stat(path))).isFile()
-  const bytes = isFile ? await attemptAsync('install', () => startOf(path)) : Buffer.alloc(0)
+  const bytes = facts.isFile() ? await attemptAsync('install', () => startOf(path)) : Buffer.alloc(0)
   const { encoding, markLength } = detectEncoding(bytes, codePage(1252))
   const text = encoding.decode(bytes.subarray(markLength))
   const found = signs.find(([sign]) => sign.test(text))
   if (found) return found[1]
   const message = `${path} is not an Inno Setup installer or script, a plan in JSON, or a niminst file`
-  throw new InnoNativeError('ERR_UNSUPPORTED', message, { operation: 'install', path })
+  throw failure({ operation: 'install' }, 'ERR_UNKNOWN_FORMAT', message, path)
 }

@@ -75,6 +75,7 @@ describe('command line: install and uninstall, option by option', function () {
     assertEnds(['install', 'text'], 1, /text is not an Inno Setup installer or script/)
     assertEnds(['install', 'list.json'], 1, /list.json: This is not a plan/)
     assertEnds(['install', 'ansi.json'], 1, /save it as UTF-8/)
+    assertEnds(['install', 'empty'], 1, /empty is a folder/)
     assertEnds(['install', 'none'], 1, /ENOENT/)
     assertEnds(['uninstall', '--app-id', 'inno-native-none'], 1, /Nothing is installed/)
   })

@@ -74,6 +74,7 @@ describe('planFromNiminst', () => {
         [String.raw`Version: R"a\n\"`, 'a\\n\\'],
         ['Version: """\na\\n "b" c"""', 'a\\n "b" c'],
         ['"Version": "1" Name: "x" Version: "2"', '2'],
+        ['Version\xa0:\xa0"1"\xa0', '1'],
         ['Version', ''],
       ])
         assert.equal(await versionOf(`[ pro_JECT ]\n${written}`), value, written)
@@ -138,6 +139,7 @@ describe('planFromNiminst', () => {
     it('refuses wrong options, and hears an abort', async () => {
       await assert.rejects(planFromNiminst(at('none.ini')), { code: 'ENOENT', operation: 'planFromNiminst' })
       await assert.rejects(planOf('', { root: at('none') }), { code: 'ENOENT', path: at('none') })
+      await assert.rejects(planOf(' '.repeat(2 ** 22 + 1)), { code: 'ERR_LIMIT_EXCEEDED', path: at('tool.ini') })
       await assert.rejects(planOf('', { variables: { a: 1 } }), { code: 'ERR_INVALID_ARG_TYPE' })
       await assert.rejects(planOf('', { prefix: at(), dir: at() }), { code: 'ERR_INVALID_ARG_VALUE' })
       await assert.rejects(planOf('', { signal: AbortSignal.abort() }), { name: 'AbortError' })

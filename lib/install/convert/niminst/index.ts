@@ -15,6 +15,9 @@ import { FileSearch } from './search'
 import { Variables } from './variables'
 import { asFileName, pathEntries, programShortcut, startShortcuts } from './windows'
 
+/** A thousand times Nim's own. */
+const LARGEST_FILE = 4 * 2 ** 20
+
 interface Names {
   appId: string
   appName: string
@@ -75,7 +78,10 @@ export async function planFromNiminst(file: string, given?: PlanFromNiminstOptio
   const variables = new Variables()
   for (const { name, value } of options.variables) variables.set(name, value)
 
-  const project = await pacer.finish(readProject(decodeText(readBytes(path), codePage), path, variables))
+  const bytes = readBytes(path)
+  if (bytes.length > LARGEST_FILE)
+    throw failure(call, 'ERR_LIMIT_EXCEEDED', `${quoted(path)} is larger than 4 MiB`, path)
+  const project = await pacer.finish(readProject(decodeText(bytes, codePage), path, variables))
   const { skipped } = project
   const names = namesOf(project, path)
   const { title, ...header } = names

@@ -104,11 +104,9 @@ const otherKeys: Record<string, Record<string, Action>> = {
   ),
 }
 
-const sectionNames = [...new Set(['Project', 'Var', ...fileSections, ...Object.keys(otherKeys)])]
-
 function keysOf(name: string): Record<string, Action> {
   const section = fileSections.find((each) => each === name)
-  if (!section) return otherKeys[name]!
+  if (!section) return otherKeys[name] ?? {}
   const Files: Action = (setting, project) => {
     noteDoubts(setting, project)
     project.files.push({ ...setting, section })
@@ -116,31 +114,42 @@ function keysOf(name: string): Record<string, Action> {
   return { Files, ...otherKeys[name] }
 }
 
-function nameAmong(names: string[], written: string, place: Place, what: string): string {
-  const folded = fold(written)
-  const name = names.find((each) => fold(each) === folded)
-  if (name) return name
-  throw scriptError(place, `${quoted(written)} is not ${what}, which are ${names.join(', ')}`)
+const byFoldedName = <T extends { name: string }>(items: T[]): Map<string, T> =>
+  new Map(items.map((item) => [fold(item.name), item]))
+
+const sections = byFoldedName(
+  ['Project', 'Var', ...fileSections, ...Object.keys(otherKeys)].map((section) => ({
+    name: section,
+    keys: byFoldedName(Object.entries(keysOf(section)).map(([name, action]) => ({ name, action }))),
+  })),
+)
+type Section = NonNullable<ReturnType<typeof sections.get>>
+
+function lookUp<T extends { name: string }>(known: Map<string, T>, written: string, place: Place, what: string): T {
+  const found = known.get(fold(written))
+  if (found) return found
+  const names = Array.from(known.values(), ({ name }) => name).join(', ')
+  throw scriptError(place, `${quoted(written)} is not ${what}, which are ${names}`)
 }
 
-function apply(pair: Pair, section: string | undefined, project: Project, variables: Variables): void {
+function apply(pair: Pair, section: Section | undefined, project: Project, variables: Variables): void {
   if (section === undefined) throw scriptError(pair, `${quoted(pair.key)} stands before the first [section]`)
-  const setting = { path: pair.path, line: pair.line, cutOff: pair.cutOff, ...variables.expand(pair.value, pair) }
+  const { value, unset } = variables.expand(pair.value, pair)
+  const setting = { path: pair.path, line: pair.line, cutOff: pair.cutOff, value, unset }
   // Every key is also a variable for the lines below it.
-  variables.set(pair.key, setting.value)
-  if (section === 'Var') return noteDoubts(setting, project)
-  const keys = keysOf(section)
-  const key = nameAmong(Object.keys(keys), pair.key, pair, `one of the keys of [${section}]`)
-  keys[key]!(setting, project, key)
+  variables.set(pair.key, value)
+  if (section.name === 'Var') return noteDoubts(setting, project)
+  const { name, action } = lookUp(section.keys, pair.key, pair, `one of the keys of [${section.name}]`)
+  action(setting, project, name)
 }
 
 /** It yields after each statement, so that the caller can pause. */
 export function* readProject(text: string, path: string, variables: Variables): Generator<void, Project> {
   const project: Project = { single: {}, files: [], starts: [], skipped: [] }
-  let section: string | undefined
+  let section: Section | undefined
   for (const statement of statementsOf(text, path)) {
     if ('key' in statement) apply(statement, section, project, variables)
-    else section = nameAmong(sectionNames, statement.section, statement, "one of niminst's sections")
+    else section = lookUp(sections, statement.section, statement, "one of niminst's sections")
     yield
   }
   return project

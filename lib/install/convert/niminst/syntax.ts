@@ -50,10 +50,11 @@ class Scanner {
     return found
   }
 
+  /** Text from a web page has no-break spaces, which nobody can see. */
   private skipSpace(): void {
     for (;;) {
       if (this.take(/\n/y)) this.line++
-      else if (!this.take(/[ \t]+|[#;][^\n]*/y)) return
+      else if (!this.take(/[ \t\xa0]+|[#;][^\n]*/y)) return
     }
   }
 
@@ -95,16 +96,16 @@ class Scanner {
 
   next(): Token {
     this.skipSpace()
-    const place = { path: this.path, line: this.line }
+    const { path, line } = this
     const mark = this.take(/[[\]:=]|--/y)
-    if (mark || this.at === this.text.length) return { ...place, kind: (mark || 'end') as Token['kind'], text: mark }
-    if (this.take(/r?"""/iy)) return { ...place, kind: 'string', text: this.longString() }
+    if (mark || this.at === this.text.length) return { path, line, kind: (mark || 'end') as Token['kind'], text: mark }
+    if (this.take(/r?"""/iy)) return { path, line, kind: 'string', text: this.longString() }
     const quote = this.take(/r?"/iy)
-    if (quote) return { ...place, kind: 'string', text: this.shortString(quote.length > 1) }
+    if (quote) return { path, line, kind: 'string', text: this.shortString(quote.length > 1) }
     // Any character may start a word, which is why $name needs no quotes.
     const word = this.take(/[^][\w ./\\\x80-\uffff-]*/y)
-    const touching = word.endsWith(' ') ? '' : this.peek(/[^ \t\n]{0,80}/y)
-    return { ...place, kind: 'word', text: word.replace(/(?<! ) +$/, ''), touching }
+    const touching = /[ \xa0]/.test(word.at(-1)!) ? '' : this.peek(/[^ \t\n]{0,80}/y)
+    return { path, line, kind: 'word', text: word.trimEnd(), touching }
   }
 }
 
@@ -128,16 +129,15 @@ export function* statementsOf(text: string, path: string): Generator<Heading | P
   const scanner = new Scanner(lines, path)
   for (let token = scanner.next(); token.kind !== 'end';) {
     const first = token
-    const place = { path, line: first.line }
     if (first.kind === '[') {
-      const section = expectText(scanner.next(), 'the name of a section', place)
-      if (scanner.next().kind !== ']') throw scriptError(place, `Expected ']' after ${quoted(section)}`)
-      yield { ...place, section }
+      const section = expectText(scanner.next(), 'the name of a section', first)
+      if (scanner.next().kind !== ']') throw scriptError(first, `Expected ']' after ${quoted(section)}`)
+      yield { path, line: first.line, section }
     } else {
       const key = expectText(first, 'a key or a [section]')
       token = scanner.next()
       const hasValue = token.kind === ':' || token.kind === '='
-      yield { ...place, key, ...(hasValue ? valueOf(scanner.next(), first) : { value: '' }) }
+      yield { path, line: first.line, key, ...(hasValue ? valueOf(scanner.next(), first) : { value: '' }) }
       if (!hasValue) continue
     }
     token = scanner.next()

@@ -1,7 +1,7 @@
 import { scriptError, type Place } from '../../../script/source/line'
 
 /** A few lines that each double a variable would otherwise fill the memory. */
-const MOST_INSERTED_CHARACTERS = 2 ** 24
+const MOST_INSERTED_CHARACTERS = 2 ** 22
 
 /** Sections, keys and variables are the same in any case of their ASCII letters, and with any underscores. */
 export const fold = (name: string): string => name.replaceAll('_', '').replace(/[A-Z]+/g, (part) => part.toLowerCase())
