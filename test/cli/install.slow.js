@@ -62,6 +62,16 @@ describe('command line: install and uninstall, option by option', function () {
     assert.ok(!fs.existsSync(at('app')))
   })
 
+  it('refuses an option that does not apply, and names a broken plan', () => {
+    const usage = run(['install', savePlan(), '--define', 'a'])
+    assert.deepEqual([usage.status, fs.existsSync(at('app'))], [2, false])
+    assert.match(usage.stderr, /--define does not apply to a plan/)
+    writeTree(at(), { 'bad.json': '{\n"appId": "a",\n}' })
+    const { status, json } = run(['install', 'bad.json', '--json'])
+    assert.deepEqual([status, json.error.code, json.error.path], [1, 'ERR_CORRUPT_DATA', 'bad.json'])
+    assert.match(json.error.message, /^bad\.json(:3)?: This is not valid JSON/)
+  })
+
   it('tells each kind by its content, and says what is wrong with a file', () => {
     fs.renameSync(lockedSetup('a.exe'), at('setup'))
     const niminst = '#define nothing\n[Project]\nName: Nim\n[Other]\nFiles: script'

@@ -93,15 +93,5 @@ Source: b.txt; DestDir: {app}; Components: help
       assert.equal(await running.ended, 'SIGINT')
       assert.deepEqual(describeTree(at('app')), { 'a.txt': 'old' })
     })
-
-    it('refuses an option that does not apply, and names a broken plan', () => {
-      const usage = run(['install', savePlan(), '--define', 'a'])
-      assert.deepEqual([usage.status, fs.existsSync(at('app'))], [2, false])
-      assert.match(usage.stderr, /--define does not apply to a plan/)
-      writeTree(at(), { 'bad.json': '{\n"appId": "a",\n}' })
-      const { status, json } = run(['install', 'bad.json', '--json'])
-      assert.deepEqual([status, json.error.code, json.error.path], [1, 'ERR_CORRUPT_DATA', 'bad.json'])
-      assert.match(json.error.message, /^bad\.json(:3)?: This is not valid JSON/)
-    })
   })
 })
