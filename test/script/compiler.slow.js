@@ -7,7 +7,7 @@ const { needIscc } = require('../support/tools')
 const { writeEverything } = require('./everything')
 const { generateScript } = require('./generate')
 const { MISTAKES } = require('./mistakes')
-const { checkAgainstCompiler, HEADER, tryCompiling, writeScript } = require('./scripts')
+const { checkAgainstCompiler, HEADER, QUICK, tryCompiling, writeScript } = require('./scripts')
 
 describe('readScript and the compiler', () => {
   const scratch = useScratch()
@@ -15,8 +15,7 @@ describe('readScript and the compiler', () => {
   before(function () {
     iscc = needIscc(this, '6.4.1')
   })
-  const check = (text) =>
-    checkAgainstCompiler(iscc, writeScript(scratch(), `${HEADER}InternalCompressLevel=none\n${text}`))
+  const check = (text) => checkAgainstCompiler(iscc, writeScript(scratch(), `${HEADER}${QUICK}${text}`))
 
   for (let seed = 3; seed <= 40; seed++) {
     it(`agree on the generated script ${seed}`, async () => {

@@ -7,7 +7,7 @@ const { useScratch } = require('../support/scratch')
 const { needIscc } = require('../support/tools')
 const { EVERYTHING, writeEverything } = require('./everything')
 const { generateScript } = require('./generate')
-const { checkAgainstCompiler, compiledSetupOf, HEADER, writeScript } = require('./scripts')
+const { checkAgainstCompiler, compiledSetupOf, HEADER, QUICK, writeScript } = require('./scripts')
 
 describe('readScript gives what the compiler stores', () => {
   const scratch = useScratch()
@@ -23,8 +23,7 @@ describe('readScript gives what the compiler stores', () => {
   })
 
   it('for a script that leaves all to the defaults', async () => {
-    const script =
-      '[Setup]\nAppName=A\nAppVerName=B\nCreateAppDir=no\n[Components]\nName: a; Description: A; Types: full'
+    const script = `[Setup]\nAppName=A\nAppVerName=B\nCreateAppDir=no\n${QUICK}[Components]\nName: a; Description: A; Types: full`
     await checkAgainstCompiler(iscc, writeScript(scratch(), script))
   })
 
@@ -38,7 +37,7 @@ describe('readScript gives what the compiler stores', () => {
   it("for the compiler's languages without their files, but for the messages' wording", async () => {
     const files = ['Default.isl', ...readdirSync(join(dirname(iscc), 'Languages')).map((name) => `Languages\\${name}`)]
     const lines = files.map((file, index) => `Name: l${index}; MessagesFile: "compiler:${file}"`)
-    const path = writeScript(scratch(), `${HEADER}[Languages]\n${lines.join('\n')}`)
+    const path = writeScript(scratch(), `${HEADER}${QUICK}[Languages]\n${lines.join('\n')}`)
     const [ours, theirs] = [await readScript(path), await compiledSetupOf(iscc, path)]
     assert.ok(ours.languages.length > 20)
     assert.deepEqual(ours.languages, theirs.languages)

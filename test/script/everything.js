@@ -96,6 +96,7 @@ ExtraDiskSpaceRequired=5000000000
 MinVersion=0,6.02
 OnlyBelowVersion=99.1.2sp3
 Compression=ZIP/1
+InternalCompressLevel=none
 Password=secret
 LicenseFile=license.txt
 InfoBeforeFile=before.txt

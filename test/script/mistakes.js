@@ -97,6 +97,8 @@ const BY_SECTION = {
   Files: [
     ['Source: sample.iss', /needs the parameter DestDir/],
     [`${FILE}; DestName: a\\b`, /DestName must not contain/],
+    ['Source: .; DestDir: {app}', /is a folder/],
+    [`Source: ${'*'.repeat(300)}x; DestDir: {app}`, /too long/],
     ['Source: *.iss; DestDir: {app}; DestName: a', /wildcard cannot have a DestName/],
     [`${FILE}; Flags: createallsubdirs`, /needs recursesubdirs/],
     [`${FILE}; Flags: 32bit 64bit`, /do not go together/],
@@ -147,7 +149,12 @@ const BY_SECTION = {
 const MISTAKES = Object.entries(BY_SECTION).flatMap(([section, rows]) =>
   rows.map(([lines, message]) => {
     const script = `${HEADER}[${section}]\n${lines}`
-    return { title: `[${section}] ${lines.split('\n').at(-1)}`, script, line: script.split('\n').length, message }
+    return {
+      title: `[${section}] ${lines.split('\n').at(-1).slice(0, 120)}`,
+      script,
+      line: script.split('\n').length,
+      message,
+    }
   }),
 )
 

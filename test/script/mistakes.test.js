@@ -50,7 +50,8 @@ describe('readScript refuses', () => {
     const nested = (depth) => `[Dirs]\nName: ${'{param:a|'.repeat(depth)}${'}'.repeat(depth)}`
     assert.equal((await read(scratch(), nested(32))).dirs.length, 1)
     const limit = { code: 'ERR_LIMIT_EXCEEDED', line: 6 }
-    await assert.rejects(read(scratch(), nested(10_000)), limit)
+    await assert.rejects(read(scratch(), nested(1000)), limit)
+    await assert.rejects(read(scratch(), `[Dirs]\nName: ${'a'.repeat(2 ** 20)}`), limit)
     await assert.rejects(
       read(scratch(), `[Languages]\nName: a; MessagesFile: ${'compiler:Default.isl,'.repeat(1001)}`),
       limit,

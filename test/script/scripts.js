@@ -11,6 +11,9 @@ const { setupOf } = require('../support/inno')
 /** Four lines, so that what follows starts at line 5. */
 const HEADER = '[Setup]\nAppName=Sample\nAppVersion=1.0\nDefaultDirName={autopf}\\Sample\n'
 
+/** Most of the compiler's time goes into compressing Setup's own program. */
+const QUICK = 'InternalCompressLevel=none\n'
+
 function writeScript(folder, text) {
   const path = join(folder, 'sample.iss')
   writeFileSync(path, typeof text === 'string' ? text.replace(/\r?\n/g, '\r\n') : text)
@@ -58,4 +61,4 @@ async function checkAgainstCompiler(iscc, path) {
   return setup
 }
 
-module.exports = { checkAgainstCompiler, compiledSetupOf, HEADER, read, tryCompiling, writeScript }
+module.exports = { checkAgainstCompiler, compiledSetupOf, HEADER, QUICK, read, tryCompiling, writeScript }

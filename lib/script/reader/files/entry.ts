@@ -6,7 +6,7 @@ import { checkConstants } from '../syntax/constants'
 import { ANY, EXPANDED, FILLED, NO_QUOTES, REQUIRED, type Entry, type Form } from '../syntax/entry'
 import { listOf, lower, parseSize, shown, trim, words } from '../syntax/values'
 
-const LONGEST_PATTERN = 259
+export const LONGEST_PATTERN = 259
 
 const STORED_FLAGS = words(`confirmoverwrite uninsneveruninstall restartreplace deleteafterinstall regserver regtypelib
   sharedfile comparetimestamp fontisnttruetype skipifsourcedoesntexist overwritereadonly onlyifdestfileexists noregerror

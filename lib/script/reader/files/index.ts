@@ -5,8 +5,8 @@ import { getFileVersion } from '../../../system/pe/file-version'
 import type { SetupConditions, SetupDirectory, SetupFile, SetupRunEntry } from '../../setup-info'
 import type { Directives } from '../sections/directives'
 import { entryParser } from '../syntax/entry'
-import { errorAt, placed, placeOf, type Script } from '../syntax/script'
-import { escapeBraces, words } from '../syntax/values'
+import { errorAt, factsOf, placed, placeOf, type Script } from '../syntax/script'
+import { escapeBraces, shown, words } from '../syntax/values'
 import { checkHarmless, describeEntry, FILES, type FileEntry } from './entry'
 import { search, splitSource } from './search'
 import { timeStamper } from './times'
@@ -63,6 +63,9 @@ class FileList {
     if (files.length + emptyFolders.length === 0 && !flags.has('skipifsourcedoesntexist')) {
       const isWildcard = hasWildcard(name)
       const sourcePath = isWildcard ? below(script.pathOf(folder, line), name) : script.pathOf(model.source, line)
+      if (factsOf(sourcePath, line)?.kind === 'folder') {
+        entry.fail(`${shown(model.source)} is a folder; add \\* for the files in it`)
+      }
       const destination = model.destination + (destName || (isWildcard ? '' : escapeBraces(name)))
       return this.add(entry, model, name, { destination, sourcePath })
     }

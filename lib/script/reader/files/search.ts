@@ -1,10 +1,11 @@
 // Finds the files that a Source names, in the compiler's order.
 import { realpathSync } from 'node:fs'
-import { attributeBits, below, exclusionMatcher, hasWildcard, list, nameMatcher, type Facts } from '../../../files'
+import { attributeBits, below, exclusionMatcher, hasWildcard, list, nameMatcher } from '../../../files'
+import type { Facts, ListedItem } from '../../../files'
 import { scriptError } from '../../source/line'
-import { errorAt, factsOf } from '../syntax/script'
+import { errorAt, factsOf, type Script } from '../syntax/script'
 import { shown } from '../syntax/values'
-import { excludesOf, type FileEntry } from './entry'
+import { excludesOf, LONGEST_PATTERN, type FileEntry } from './entry'
 
 /** Listing a folder takes about as long as looking at this many names. */
 const STEPS_PER_FOLDER = 50
@@ -31,6 +32,19 @@ const upper = (name: string): string => name.replace(/[^ß]+/g, (part) => part.t
 async function sortedBy<Item>({ script }: FileEntry, items: Item[], keyOf: (item: Item) => string): Promise<Item[]> {
   const keyed = await script.pacer.map(items, (item) => ({ item, key: upper(keyOf(item)) }))
   return keyed.toSorted((a, b) => (a.key < b.key ? -1 : a.key > b.key ? 1 : 0)).map(({ item }) => item)
+}
+
+/** Lines in a row often pick from one folder. */
+const lastListings = new WeakMap<Script, { folder: string; items: ListedItem[] }>()
+
+async function sortedItemsOf(folder: string, entry: FileEntry): Promise<ListedItem[]> {
+  const { script } = entry
+  const last = lastListings.get(script)
+  if (last?.folder === folder) return last.items
+  const listed = await list(folder, { operation: 'readScript', signal: script.reading.signal })
+  const items = await sortedBy(entry, listed, ({ name }) => name)
+  lastListings.set(script, { folder, items })
+  return items
 }
 
 /** The Source's folder, as written, and its last part. */
@@ -80,13 +94,13 @@ class Search implements Found {
     const { script, line, flags } = entry
     const real = realpathSync.native(path)
     if (this.entered.has(real)) return
-    const items = await list(real, { operation: 'readScript', signal: script.reading.signal })
+    const items = await sortedItemsOf(real, entry)
     script.spend('steps', line, STEPS_PER_FOLDER + items.length * this.stepsPerName)
     const countBefore = this.files.length + this.emptyFolders.length
     const isWildcard = hasWildcard(pattern)
     const prefix = folder.replaceAll('\\', '/')
     const subfolders: string[] = []
-    await script.pacer.each(await sortedBy(entry, items, ({ name }) => name), (item) => {
+    await script.pacer.each(items, (item) => {
       const { name } = item
       if (!this.matches(name) && !flags.has('recursesubdirs')) return
       if (this.isExcluded(prefix + name)) return
@@ -122,6 +136,7 @@ export async function search(entry: FileEntry): Promise<Found> {
     if (facts && facts.kind !== 'folder' && !found.isExcluded(name)) found.add({ folder: '', name, path, facts })
     return found
   }
+  if (name.length > LONGEST_PATTERN) entry.fail('The pattern in Source is too long')
   const root = script.pathOf(folder, line)
   try {
     if (factsOf(root, line)?.kind === 'folder') await found.walk(root, '')

@@ -10,7 +10,7 @@ import { Sections } from './sections'
 import { lower, shown } from './values'
 
 const LIMITS = {
-  entries: { most: 1_000_000, what: 'files, folders and messages' },
+  entries: { most: 500_000, what: 'files, folders and messages' },
   steps: { most: 20_000_000, what: 'names of files and lines of language files to go through' },
 }
 

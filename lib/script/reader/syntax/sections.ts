@@ -3,6 +3,9 @@ import type { Pacer } from '../../../core'
 import { scriptError, type Line } from '../../source/line'
 import { lower, shown, trim } from './values'
 
+/** A line is taken apart in one go, so this keeps the event loop going. */
+const LONGEST_LINE = 2 ** 20
+
 /** Sections of one name are joined. Like the compiler, nobody asks for those with unknown names. */
 export class Sections {
   private readonly sections = new Map<string, { tag: Line; lines: Line[] }>()
@@ -11,6 +14,9 @@ export class Sections {
     const result = new Sections()
     let open: string | undefined
     await pacer.each(lines, (line) => {
+      if (open !== 'code' && line.text.length > LONGEST_LINE) {
+        throw scriptError(line, `The line has more than ${LONGEST_LINE} characters`, 'ERR_LIMIT_EXCEEDED')
+      }
       const text = trim(line.text)
       if (line.text.includes('\0')) throw scriptError(line, 'The line has a NUL character')
       if (text[0] === '[') open = result.readTag(line, text, open)
