@@ -122,6 +122,7 @@ DialogFontSize=9
 [Messages]
 en.WelcomeLabel1=Hello
 NoSuchMessage=Ignored
+==========
 [CustomMessages]
 He.Greeting= Shalom ${''}
 en.Greeting="Hello"%n%1

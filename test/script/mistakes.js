@@ -11,7 +11,7 @@ const BY_SECTION = {
     ['constructor=1', /no directive 'constructor'/],
     ['appname=Again', /AppName is given twice/],
     ['AppPublisher', /Name=Value/],
-    ['=1', /Name=Value/],
+    ['=1', /no directive ''/],
     ['AppId=', /not a valid AppId/],
     ['AppId={6C1B2F0E}', /no constant '\{6C1B2F0E\}'.*"\{\{"/],
     ['AppId={param:id}\nUsePreviousLanguage=yes', /needs UsePreviousLanguage=no/],

@@ -53,9 +53,8 @@ export class Sections {
 /** The two sides of `name=text`. The text is as it stands. */
 export function splitAtEquals(line: Line): [name: string, text: string] {
   const at = line.text.indexOf('=')
-  const name = trim(line.text.slice(0, at))
-  if (at < 0 || name === '') throw scriptError(line, 'The line must have the form Name=Value')
-  return [name, line.text.slice(at + 1)]
+  if (at < 0) throw scriptError(line, 'The line must have the form Name=Value')
+  return [trim(line.text.slice(0, at)), line.text.slice(at + 1)]
 }
 
 /** A directive's value loses the quotes around it. Those inside are not doubled. */
