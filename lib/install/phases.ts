@@ -5,7 +5,7 @@ import { Forecast, type Deciding } from './decide'
 import { decideObsolete, releaseObsolete, removeObsolete, type Obsolete } from './obsolete'
 import { checkChoiceRequest, checkHookNames, checkPlan, contextOf, entriesOf, isSelective } from './plan'
 import { remainingEntries, selectEntries, type PlanContext } from './plan'
-import { locateForUpgrade } from './previous'
+import { choiceElsewhere, locateForUpgrade } from './previous'
 import { passes } from './sections/shared/section'
 import { sections, type InstallPlan } from './sections/table'
 import type { Transaction } from './transaction/transaction'
@@ -26,7 +26,9 @@ export async function plan(given: InstallPlan, givenOptions: InstallOptions | un
   const context = { ...contextOf(header, options, settings, found), skipped }
   checkHookNames(context, sections)
   throwIfAborted(settings.signal)
-  const previous = isSelective(header, sections) ? await lookAhead(context) : undefined
+  const previous = isSelective(header, sections)
+    ? ((await lookAhead(context)) ?? (await choiceElsewhere(header, settings)))
+    : undefined
   return selectEntries(context, sections, request, previous)
 }
 

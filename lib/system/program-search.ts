@@ -1,8 +1,11 @@
-import { delimiter, extname, isAbsolute, resolve } from 'node:path'
+import { delimiter, dirname, extname, isAbsolute, resolve } from 'node:path'
 import { failure, quoted } from '../core/errors'
 import type { Call } from '../core/options'
 import { onWindows } from '../core/platform'
+import { isAtOrInside } from '../files/paths'
 import { plainFs } from '../files/plain-fs'
+import { getFolderPath, systemFolder } from './folders'
+import type { Bitness } from './os-info'
 
 function isProgram(path: string): boolean {
   try {
@@ -23,4 +26,15 @@ export function findProgram(name: string, workingDir: string, searchPath: string
     .find(isProgram)
   if (found !== undefined) return found
   throw failure(call, 'ENOENT', `Cannot start ${quoted(name)}: there is no such program`, name)
+}
+
+/**
+ * The file that Windows finds for a program of that bitness which works in the system folder, as Setup does. Unlike
+ * `spawn`, it never looks in the new program's working folder, which may be the downloads folder.
+ */
+export function findFromSystemFolder(name: string, bitness: Bitness, call: Call): string {
+  const [named, real] = [getFolderPath('system'), systemFolder(bitness)]
+  const listed = (process.env.PATH ?? '').split(delimiter)
+  const folders = listed.map((folder) => (isAtOrInside(named, folder) ? real + folder.slice(named.length) : folder))
+  return findProgram(name, real, [dirname(named), ...folders].join(delimiter), call)
 }

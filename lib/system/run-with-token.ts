@@ -39,7 +39,7 @@ export function runWithToken(program: Program, token: Token | undefined, call: C
   const show = showCommands[program.show]
   const file = findProgram(program.file, workingDirectory, variableIn(environment, 'PATH'), call)
   const line = typeof args === 'string' ? args : joinArguments(args)
-  const commandLine = `"${file}"${line && ` ${line}`}`
+  const commandLine = `"${program.file}"${line && ` ${line}`}`
   const start = { file, commandLine, workingDirectory, show, detached, untilIdle, environment, wantsOutput: !!onOutput }
   return runJob(call.operation, () => loadAddon<Binding>().startProgram(start, token), {
     signal: call.signal,

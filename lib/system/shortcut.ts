@@ -106,17 +106,18 @@ function withX86Variable(icon: string): string {
   return foldCase(icon).startsWith(foldCase(`${folder}\\`)) ? `%ProgramFiles(x86)%${icon.slice(folder.length)}` : icon
 }
 
-function checkFields(options: ShortcutOptions): object {
+function checkFields(options: ShortcutOptions, keepsRelativePaths: boolean): object {
+  const checkLesserPath = keepsRelativePaths ? checkField : checkPathField
   const { iconIndex = 0, description = '', hotkey = 0, show = 'normal', appUserModelId = '' } = options
   const { preventPinning = false, excludeFromShowInNewInstall = false } = options
   const target = checkPathField(options.target, 'options.target')
   // Without a working directory, the program would look for DLLs wherever it happened to be started from.
   const folder = /^%[^%]+%$/.test(target) ? getFolderPath('system') : dirname(target)
-  const icon = optional(options.icon, 'options.icon', checkPathField) ?? (iconIndex === 0 ? '' : target)
+  const icon = optional(options.icon, 'options.icon', checkLesserPath) ?? (iconIndex === 0 ? '' : target)
   return {
     target,
     args: commandLineFor(target, options.args, 'options.args'),
-    workingDirectory: optional(options.workingDirectory, 'options.workingDirectory', checkPathField) ?? folder,
+    workingDirectory: optional(options.workingDirectory, 'options.workingDirectory', checkLesserPath) ?? folder,
     icon: withX86Variable(icon),
     iconIndex: checkInteger(iconIndex, 'options.iconIndex', -(2 ** 31), 2 ** 31 - 1),
     description: checkField(description, 'options.description'),
@@ -129,10 +130,14 @@ function checkFields(options: ShortcutOptions): object {
   }
 }
 
-/** The bytes of a .lnk file, which do not depend on where it is put. */
-export async function buildShortcut(operation: string, options: ShortcutOptions): Promise<Buffer> {
+/** The bytes of a .lnk file, which do not depend on where it is put. The target is always made absolute. */
+export async function buildShortcut(
+  operation: string,
+  options: ShortcutOptions,
+  keepsRelativePaths = false,
+): Promise<Buffer> {
   requireWindows(operation)
-  const fields = checkFields(options)
+  const fields = checkFields(options, keepsRelativePaths)
   return runJob(operation, () => loadAddon<Binding>().startShortcut(fields), { signal: checkSignal(options.signal) })
 }
 

@@ -1,9 +1,11 @@
 const assert = require('node:assert/strict')
 const fs = require('node:fs')
-const { install, planFromScript, readInstallation, uninstall } = require('../..')
+const { install, pack, planFromScript, readInstallation, uninstall } = require('../..')
 const { closestLanguage } = require('../../dist/install/convert/language')
+const { serving, sha256, useServers } = require('../download/support')
 const { useScratch } = require('../support/scratch')
 const { isWindows, skip } = require('../support/tools')
+const { writeTree } = require('../support/tree')
 const { reasonFor, scriptsIn } = require('./support')
 
 const file = (source, rest = '') => `Source: "${source}"; DestDir: "{app}"; ${rest}`
@@ -11,6 +13,7 @@ const file = (source, rest = '') => `Source: "${source}"; DestDir: "{app}"; ${re
 describe('planFromScript', () => {
   const at = useScratch()
   const { write, installed, installScript } = scriptsIn(at)
+  const { serve } = useServers()
 
   it('gives plain data that installs, upgrades and uninstalls', async () => {
     const sections = `[Files]
@@ -87,6 +90,21 @@ describe('planFromScript', () => {
       assert.deepEqual([now.components, now.tasks], [components, tasks])
     })
   }
+
+  it('remembers choices when the program moves to another folder', async () => {
+    await installScript(write(choices), {}, { components: ['help'], tasks: ['extra'] })
+    await installScript(write(choices, { DefaultDirName: at('new'), UsePreviousAppDir: 'no' }))
+    assert.deepEqual(Object.keys(installed('new')).sort(), ['b.txt', 'c.txt'])
+  })
+
+  it('takes a component or a task that is declared twice', async () => {
+    const twice = `[Components]
+      Name: "Main"; Description: "Again"
+      [Tasks]
+      Name: "extra"; Description: "Again"`
+    await installScript(write(`${choices}\n${twice}`))
+    assert.deepEqual(Object.keys(installed()).sort(), ['a.txt', 'c.txt'])
+  })
 
   it('decides Uninstallable by the tasks that install is given', async () => {
     const path = write(choices, { Uninstallable: "not WizardIsTaskSelected('extra')" })
@@ -173,6 +191,46 @@ describe('planFromScript', () => {
     ])
     await installScript(path, { argv: ['/sub=given'] })
     assert.deepEqual(installed(), { 'given/a.txt': 'a.txt' })
+  })
+
+  it('downloads a file and an archive, and checks the hash', async () => {
+    await pack([{ path: 'deep/packed.txt', data: 'packed' }], at('all.7z'))
+    const bodies = { '/get?a=1': Buffer.from('fetched'), '/all.7z': fs.readFileSync(at('all.7z')) }
+    const credentials = {}
+    const { origin } = await serve((request, response) => {
+      credentials[request.url] = request.headers.authorization
+      serving(bodies[request.url])(request, response)
+    })
+    const download = (url, rest) => file(origin + url, `ExternalSize: 1; ${rest} external download ignoreversion`)
+    const script = (hash) =>
+      write(`[Files]
+        ${download('/get?a=1', `DestName: "a.txt"; Hash: ${hash}; DownloadUserName: u; DownloadPassword: p; Flags:`)}
+        ${download('/all.7z', 'DestName: "all.7z"; Flags: extractarchive recursesubdirs')}`)
+    await assert.rejects(installScript(script(sha256('other'))), { code: 'ERR_CHECKSUM_MISMATCH' })
+    await installScript(script(sha256('fetched')))
+    assert.deepEqual(installed(), { 'a.txt': 'fetched', 'deep/packed.txt': 'packed' })
+    assert.deepEqual(credentials, { '/get?a=1': `Basic ${btoa('u:p')}`, '/all.7z': undefined })
+  })
+
+  it('names System32 in what it stores in 32-bit mode, as Setup does', async () => {
+    const { icons, run } = await planFromScript(
+      write('[Icons]\nName: {group}\\A; Filename: {cmd}\n[Run]\nFilename: {sys}\\a.exe; Parameters: {sys}'),
+    )
+    assert.deepEqual(
+      [icons[0].filename, run[0].filename, run[0].args],
+      ['{win}\\system32\\cmd.exe', '{sys}\\a.exe', '{win}\\system32'],
+    )
+  })
+
+  it('deletes nothing for a name that ends in a separator, as Setup does', async () => {
+    const deletions = ['{app}\\', '{app}\\{param:none}']
+      .map((name) => `Type: filesandordirs; Name: "${name}"`)
+      .join('\n')
+    writeTree(at('app'), { mine: 'mine' })
+    const { skipped } = await installScript(write(`[InstallDelete]\n${deletions}\n[UninstallDelete]\n${deletions}`))
+    assert.equal(skipped.filter(({ reason }) => reason.includes('skipifunnamed')).length, 4)
+    await uninstall(at('app'))
+    assert.deepEqual(installed(), { mine: 'mine' })
   })
 
   it('points a shortcut to the uninstaller at the uninstall command', async () => {

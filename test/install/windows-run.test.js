@@ -58,25 +58,21 @@ describe('install: run entries on Windows', () => {
     )
   })
 
-  it('starts from the system folder of its bitness with fromsystemdir', async () => {
-    const entry = (name, ...flags) => ({ filename: name, flags: ['fromsystemdir', 'batch', ...flags] })
-    const run = [
-      entry('reg', '32bit'),
-      entry('reg.exe', '64bit'),
-      entry('..\\none.exe', '32bit'),
-      entry('none.exe', '32bit'),
-      { ...entry('bin\\a b.bat'), workingDir: '{app}' },
-    ]
-    const { actions } = await install(planOf({ run }), { dryRun: true })
+  it('finds a name from the system folder of its bitness with fromsystemdir, never in its working folder', async () => {
+    const entry = (name, args, ...flags) => ({
+      ...{ filename: name, args, workingDir: '{app}' },
+      flags: ['fromsystemdir', 'batch', 'noerror', 'runhidden', ...flags],
+    })
+    const tell = '/C note %PROCESSOR_ARCHITECTURE%'
+    const run = [entry('cmd', tell, '32bit'), entry('cmd.exe', tell, '64bit'), entry('note.exe', 'planted')]
+    const { skipped } = await install(planOf({ run: [...run, entry('bin\\a b.bat', 'batch'), entry('..\\none', '')] }))
     assert.deepEqual(
-      actions.filter(({ kind }) => kind === 'run').map(({ target }) => target),
-      [
-        `${getFolderPath('systemX86')}\\reg.exe`,
-        `${getFolderPath('systemNative')}\\reg.exe`,
-        `${getFolderPath('windows')}\\none.exe`,
-        'none.exe',
-        at('app', 'bin', 'a b.bat'),
-      ],
+      records().map(({ commandLine }) => commandLine.split(' ').at(-1)),
+      ['x86', 'AMD64', 'batch'],
+    )
+    assert.deepEqual(
+      skipped.map(({ target }) => target),
+      ['note.exe', `${getFolderPath('windows')}\\none`],
     )
   })
 

@@ -53,6 +53,12 @@ function replacementsFor(
   return replacements
 }
 
+/** Setup is a 32-bit program, to which SysWOW64 is System32, and that is the name which it passes on. */
+const SYSTEM_32 = [
+  ['{sys}', '{win}\\system32'],
+  ['{cmd}', '{win}\\system32\\cmd.exe'],
+] as const
+
 export async function convert(setup: SetupInfo, origin: Origin, converting: Converting): Promise<InstallPlan> {
   const architecture = architectureFor(setup, converting)
   checkWindowsVersion(setup, converting)
@@ -82,7 +88,8 @@ export async function convert(setup: SetupInfo, origin: Origin, converting: Conv
   const uninstallCommand = converting.uninstallCommand ?? defaultUninstallCommand(appId, mode)
   const uninstaller = splitCommand(uninstallCommand)
   const replacements = replacementsFor(setup, uninstaller.program)
-  const text = (directive: string): string => replaceConstants(directives.unexpanded(directive), replacements)
+  const storedReplacements = new Map([...replacements, ...(known.bitness === 32 ? SYSTEM_32 : [])])
+  const text = (directive: string): string => replaceConstants(directives.unexpanded(directive), storedReplacements)
   const unlessTrue = <T>(value: T | true): T | undefined => (value === true ? undefined : value)
   const choice = withoutBlanks({ type })
   const unimplemented: string[] = []
@@ -96,8 +103,8 @@ export async function convert(setup: SetupInfo, origin: Origin, converting: Conv
     alwaysRestart: setup.alwaysRestart || undefined,
     uninstallable: unlessTrue(directives.condition(setup.uninstallable)),
     createUninstallRegKey: unlessTrue(directives.condition(setup.createUninstallRegKey)),
-    usePreviousSetupType: unlessTrue(await directives.holds(setup.usePreviousSetupType)),
-    usePreviousTasks: unlessTrue(await directives.holds(setup.usePreviousTasks)),
+    usePreviousSetupType: await directives.holds(setup.usePreviousSetupType),
+    usePreviousTasks: await directives.holds(setup.usePreviousTasks),
     uninstallCommand,
     uninstallInfo: uninstallInfoOf(setup, known, [appName, appVersion], uninstallCommand, text),
     constants: {
@@ -108,7 +115,11 @@ export async function convert(setup: SetupInfo, origin: Origin, converting: Conv
       choice: { ...choice, ...(components && { components }), ...(tasks && { tasks }) },
     }),
     ...choicesOf(setup, missing, (description) => directives.description(description)),
-    ...(await entriesOf({ ...origin, setup, missing, replacements, uninstaller, skipped, unimplemented, signal })),
+    ...(await entriesOf({
+      ...origin,
+      ...{ setup, missing, mode, replacements, storedReplacements },
+      ...{ uninstaller, skipped, unimplemented, signal },
+    })),
     ...(Object.keys(code).length > 0 && { code }),
   }
   plan.skipped = [...missing.conclude(setup.codeEvents, unimplemented), ...skipped]

@@ -7,7 +7,8 @@ import type { DeleteEntry, InstallPlan } from '../sections/table'
 import type { MissingCode } from './code'
 import { conditionsOf } from './conditions'
 import { dirEntryOf, fileEntryOf, FolderSpellings, unimplementedIn, type PackedSource } from './files'
-import { postinstallLast, runEntryOf, whyNotRun } from './runs'
+import { pathEntryOf } from './path-entries'
+import { postinstallLast, runEntryOf, whyNotRun, withRepeatsKept } from './runs'
 import { iconEntryOf, iniEntryOf, registryEntryOf } from './settings'
 import { replaceConstants, withoutBlanks } from './texts'
 import type { Uninstaller } from './uninstaller'
@@ -17,6 +18,9 @@ export interface EntryContext {
   missing: MissingCode
   /** New text for the constants that mean something else in this script. */
   replacements: ReadonlyMap<string, string>
+  /** Likewise, in text that is stored for other programs. */
+  storedReplacements: ReadonlyMap<string, string>
+  mode: 'admin' | 'user' | undefined
   uninstaller: Uninstaller
   skipped: Skipped[]
   unimplemented: string[]
@@ -27,11 +31,31 @@ export interface EntryContext {
 
 type Sections = Pick<
   InstallPlan,
-  'dirs' | 'files' | 'icons' | 'ini' | 'registry' | 'installDelete' | 'uninstallDelete' | 'run' | 'uninstallRun'
+  | 'dirs'
+  | 'files'
+  | 'icons'
+  | 'ini'
+  | 'registry'
+  | 'path'
+  | 'installDelete'
+  | 'uninstallDelete'
+  | 'run'
+  | 'uninstallRun'
 >
+
+const AS_PATH_ENTRY = "its flags would wipe PATH, so its folder is in the plan's path instead, and only that is undone"
 
 /** An entry in these only adds what `uninstall` takes away again. */
 const harmlessSections = new Set(['Dirs', 'Files', 'Icons'])
+
+/** By section, the members whose text other programs will read. */
+const storedMembers: Partial<Record<string, string[]>> = {
+  Icons: ['filename', 'args', 'workingDir', 'iconFilename', 'comment'],
+  INI: ['section', 'key', 'value'],
+  Registry: ['key', 'name', 'data'],
+  Run: ['args'],
+  UninstallRun: ['args'],
+}
 
 const isUninstaller = (filename: string): boolean => /^\{uninstallexe\}$|^\{app\}\\unins000\.exe$/i.test(filename)
 
@@ -39,7 +63,8 @@ const isUninstaller = (filename: string): boolean => /^\{uninstallexe\}$|^\{app\
 const withOurUninstaller = <Entry extends { filename: string }>(entry: Entry, { program, args }: Uninstaller): Entry =>
   isUninstaller(entry.filename) ? { ...entry, filename: program, args } : entry
 
-function withReplacements<Entry extends EntryHooks>(entry: Entry, { replacements, skipped }: EntryContext): Entry {
+function withReplacements<Entry extends EntryHooks>(entry: Entry, section: string, context: EntryContext): Entry {
+  const { skipped } = context
   const replaced = { ...entry }
   for (const [member, value] of Object.entries(entry)) {
     if (typeof value !== 'string' || member === 'label' || (member === 'source' && 'entryIndex' in entry)) continue
@@ -47,13 +72,14 @@ function withReplacements<Entry extends EntryHooks>(entry: Entry, { replacements
       const reason = '{uninstallexe} in it names the program of the uninstall command, without its arguments'
       skipped.push({ target: entry.label!, reason })
     }
+    const replacements = storedMembers[section]?.includes(member) ? context.storedReplacements : context.replacements
     Reflect.set(replaced, member, replaceConstants(value, replacements))
   }
   return replaced
 }
 
 export async function entriesOf(context: EntryContext): Promise<Sections> {
-  const { setup, missing, skipped, uninstaller } = context
+  const { setup, missing, skipped, uninstaller, mode } = context
   const pacer = new Pacer(context.signal)
   const spellings = new FolderSpellings()
 
@@ -73,20 +99,28 @@ export async function entriesOf(context: EntryContext): Promise<Sections> {
       if (typeof converted === 'string') return void skipped.push({ target: label, reason: converted })
       const whole = complete(withoutBlanks({ label, ...converted, ...conditionsOf(from, setup) }), from)
       const entry = missing.entry(whole, harmlessSections.has(name))
-      if (entry) entries.push(withReplacements(entry, context))
+      if (entry) entries.push(withReplacements(entry, name, context))
     })
     return entries
   }
 
   const nameOf = ({ name }: { name: string }): string => name
+  const valueOf = ({ key, name }: { key: string; name: string }): string => (name ? `${key}, ${name}` : key)
   const deletions = (name: string, list: SetupDeleteEntry[]) =>
-    section(name, list, nameOf, (entry) => ({ type: entry.type, name: entry.name }) as DeleteEntry)
+    section(
+      name,
+      list,
+      nameOf,
+      (entry) => ({ type: entry.type, name: entry.name, flags: ['skipifunnamed'] }) as DeleteEntry,
+    )
   const runs = (name: string, list: SetupRunEntry[]) =>
     section(
       name,
       list,
       ({ filename }) => filename,
       (run) => whyNotRun(run) ?? withOurUninstaller(runEntryOf(run), uninstaller),
+      // With a string, even an empty one, the command line is the one that Setup makes.
+      (entry) => ({ ...entry, args: entry.args ?? '' }),
     )
 
   function convertFile(file: SetupFile, index: number) {
@@ -111,14 +145,17 @@ export async function entriesOf(context: EntryContext): Promise<Sections> {
       // Empty text is a value too.
       (entry, { value }) => (value === undefined ? entry : { ...entry, value }),
     ),
-    registry: await section(
+    registry: await section('Registry', setup.registry, valueOf, (entry) =>
+      pathEntryOf(entry, mode) ? AS_PATH_ENTRY : registryEntryOf(entry),
+    ),
+    path: await section(
       'Registry',
-      setup.registry,
-      ({ key, name }) => (name ? `${key}, ${name}` : key),
-      registryEntryOf,
+      setup.registry.filter((entry) => pathEntryOf(entry, mode)),
+      valueOf,
+      (entry) => pathEntryOf(entry, mode)!,
     ),
     run: await runs('Run', postinstallLast(setup.run)),
-    uninstallRun: await runs('UninstallRun', setup.uninstallRun),
+    uninstallRun: await runs('UninstallRun', withRepeatsKept(setup.uninstallRun)),
     uninstallDelete: await deletions('UninstallDelete', setup.uninstallDelete),
   }
 }

@@ -37,3 +37,15 @@ export const runEntryOf = (run: SetupRunEntry): RunEntry => ({
 /** In the order in which Setup runs them. */
 export const postinstallLast = (runs: readonly SetupRunEntry[]): SetupRunEntry[] =>
   runs.toSorted((a, b) => Number(a.flags.includes('postinstall')) - Number(b.flags.includes('postinstall')))
+
+/** A plan runs equal commands once, so that upgrades do not pile them up. Those that one script repeats get an id. */
+export function withRepeatsKept(runs: readonly SetupRunEntry[]): SetupRunEntry[] {
+  const counts = new Map<string, number>()
+  return runs.map((run) => {
+    if (run.runOnceId) return run
+    const command = `${run.filename} ${run.parameters}`
+    const count = (counts.get(command) ?? 0) + 1
+    counts.set(command, count)
+    return count === 1 ? run : { ...run, runOnceId: `${command} (${count})` }
+  })
+}

@@ -3,7 +3,8 @@ import type { SetupIcon, SetupIniEntry, SetupRegistryEntry } from '../../script/
 import type { IconEntry, IconFlag, IniEntry, IniFlag, RegistryEntry, RegistryFlag } from '../sections/table'
 
 export const iconEntryOf = (icon: SetupIcon): IconEntry => ({
-  name: icon.name,
+  // A plan takes away one such ending, and Setup none.
+  name: icon.name.replace(/\.(lnk|url)$/i, '$&$&'),
   filename: icon.filename,
   args: icon.parameters,
   workingDir: icon.workingDir,
@@ -13,7 +14,7 @@ export const iconEntryOf = (icon: SetupIcon): IconEntry => ({
   appUserModelId: icon.appUserModelId,
   appUserModelToastActivatorClsid: icon.appUserModelToastActivatorClsid,
   hotkey: icon.hotKey || undefined,
-  flags: icon.flags as IconFlag[],
+  flags: [...icon.flags, 'fromsystemdir'] as IconFlag[],
 })
 
 /** A file without a folder lies in Windows's own, and one without a name is win.ini. */
@@ -29,6 +30,6 @@ export const registryEntryOf = ({ key, name, type, data, flags, permissions }: S
   name,
   type,
   data: type === 'none' ? undefined : typeof data === 'string' ? data : data.toString('hex'),
-  flags: flags as RegistryFlag[],
+  flags: [...flags, 'spareshared'] as RegistryFlag[],
   permissions,
 })

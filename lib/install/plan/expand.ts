@@ -49,10 +49,12 @@ export function expandLoosely(text: string, { settings, constants }: Expanding, 
 }
 
 /** A constant that comes out empty must not turn a path into one below the working directory, or the drive's root. */
-export function expandPath(text: string, name: string, context: Expanding, bitness?: Bitness): string {
-  const path = expandLoosely(text, context, bitness)
+export function absolutePath(path: string, name: string): string {
   if (onWindows ? /^([a-z]:(\\|$)|\\\\)/i.test(path) : isAbsolute(path)) return resolve(path.replace(/^.:$/, '$&\\'))
   throw invalidValue(name, "an absolute path once its constants are expanded, such as '{app}/bin'", path)
 }
+
+export const expandPath = (text: string, name: string, context: Expanding, bitness?: Bitness): string =>
+  absolutePath(expandLoosely(text, context, bitness), name)
 
 export const isUrl = (text: string): boolean => /^[a-z][a-z\d+.-]+:/i.test(text)

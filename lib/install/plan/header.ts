@@ -70,7 +70,7 @@ export interface PlanHeader extends Choices {
   constants?: Pick<ConstantContext, (typeof constantNames)[number]> | undefined
   /** Defaults for the options `type`, `components` and `tasks`. */
   choice?: ChoiceRequest | undefined
-  /** With false, an upgrade forgets the type and the components that were chosen. */
+  /** With false, an upgrade forgets the type and the components. With true, they also follow it to another `dir`. */
   usePreviousSetupType?: boolean | undefined
   /** Likewise for the tasks. */
   usePreviousTasks?: boolean | undefined

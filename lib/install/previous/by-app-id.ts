@@ -5,7 +5,8 @@ import { examine } from '../../files'
 import { isElevated } from '../../system'
 import type { Installation, Settings, Skipped } from '../call'
 import { findSetups, isFolderTrusted, listedFoldersOf, type SetupInstallation } from '../importers'
-import { isApp, receiptPathOf, sameFolder, tagOf, UNTRUSTED } from '../journal'
+import { isApp, receiptPathOf, sameFolder, tagOf, UNTRUSTED, type App } from '../journal'
+import type { PlanHeader } from '../plan'
 import { describe, journalPathOf, readJournal } from './in-folder'
 import { bothModes, readableReceipts, readReceipt, receiptPaths, receiptsInTransit } from './receipts'
 import type { Mode, Receipt } from './receipts'
@@ -121,4 +122,18 @@ export async function locateForUpgrade(
     else return installation
   }
   return undefined
+}
+
+/** What was chosen for a copy in another folder, if the plan asks for that. A copy that cannot be read has no say. */
+export async function choiceElsewhere(plan: PlanHeader, settings: Settings): Promise<App | undefined> {
+  if (plan.dir === undefined || !(plan.usePreviousSetupType || plan.usePreviousTasks)) return undefined
+  try {
+    const found = await locateForUpgrade(plan, settings, [])
+    const reading = { ...settings, repair: false }
+    return found && (await readJournal(found.dir, reading, journalPathOf(found.dir, plan.appId))).installed.app
+  } catch (error) {
+    if (hasCode(error, 'ABORT_ERR')) throw error
+    settings.log?.(messageOf(error))
+    return undefined
+  }
 }

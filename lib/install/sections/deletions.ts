@@ -8,7 +8,7 @@ import { flatten, forgetTrees, takeAwayOrEmpty, type Match } from '../apply/take
 import type { Settings } from '../call'
 import { addAction, passOver, type Deciding } from '../decide'
 import { byPath, fileItem, itemKind, shapes, STATE_FOLDER, stateFolderOf } from '../journal'
-import { entryOf, expandPath, oneOf, type EntryHooks } from '../plan'
+import { absolutePath, entryOf, expandLoosely, flagsOf, has, oneOf, type EntryHooks } from '../plan'
 import { keepFolderStep } from '../transaction/undo-files'
 import { dirs } from './dirs'
 import { propertiesOf, propertySteps } from './shared/properties'
@@ -18,11 +18,13 @@ import { decisionOf, type Section } from './shared/section'
 export interface DeleteEntry extends EntryHooks {
   type: 'files' | 'filesandordirs' | 'dirifempty'
   name: string
+  /** With `skipifunnamed`, as in Setup, a `name` that ends in a separator once it is expanded matches nothing. */
+  flags?: readonly 'skipifunnamed'[] | undefined
 }
 
 const types = ['files', 'filesandordirs', 'dirifempty'] as const
 type DeleteType = DeleteEntry['type']
-const deleteEntry = entryOf({ type: oneOf(...types), name: checkPath })
+const deleteEntry = entryOf({ type: oneOf(...types), name: checkPath }, { flags: flagsOf(['skipifunnamed']) })
 
 const EMPTIED_FOLDER = 'it was emptied and used again, since a program has it open, for example as its working folder'
 
@@ -65,10 +67,17 @@ export function checkDeletion(type: DeleteType, target: string, root: string, se
   }
 }
 
-function deletionOf(entry: DeleteEntry, deciding: Deciding): Deletion {
-  const target = expandPath(entry.name, 'name', deciding)
-  checkDeletion(entry.type, target, deciding.root, deciding.settings)
-  return { entry, target }
+function deletionsOf(entries: readonly DeleteEntry[], deciding: Deciding): Deletion[] {
+  return entries.flatMap((entry) => {
+    const path = expandLoosely(entry.name, deciding)
+    if (has(entry, 'skipifunnamed') && entry.type !== 'dirifempty' && /(^|[\\/])$/.test(path)) {
+      passOver(deciding, path, 'the name to delete is empty, and the entry has skipifunnamed')
+      return []
+    }
+    const target = absolutePath(path, 'name')
+    checkDeletion(entry.type, target, deciding.root, deciding.settings)
+    return { entry, target }
+  })
 }
 
 const BEYOND_LINK = 'it lies beyond a link'
@@ -124,7 +133,7 @@ export const installDelete: Section<DeleteEntry, { deletions: Found[]; ifEmpty: 
 
   async decide(entries, deciding) {
     const { settings, forecast, root } = deciding
-    const deletions = entries.map((entry) => ({ ...deletionOf(entry, deciding), matches: [] as Match[] }))
+    const deletions = deletionsOf(entries, deciding).map((each) => ({ ...each, matches: [] as Match[] }))
     for (const each of deletions) {
       const { entry, target } = each
       if (entry.type !== 'dirifempty' && crossesLink(root, target)) passOver(deciding, target, BEYOND_LINK)
@@ -174,7 +183,7 @@ export const uninstallDelete: Section<DeleteEntry, Deletion[]> = {
   name: 'uninstallDelete',
   entry: deleteEntry,
   items: [deleteItem],
-  decide: (entries, deciding) => entries.map((entry) => deletionOf(entry, deciding)),
+  decide: deletionsOf,
 
   apply: (deletions, applying) =>
     applyInBatches(deletions, applying, (batch) => {

@@ -1,9 +1,12 @@
 import { dirname, isAbsolute, win32 } from 'node:path'
 import { checkInteger, checkPath, checkText, type Call } from '../../core'
 import { examine, pathKey, plainFs } from '../../files'
-import type { ShortcutOptions } from '../../system'
+import { getFolderPath, type ShortcutOptions } from '../../system'
 import { parseIniFile } from '../../system/ini-file'
+import { pathAsSeenBy } from '../../system/folders'
+import { osBitness } from '../../system/os-info'
 import { checkGuid } from '../../system/names'
+import { findFromSystemFolder } from '../../system/program-search'
 import { readRegistryText } from '../../system/registry-access'
 import { checkIniText, iniBytes, setIniValue } from '../../text/ini-edit'
 import { applyInBatches, folderSteps } from '../apply'
@@ -19,7 +22,7 @@ import type { Section } from './shared/section'
 // prettier-ignore
 const iconFlags = [
   'closeonexit', 'createonlyiffileexists', 'dontcloseonexit', 'excludefromshowinnewinstall', 'foldershortcut',
-  'preventpinning', 'runmaximized', 'runminimized', 'uninsneveruninstall', 'useapppaths',
+  'fromsystemdir', 'preventpinning', 'runmaximized', 'runminimized', 'uninsneveruninstall', 'useapppaths',
 ] as const
 
 /** A flag of a shortcut entry. */
@@ -59,11 +62,23 @@ interface Icon {
 const LARGEST_SHORTCUT = 1 << 20
 const APP_PATHS = 'HKLM\\SOFTWARE\\Microsoft\\Windows\\CurrentVersion\\App Paths'
 
+/** As the shell completes a relative target for Setup, whose working folder is the system folder. */
+function fromSystemFolder(named: string, { settings }: Deciding): string {
+  if (named.startsWith('%')) return named
+  try {
+    if (!/[\\/]/.test(named)) return pathAsSeenBy(osBitness(), findFromSystemFolder(named, osBitness(), settings))
+  } catch {
+    // A shortcut's target need not exist.
+  }
+  return win32.resolve(getFolderPath('system'), named)
+}
+
 function opensWhat(entry: IconEntry, deciding: Deciding): string {
   const named = expandText(entry.filename, deciding)
   if (isUrl(named)) return named
   const found = has(entry, 'useapppaths') ? readRegistryText(`${APP_PATHS}\\${named}`, '', deciding.bitness) : undefined
-  return win32.normalize(found?.replace(/^"(.*)"$/, '$1') ?? named)
+  const path = win32.normalize(found?.replace(/^"(.*)"$/, '$1') ?? named)
+  return has(entry, 'fromsystemdir') ? fromSystemFolder(path, deciding) : path
 }
 
 function contentsOf(entry: IconEntry, opens: string, path: string, deciding: Deciding): Contents {
@@ -94,8 +109,9 @@ function contentsOf(entry: IconEntry, opens: string, path: string, deciding: Dec
 
 const shortcuts = (): typeof import('../../system/shortcut') => require('../../system/shortcut')
 
-async function bytesOf(contents: Contents, operation: string): Promise<Buffer> {
-  return typeof contents === 'string' ? Buffer.from(contents, 'base64') : shortcuts().buildShortcut(operation, contents)
+async function bytesOf(entry: IconEntry, contents: Contents, operation: string): Promise<Buffer> {
+  if (typeof contents === 'string') return Buffer.from(contents, 'base64')
+  return shortcuts().buildShortcut(operation, contents, has(entry, 'fromsystemdir'))
 }
 
 /** Explorer rewrites shortcuts, so a digest would take that for an edit by the user. What one opens does tell. */
@@ -155,7 +171,7 @@ export const icons: Section<IconEntry, Icon[]> = {
         settings.log?.(`shortcut ${path}`)
         const stays = has(entry, 'uninsneveruninstall')
         steps.push(...folderSteps(made.newFolders, stays, applying))
-        files.set(pathKey(path), { path, bytes: await bytesOf(made.contents, settings.operation) })
+        files.set(pathKey(path), { path, bytes: await bytesOf(entry, made.contents, settings.operation) })
         if (stays) transaction.forget(fileItem.of({ path }))
         else transaction.remember(fileItem.of({ path }))
       }

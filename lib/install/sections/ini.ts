@@ -76,8 +76,11 @@ function followLink(path: string, { links }: Call): string {
 function editOf(entry: IniEntry, deciding: Deciding): Edit {
   const named =
     onWindows && !/[\\/{]/.test(entry.filename) ? resolveIniPath(entry.filename).replaceAll('{', '{{') : entry.filename
-  const part = (name: 'section' | 'key' | 'value'): string | undefined =>
-    entry[name] === undefined ? undefined : checkIniText(expandText(entry[name], deciding), name)
+  function part(name: 'section' | 'key' | 'value'): string | undefined {
+    const text = entry[name] && expandText(entry[name], deciding)
+    // As in Setup, a key whose constants come out empty is no key.
+    return text === undefined || (name === 'key' && text === '') ? undefined : checkIniText(text, name)
+  }
   const target = followLink(checkTarget(expandPath(named, 'filename', deciding), deciding), deciding.settings)
   return { entry, target, section: part('section')!, key: part('key'), value: part('value') }
 }

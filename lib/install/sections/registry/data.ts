@@ -8,12 +8,12 @@ import { expandText, has, type Expanding, type PlanContext } from '../../plan'
 import { bytesOf, storedValue, type StoredValue } from './editor'
 import type { RegistryEntry } from './entry'
 
-const [REG_SZ, REG_EXPAND_SZ, REG_MULTI_SZ] = [1, 2, 7]
+export const [REG_SZ, REG_EXPAND_SZ, REG_MULTI_SZ] = [1, 2, 7]
 /** In the order of `ParsedKey.root`. */
 const shortRoots = ['HKCR', 'HKCU', 'HKLM', 'HKU', undefined, 'HKCC']
 
 /** Keys that belong to everybody. A plan reaches one of them when a constant comes out empty. */
-const COMMON_KEY = new RegExp(
+export const COMMON_KEY = new RegExp(
   String.raw`^(HK\w+|(HKCR|HK(CU|LM)\\Software\\Classes)\\(CLSID|Interface|TypeLib|Applications|\*|Directory|Folder)|` +
     String.raw`HK(CU|LM)\\(Environment|System(\\CurrentControlSet(\\Services|\\Control)?)?|Software(\\WOW6432Node)?` +
     String.raw`(\\Classes|\\Policies|\\Microsoft(\\Windows( NT)?(\\CurrentVersion(\\Uninstall|\\Run|\\App Paths)?)?)?)?))$`,
@@ -31,14 +31,15 @@ export function addressOf(
   const shortRoot = shortRoots[parsed.root]
   if (!shortRoot) throw invalidValue('key', 'a key under HKA, HKCR, HKCU, HKLM, HKU or HKCC', entry.key)
   const key = [shortRoot, ...parsed.names].join('\\')
-  if ((has(entry, 'deletekey') || has(entry, 'uninsdeletekey')) && COMMON_KEY.test(key)) {
+  const deletes = has(entry, 'deletekey') || has(entry, 'uninsdeletekey')
+  if (deletes && !has(entry, 'spareshared') && COMMON_KEY.test(key)) {
     const message = `Deleting ${quoted(key)} would take more than the program's own`
     throw failure(context.settings, 'ERR_UNSAFE_PATH', message, key)
   }
   return { key, view: viewOf(bits ? (Number(bits) as Bitness) : context.bitness) }
 }
 
-function typeOf({ type, data }: RegistryEntry): NonNullable<RegistryEntry['type']> {
+export function typeOf({ type, data }: RegistryEntry): NonNullable<RegistryEntry['type']> {
   if (type !== undefined || data === undefined) return type ?? 'none'
   if (typeof data === 'object') return Array.isArray(data) ? 'multisz' : 'binary'
   return typeof data === 'string' ? 'string' : typeof data === 'number' ? 'dword' : 'qword'
@@ -56,7 +57,7 @@ function integerOf(data: string | number | bigint, bits: 32 | 64): number | bigi
 }
 
 /** What `{olddata}` stands for. That of a list ends in NUL, as in Setup. */
-function oldText(old: StoredValue | undefined, isList: boolean): string {
+export function oldText(old: StoredValue | undefined, isList: boolean): string {
   if (!old || !(isList ? old.type === REG_MULTI_SZ : old.type === REG_SZ || old.type === REG_EXPAND_SZ)) return ''
   const text = bytesOf(old).toString('utf16le')
   let end = text.length

@@ -6,7 +6,7 @@ import { permissionsOf, type SidPermission, type Trustee } from '../shared/prope
 // prettier-ignore
 const registryFlags = [
   'createvalueifdoesntexist', 'deletekey', 'deletevalue', 'dontcreatekey', 'noerror', 'preservestringtype',
-  'uninsclearvalue', 'uninsdeletekey', 'uninsdeletekeyifempty', 'uninsdeletevalue',
+  'spareshared', 'uninsclearvalue', 'uninsdeletekey', 'uninsdeletekeyifempty', 'uninsdeletevalue',
 ] as const
 
 /** A flag of a registry entry. */

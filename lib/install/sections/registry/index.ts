@@ -14,8 +14,9 @@ import { isListingKey } from '../shared/listing-key'
 import type { Section } from '../shared/section'
 import { addressOf, freshValue, valueOver } from './data'
 import { editorSteps, isAsWritten, isEmptyKey, keyMembers, maybeValue, readStored, RegistryEditor } from './editor'
-import { storedValue, type StoredValue } from './editor'
+import { sameValue, storedValue, type StoredValue } from './editor'
 import { keyAccessMasks, registryEntry, type RegistryEntry } from './entry'
+import { isPathValue, pathOver, sparingShared } from './sparing'
 
 const uninstallFlags = ['uninsdeletekey', 'uninsdeletekeyifempty', 'uninsdeletevalue', 'uninsclearvalue'] as const
 
@@ -72,7 +73,12 @@ async function tryEdit(edit: Edit, editor: RegistryEditor, deciding: Deciding): 
   const old = editor.get(address, name)
   if (old && has(entry, 'createvalueifdoesntexist'))
     return skipped(`${label} exists, and the entry has createvalueifdoesntexist`)
-  if (!editor.set(address, name, valueOver(old, fresh, entry, deciding))) return skipped(`${label} has that data`)
+  const wanted = valueOver(old, fresh, entry, deciding)
+  const value = has(entry, 'spareshared') && isPathValue(address.key, name) ? pathOver(old, wanted) : wanted
+  const isAmended = !sameValue(value, wanted)
+  if (!editor.set(address, name, value))
+    return skipped(isAmended ? 'PATH has those folders, and loses none' : `${label} has that data`)
+  if (isAmended) return { action: 'written', reason: 'PATH gains the new folders, and keeps its others and its type' }
   return { action: 'written', reason: `${label} ${old ? 'differs' : 'does not exist'}` }
 }
 
@@ -191,9 +197,10 @@ export const registry: Section<RegistryEntry, DecidedEdit[]> = {
   async decide(entries, deciding) {
     const preview = new RegistryEditor()
     const edits: DecidedEdit[] = []
-    for (const entry of entries) {
-      const address = addressOf(entry, deciding)
-      const name = checkValueName(expandText(entry.name ?? '', deciding))
+    for (const given of entries) {
+      const address = addressOf(given, deciding)
+      const name = checkValueName(expandText(given.name ?? '', deciding))
+      const entry = has(given, 'spareshared') ? sparingShared(given, address.key, name, deciding) : given
       const edit = { entry, address, name, fresh: freshValue(entry, deciding), target: address.key }
       const outcome = await makeEdit(edit, preview, deciding)
       edits.push({ ...edit, action: addAction(deciding, { kind: 'registry', target: address.key, ...outcome }) })

@@ -1,9 +1,8 @@
 // From a run entry's `filename` and `workingDir` to what is started, and where.
-import { dirname, isAbsolute, join, resolve } from 'node:path'
+import { isAbsolute, resolve } from 'node:path'
 import { viewOf } from '../../../constants/machine'
 import { invalidValue, onWindows } from '../../../core'
-import { examine } from '../../../files'
-import { getFolderPath, systemFolder } from '../../../system/folders'
+import { systemFolder } from '../../../system/folders'
 import type { Bitness } from '../../../system/os-info'
 import { bitnessOf, expandLoosely, expandPath, expandText, has, isUrl, type Expanding, type Flagged } from '../../plan'
 import { isBatchFile, type Command } from './run-command'
@@ -36,11 +35,7 @@ function placeFromSystemFolder(entry: Named, named: string, context: Expanding, 
   const isSearchedLater = has(entry, 'shellexec') || isBatchFile(named)
   if (hasFolder(named) || has(entry, 'skipifdoesntexist'))
     return { filename: resolve((isSearchedLater && workingDir) || system, named), workingDir }
-  const candidates = [system, dirname(getFolderPath('system'))].map((each) => join(each, named))
-  const found = isSearchedLater
-    ? undefined
-    : candidates.flatMap((path) => [path, `${path}.exe`]).find((path) => examine(path, 'follow')?.kind === 'file')
-  return { filename: found ?? named, workingDir: workingDir ?? system }
+  return { filename: named, workingDir: workingDir ?? system }
 }
 
 export function locateProgram(entry: Named, context: Expanding): Place & Pick<Command, 'flags'> {
@@ -49,11 +44,12 @@ export function locateProgram(entry: Named, context: Expanding): Place & Pick<Co
   const named = isUrl(address) ? address : expandLoosely(entry.filename, context, bitness)
   const place = (has(entry, 'fromsystemdir') ? placeFromSystemFolder : placeOf)(entry, named, context, bitness)
   const flags = [...(entry.flags ?? [])]
-  if (!onWindows || has(entry, 'shellexec') || !isBatchFile(named)) return { ...place, flags }
-  if (!has(entry, 'batch')) {
+  const needsCmd = onWindows && !has(entry, 'shellexec') && isBatchFile(named)
+  if (needsCmd && !has(entry, 'batch')) {
     const expected = "a program, since a batch file needs the flag 'batch', or 'shellexec' and 'waituntilterminated'"
     throw invalidValue('filename', expected, named)
   }
-  // The journal keeps the flags, and so which cmd.exe it takes.
-  return { ...place, flags: [...new Set([...flags, `${bitness}bit`])] }
+  // The journal keeps the flags, and so which system folder is meant.
+  if ((needsCmd || has(entry, 'fromsystemdir')) && !bitnessOf(entry)) flags.push(`${bitness}bit`)
+  return { ...place, flags }
 }

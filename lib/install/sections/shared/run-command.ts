@@ -7,11 +7,12 @@ import { getFolderPath, isElevated } from '../../../system'
 import { commandLineFor } from '../../../system/command-line'
 import { systemFolder } from '../../../system/folders'
 import { actingToken, originalToken, type Token } from '../../../system/original-user'
+import { findFromSystemFolder } from '../../../system/program-search'
 import { runWithToken } from '../../../system/run-with-token'
 import { execute, shellCommandOf, type Show } from '../../../system/shell'
 import { accountOf, launchAs, originalUid, type Launch } from '../../../system/unix-user'
 import type { Settings } from '../../call'
-import { has } from '../../plan'
+import { bitnessOf, has } from '../../plan'
 
 export interface Command {
   filename: string
@@ -42,7 +43,7 @@ function throughCmd(command: Command): Command {
   const line = commandLineFor(command.filename, command.args, 'args')
   return {
     ...command,
-    filename: join(systemFolder(has(command, '32bit') ? 32 : 64), 'cmd.exe'),
+    filename: join(systemFolder(bitnessOf(command)!), 'cmd.exe'),
     args: `/C ""${command.filename}"${line && ` ${line}`}"`,
     workingDir: workingDirOf(command),
   }
@@ -120,6 +121,8 @@ async function start(command: Command, settings: Settings): Promise<number | str
   const byShell = has(command, 'shellexec')
   if (onWindows && !byShell && has(command, 'batch') && isBatchFile(filename))
     return start(throughCmd(command), settings)
+  if (!byShell && has(command, 'fromsystemdir') && !isAbsolute(filename))
+    return start({ ...command, filename: findFromSystemFolder(filename, bitnessOf(command)!, settings) }, settings)
   const show = showOf(command)
   const untilIdle = has(command, 'waituntilidle')
   const token = onWindows
