@@ -80,8 +80,8 @@ function compile(iscc, plan, folder, name) {
   return join(folder, `${name}.exe`)
 }
 
-function runSetup(installer) {
-  run(installer, [...SILENT, `/LOG=${installer}.log`], `${installer}.log`)
+function runSetup(installer, ...switches) {
+  run(installer, [...SILENT, ...switches, `/LOG=${installer}.log`], `${installer}.log`)
 }
 
 /** The uninstaller hands over to a copy of itself, which goes on after the first has ended. */

@@ -46,7 +46,7 @@ async function compile(iscc, folder, directives, sections) {
     OutputBaseFilename: 'sample',
     ...directives,
   }
-  const lines = Object.entries(all).map(([name, value]) => `${name}=${value}`)
+  const lines = Object.entries(all).flatMap(([name, value]) => (value === undefined ? [] : `${name}=${value}`))
   const script = `\uFEFF[Setup]\n${lines.join('\n')}\n${sections}`
   writeFileSync(join(folder, 'sample.iss'), script.replaceAll('\n', '\r\n'))
   await run(iscc, ['/Q', join(folder, 'sample.iss')])
