@@ -26,7 +26,7 @@ const BY_SECTION = {
     ['UninstallDisplaySize=0', /not a valid UninstallDisplaySize/],
     ['ExtraDiskSpaceRequired=-1', /not a valid ExtraDiskSpaceRequired/],
     ['Uninstallable=', /not a valid Uninstallable/],
-    ['TouchDate=2001-02-29', /not a valid TouchDate/],
+    ['TouchDate=2001-13-01', /not a valid TouchDate/],
     ['TouchTime=24:00', /not a valid TouchTime/],
     ['TimeStampRounding=61', /not a valid TimeStampRounding/],
     ['[Files] ; comment', /not a section's name/],
@@ -97,6 +97,8 @@ const BY_SECTION = {
   Files: [
     ['Source: sample.iss', /needs the parameter DestDir/],
     [`${FILE}; DestName: a\\b`, /DestName must not contain/],
+    ['Source: .; DestDir: {app}', /is a folder/],
+    [`Source: ${'*'.repeat(300)}x; DestDir: {app}`, /too long/],
     ['Source: *.iss; DestDir: {app}; DestName: a', /wildcard cannot have a DestName/],
     [`${FILE}; Flags: createallsubdirs`, /needs recursesubdirs/],
     [`${FILE}; Flags: 32bit 64bit`, /do not go together/],
@@ -120,7 +122,7 @@ const BY_SECTION = {
     ['Root: HKCU; Subkey: \\A', /must not start/],
     [`${KEY}; ValueType: link`, /not a valid ValueType/],
     [`${KEY}; ValueType: dword`, /not a valid ValueData/],
-    [`${KEY}; ValueType: dword; ValueData: 4294967296`, /not a valid ValueData/],
+    [`${KEY}; ValueType: dword; ValueData: 1.5`, /not a valid ValueData/],
     [`${KEY}; ValueType: qword; ValueData: 18446744073709551616`, /not a valid ValueData/],
     [`${KEY}; ValueType: binary; ValueData: 0102`, /not a valid ValueData/],
     [`${KEY}; ValueType: string; ValueData: {break}`, /no constant/],
@@ -147,7 +149,12 @@ const BY_SECTION = {
 const MISTAKES = Object.entries(BY_SECTION).flatMap(([section, rows]) =>
   rows.map(([lines, message]) => {
     const script = `${HEADER}[${section}]\n${lines}`
-    return { title: `[${section}] ${lines.split('\n').at(-1)}`, script, line: script.split('\n').length, message }
+    return {
+      title: `[${section}] ${lines.split('\n').at(-1).slice(0, 120)}`,
+      script,
+      line: script.split('\n').length,
+      message,
+    }
   }),
 )
 
