@@ -1,5 +1,6 @@
 // One line of [Files], before its Source is looked for.
 import { Span } from '../../../constants/syntax'
+import { hasWildcard } from '../../../files'
 import type { SetupFile } from '../../setup-info'
 import { attributesOf, CONDITIONS, conditionsOf, permissionsOf } from '../syntax/common'
 import { checkConstants } from '../syntax/constants'
@@ -89,6 +90,15 @@ export function excludesOf(entry: FileEntry): string[] {
   return patterns
 }
 
+/** In a URL or inside a constant, `?` and `*` are no wildcards. */
+function givesManyFiles(entry: FileEntry): boolean {
+  const { flags } = entry
+  const source = entry.text('Source')
+  if (flags.has('download')) return false
+  if (!flags.has('external')) return hasWildcard(source)
+  return flags.has('extractarchive') || ['*', '?'].some((sign) => new Span(source).cut(sign)[1])
+}
+
 function addImpliedFlags(entry: FileEntry, folder: string): void {
   const { flags } = entry
   flags.add(entry.parse('CopyMode', (text) => COPY_MODES.get(lower(trim(text))), ''))
@@ -106,6 +116,7 @@ export function describeEntry(entry: FileEntry): SetupFile {
   const folder = entry.text('DestDir') || '{tmp}'
   if (new Span(entry.text('DestName')).cut('\\')[1]) entry.fail('DestName must not contain "\\"')
   if (flags.has('external')) checkConstants(entry.text('Source'), entry.script, entry.line)
+  if (entry.has('DestName') && givesManyFiles(entry)) entry.fail('A wildcard or an archive cannot have a DestName')
   addImpliedFlags(entry, folder)
   const font = entry.text('FontInstall')
   const file: SetupFile = {

@@ -58,7 +58,6 @@ class FileList {
     const [folder, name] = splitSource(model.source)
     const destName = entry.text('DestName')
     if (flags.has('external')) return this.add(entry, model, name, { destination: model.destination + destName })
-    if (destName && hasWildcard(model.source)) entry.fail('A Source with a wildcard cannot have a DestName')
     const { files, emptyFolders } = await search(entry)
     if (files.length + emptyFolders.length === 0 && !flags.has('skipifsourcedoesntexist')) {
       const isWildcard = hasWildcard(name)
