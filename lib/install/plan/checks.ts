@@ -40,16 +40,19 @@ export function reviveBuffer(value: unknown): unknown {
   return type === 'Buffer' && Array.isArray(data) ? Buffer.from(data) : value
 }
 
-export const record =
-  (required: Members, optional: Members): Check =>
-  (value, name) => {
+export function record(required: Members, optional: Members): Check {
+  const members = new Map(Object.entries({ ...required, ...optional }))
+  const rows = Array.from(members, ([key, check]) => ({ key, check, isRequired: key in required }))
+  return (value, name) => {
     const given = checkObject(value as Record<string, unknown>, name)
-    const members = { ...required, ...optional }
-    const unknown = Object.keys(given).find((key) => !Object.hasOwn(members, key))
-    if (unknown !== undefined) throw invalidValue(name, `made of ${Object.keys(members).join(', ')}`, unknown)
-    const present = Object.entries(members).filter(([key]) => key in required || given[key] !== undefined)
-    return Object.fromEntries(present.map(([key, check]) => [key, check(given[key], `${name}.${key}`)]))
+    const unknown = Object.keys(given).find((key) => !members.has(key))
+    if (unknown !== undefined) throw invalidValue(name, `made of ${[...members.keys()].join(', ')}`, unknown)
+    const copy: Record<string, unknown> = {}
+    for (const { key, check, isRequired } of rows)
+      if (isRequired || given[key] !== undefined) copy[key] = check(given[key], `${name}.${key}`)
+    return copy
   }
+}
 
 export const hook: Check = (value, name) => {
   if (typeof value === 'function' || typeof value === 'string') return value
