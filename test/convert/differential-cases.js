@@ -107,6 +107,24 @@ Filename: {app}\note.exe; Parameters: #id 1; RunOnceId: id
 Filename: {app}\note.exe; Parameters: #id 2; RunOnceId: id
 `
 
+/** Entries that build on what an earlier entry has done. */
+const CHAINS = String.raw`
+[Files]
+Source: {app}\one; DestDir: {app}\backup; Flags: external skipifsourcedoesntexist uninsneveruninstall
+Source: one; DestDir: {app}
+Source: deep\two; DestDir: {tmp}\unpacked
+Source: note.exe; DestDir: {tmp}; Flags: deleteafterinstall
+Source: {app}\one; DestDir: {app}; DestName: copy; Flags: external
+Source: {tmp}\unpacked\*; DestDir: {app}\moved; Flags: external
+[INI]
+Filename: {app}\a.ini; Section: A; Key: a; String: 1; Flags: uninsdeletesection
+[UninstallDelete]
+Type: files; Name: {app}\a.ini
+[Run]
+Filename: {tmp}\note.exe; Parameters: #late; Flags: postinstall
+Filename: {tmp}\note.exe; Parameters: #early
+`
+
 /** Scenarios by their titles. `outside` is a folder that is not the program's. */
 const cases = {
   'no directive but the needed ones': () => once({}, PLAIN.replace('{group}\\One', `{autoprograms}\\${NAME}`)),
@@ -161,6 +179,17 @@ const cases = {
     )
     return { steps: [{ script: both, mode: 'user' }, { script: both }] }
   },
+  'entries that build on each other': () => ({
+    steps: [1, 2].map((one) => ({ script: { ...script({}, CHAINS), sources: { ...sources, one: `${one}` } } })),
+  }),
+  'a folder from the registry, and names beyond ASCII': () =>
+    once({
+      DefaultDirName: `{reg:HKCU\\${KEY},Dir|{sd}\\ProgramData\\${NAME} Grüße}\\`,
+      AppId: `${NAME} Grüße`,
+      AppVersion: undefined,
+      AppVerName: 'Grüße',
+      DefaultGroupName: `${NAME}\\Grüße\\`,
+    }),
   'the loose habits of real scripts': () => once({}, HABITS),
 }
 

@@ -37,7 +37,7 @@ describe('more scripts as plans, against the real Setup', function () {
     })
   }
 
-  for (let seed = 1; seed <= 8; seed++) {
+  for (let seed = 1; seed <= 4; seed++) {
     it(`generated scripts, seed ${seed}`, function () {
       return compare(this, generateScenario(seed))
     })

@@ -193,6 +193,34 @@ describe('planFromScript', () => {
     assert.deepEqual(installed(), { 'given/a.txt': 'a.txt' })
   })
 
+  it('takes an external source from the earlier entry that installs it', async () => {
+    const copy = (source, folder, flags = '') =>
+      `Source: "${source}"; DestDir: "{app}\\${folder}"; Flags: external ${flags}`
+    const path = write(`[Tasks]
+      Name: "on"; Description: "On"
+      Name: "off"; Description: "Off"; Flags: unchecked
+      [Files]
+      ${copy('{app}\\a.txt', 'before')}
+      ${file('a.txt', 'Tasks: off on')}
+      ${file('b.txt', 'Flags: onlyifdoesntexist')}
+      Source: "c.txt"; DestDir: "{tmp}\\deep"
+      Source: "c.txt"; DestDir: "{tmp}"; Tasks: off
+      ${copy('{app}\\A.txt', 'after')}; Tasks: on
+      ${copy('{app}\\b.txt', 'after')}
+      ${copy('{tmp}\\*.txt', 'moved', 'recursesubdirs')}`)
+    writeTree(at('app'), { 'a.txt': 'old', 'b.txt': 'old' })
+    await installScript(path)
+    assert.deepEqual(installed(), {
+      ...{ 'a.txt': 'a.txt', 'before/a.txt': 'old', 'after/a.txt': 'a.txt' },
+      ...{ 'b.txt': 'old', 'after/b.txt': 'old', 'moved/deep/c.txt': 'c.txt' },
+    })
+  })
+
+  it('refuses external searches whose product with the files is beyond a million', async () => {
+    const lines = [file('a.txt'), file('{app}\\*.none', 'Flags: external')].map((line) => `${line}\n`.repeat(1001))
+    await assert.rejects(planFromScript(write(`[Files]\n${lines.join('')}`)), { code: 'ERR_LIMIT_EXCEEDED' })
+  })
+
   it('downloads a file and an archive, and checks the hash', async () => {
     await pack([{ path: 'deep/packed.txt', data: 'packed' }], at('all.7z'))
     const bodies = { '/get?a=1': Buffer.from('fetched'), '/all.7z': fs.readFileSync(at('all.7z')) }
@@ -205,10 +233,16 @@ describe('planFromScript', () => {
     const script = (hash) =>
       write(`[Files]
         ${download('/get?a=1', `DestName: "a.txt"; Hash: ${hash}; DownloadUserName: u; DownloadPassword: p; Flags:`)}
-        ${download('/all.7z', 'DestName: "all.7z"; Flags: extractarchive recursesubdirs')}`)
+        ${download('/all.7z', 'DestName: "all.7z"; Flags: extractarchive recursesubdirs')}
+        ${download('/all.7z', 'DestName: "all.7z"; Flags:').replace('{app}', '{tmp}')}
+        Source: "{tmp}\\all.7z"; DestDir: "{app}\\again"; Flags: external extractarchive recursesubdirs ignoreversion`)
     await assert.rejects(installScript(script(sha256('other'))), { code: 'ERR_CHECKSUM_MISMATCH' })
     await installScript(script(sha256('fetched')))
-    assert.deepEqual(installed(), { 'a.txt': 'fetched', 'deep/packed.txt': 'packed' })
+    assert.deepEqual(installed(), {
+      'a.txt': 'fetched',
+      'deep/packed.txt': 'packed',
+      'again/deep/packed.txt': 'packed',
+    })
     assert.deepEqual(credentials, { '/get?a=1': `Basic ${btoa('u:p')}`, '/all.7z': undefined })
   })
 

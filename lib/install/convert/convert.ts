@@ -64,7 +64,7 @@ export async function convert(setup: SetupInfo, origin: Origin, converting: Conv
   checkWindowsVersion(setup, converting)
   const skipped: Skipped[] = []
   const missing = new MissingCode(converting)
-  const { argv, type, components, tasks, code, signal } = converting
+  const { argv, type, components, tasks, code } = converting
   const known: Known = { ...origin.place, argv, architecture, bitness: bitnessFor(setup, architecture), mode: 'user' }
   const directives = new Directives(known, converting, missing, skipped)
 
@@ -118,7 +118,7 @@ export async function convert(setup: SetupInfo, origin: Origin, converting: Conv
     ...(await entriesOf({
       ...origin,
       ...{ setup, missing, mode, replacements, storedReplacements },
-      ...{ uninstaller, skipped, unimplemented, signal },
+      ...{ uninstaller, skipped, unimplemented, call: converting },
     })),
     ...(Object.keys(code).length > 0 && { code }),
   }

@@ -1,11 +1,12 @@
 // Takes each section of a script through what all have in common: conditions, missing code and replaced constants.
-import { onWindows, Pacer } from '../../core'
+import { onWindows, Pacer, type Call } from '../../core'
 import type { SetupConditions, SetupDeleteEntry, SetupFile, SetupInfo, SetupRunEntry } from '../../script/setup-info'
 import type { Skipped } from '../call'
 import type { EntryHooks } from '../plan'
 import type { DeleteEntry, InstallPlan } from '../sections/table'
 import type { MissingCode } from './code'
 import { conditionsOf } from './conditions'
+import { withCopiesTraced } from './copies'
 import { dirEntryOf, fileEntryOf, FolderSpellings, unimplementedIn, type PackedSource } from './files'
 import { pathEntryOf } from './path-entries'
 import { postinstallLast, runEntryOf, whyNotRun, withRepeatsKept } from './runs'
@@ -24,7 +25,7 @@ export interface EntryContext {
   uninstaller: Uninstaller
   skipped: Skipped[]
   unimplemented: string[]
-  signal: AbortSignal | undefined
+  call: Call
   /** Gives the reason if the file is not to be installed. */
   packedSourceOf(file: SetupFile, index: number): PackedSource | string
 }
@@ -80,7 +81,7 @@ function withReplacements<Entry extends EntryHooks>(entry: Entry, section: strin
 
 export async function entriesOf(context: EntryContext): Promise<Sections> {
   const { setup, missing, skipped, uninstaller, mode } = context
-  const pacer = new Pacer(context.signal)
+  const pacer = new Pacer(context.call.signal)
   const spellings = new FolderSpellings()
 
   /** `convert` may give the reason for leaving the entry out. */
@@ -135,7 +136,10 @@ export async function entriesOf(context: EntryContext): Promise<Sections> {
   return {
     installDelete: await deletions('InstallDelete', setup.installDelete),
     dirs: await section('Dirs', setup.dirs, nameOf, (dir) => dirEntryOf(dir, spellings)),
-    files: await section('Files', setup.files, ({ destination }) => destination, convertFile),
+    files: withCopiesTraced(
+      await section('Files', setup.files, ({ destination }) => destination, convertFile),
+      context.call,
+    ),
     icons: await section('Icons', setup.icons, nameOf, (icon) => withOurUninstaller(iconEntryOf(icon), uninstaller)),
     ini: await section(
       'INI',

@@ -25,7 +25,7 @@ export async function groupNameFor(
   const stored = (await directives.holds(setup.usePreviousGroup))
     ? storedText('Inno Setup: Icon Group', appId, known)
     : ''
-  const byDefault = directives.expanded('DefaultGroupName', setup.defaultGroupName)
+  const byDefault = directives.expanded('DefaultGroupName', setup.defaultGroupName).trim().replace(/\\$/, '')
   // A user can edit their own entry, and must not lead an elevated process out of the Start menu with it.
   const isUsable = stored !== '' && stored !== NO_GROUP && !/(^|[\\/])[. ]+([\\/]|$)|:/.test(stored)
   return isUsable ? stored : byDefault || NO_GROUP
