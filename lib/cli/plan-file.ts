@@ -2,6 +2,7 @@
 import { isUtf8 } from 'node:buffer'
 import { dirname, isAbsolute, resolve } from 'node:path'
 import type { FileEntry, InstallPlan } from '..'
+import { literal } from '../constants/syntax'
 import { InnoNativeError, messageOf } from '../core/errors'
 import { markedEncoding, utf8 } from '../text/encodings'
 import { readInput } from './input'
@@ -9,10 +10,22 @@ import { readInput } from './input'
 const LARGEST_PLAN = 256 * 2 ** 20
 
 /** A path as text for a plan, in which `{` would start a constant. */
-export const literalPath = (path: string): string => resolve(path).replaceAll('{', '{{')
+export const literalPath = (path: string): string => literal(resolve(path))
 
 const isObject = (value: unknown): value is object =>
   typeof value === 'object' && value !== null && !Array.isArray(value)
+
+/** V8's message has either the position, or the text around it. That text is not passed on, since it may be a password. */
+function lineOfMistake(text: string, message: string): number | undefined {
+  const position = /at position (\d+)/.exec(message)?.[1]
+  const [, token, isCut, excerpt] =
+    /^Unexpected token '(.+?)', (\.\.\.)?"(.*)"(?:\.\.\.)? is not valid JSON$/s.exec(message) ?? []
+  const start = excerpt === undefined ? -1 : text.indexOf(excerpt)
+  if (position === undefined && start < 0) return undefined
+  // An excerpt that is cut begins ten characters before the mistake.
+  const at = position ?? start + (isCut ? 10 : excerpt!.indexOf(token!))
+  return text.slice(0, Number(at)).split(/\r\n?|\n/).length
+}
 
 function parse(bytes: Buffer, path: string): InstallPlan {
   const corrupt = (problem: string, line?: number): Error => {
@@ -27,12 +40,13 @@ function parse(bytes: Buffer, path: string): InstallPlan {
   try {
     plan = JSON.parse(text)
   } catch (error) {
-    // Only V8's message has the position, and not always.
-    const position = /at position (\d+)/.exec(messageOf(error))?.[1]
-    const line = position === undefined ? undefined : text.slice(0, Number(position)).split(/\r\n?|\n/).length
-    throw corrupt(`This is not valid JSON: ${messageOf(error)}`, line)
+    throw corrupt('This is not valid JSON', lineOfMistake(text, messageOf(error)))
   }
-  if (isObject(plan) && 'appId' in plan) return plan as InstallPlan
+  if (isObject(plan) && 'appId' in plan) {
+    // Editors take their hints from it.
+    Reflect.deleteProperty(plan, '$schema')
+    return plan as InstallPlan
+  }
   throw corrupt('This is not a plan, which is a JSON object with an appId')
 }
 

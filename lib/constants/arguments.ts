@@ -32,9 +32,19 @@ function nameOf(argument: Span, scope: Scope): string {
   return name
 }
 
+const indexes = new WeakMap<object, Map<string, string>>()
+
+/** Lets `findInAnyCase` search a record in constant time. The record must not change afterwards. */
+export function indexed<T extends object>(record: T): T {
+  indexes.set(record, new Map(Object.keys(record).map((key) => [key.toLowerCase(), key])))
+  return record
+}
+
 export function findInAnyCase<T>(record: Readonly<Record<string, T>> = {}, name: string): T | undefined {
   const folded = name.toLowerCase()
-  const key = Object.hasOwn(record, name) ? name : Object.keys(record).findLast((key) => key.toLowerCase() === folded)
+  const index = indexes.get(record)
+  const search = () => (index ? index.get(folded) : Object.keys(record).findLast((key) => key.toLowerCase() === folded))
+  const key = Object.hasOwn(record, name) ? name : search()
   return key === undefined ? undefined : record[key]
 }
 

@@ -11,6 +11,9 @@ export class BadConstant extends Error {
   }
 }
 
+/** The text that expands to `value`. */
+export const literal = (value: string): string => value.replaceAll('{', '{{')
+
 /** Makes a refusal by the OS, or the lack of Windows, a fault of the constant that asked. */
 export function askMachine<T>(question: () => T): T {
   try {

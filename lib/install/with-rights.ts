@@ -1,4 +1,5 @@
 // `install` and `uninstall`, with the rights that the installation which they meet needs.
+import { literal } from '../constants/syntax'
 import { checkOptions, quoted } from '../core'
 import { accountName, currentSid } from '../system/original-user'
 import { checkSettings, installNames, uninstallNames } from './call'
@@ -30,7 +31,7 @@ export function install(given: InstallPlan, givenOptions?: InstallOptions): Prom
   }
   return withRightsFor({ mode, appId: member === 'defaultDir' ? appId : undefined, find }, settings, () => {
     // The folder is expanded once: `{autopf}` is another one with a user's rights, and `{code:…}` may ask a question.
-    const settled = root === undefined ? plan : { ...plan, [member]: root.replaceAll('{', '{{') }
+    const settled = root === undefined ? plan : { ...plan, [member]: literal(root) }
     return installAsIs(settled as InstallPlan, options)
   })
 }

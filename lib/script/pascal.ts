@@ -1,5 +1,5 @@
 // As much of Pascal as it takes to find the event functions of a [Code] section. Its mistakes are not looked for.
-import { eventsAmong } from './code-events'
+import { outlineOf, type CodeOutline } from './code-events'
 import { scriptError, type Line, type Place } from './source/line'
 
 interface Token {
@@ -39,6 +39,7 @@ function* tokensOf(lines: readonly Line[]): Generator<Token> {
 
 class EventFinder {
   readonly names: string[] = []
+  readonly functions: string[] = []
   private readonly constants = new Map<string, string | undefined>()
   private readonly forwarded = new Set<string>()
   private readonly tokens: Generator<Token>
@@ -119,12 +120,12 @@ class EventFinder {
     if (this.accept('external') || this.forwarded.has(name)) return
     if (this.accept('forward')) this.forwarded.add(name)
     this.names.push(event ?? name)
+    this.functions.push(name)
   }
 }
 
-/** The events that the lines of a `[Code]` section handle. */
-export function codeEventsOf(lines: readonly Line[]): string[] {
+export function outlineOfSource(lines: readonly Line[]): CodeOutline {
   const finder = new EventFinder(lines)
   finder.read()
-  return eventsAmong(finder.names)
+  return outlineOf(finder.names, finder.functions)
 }

@@ -239,6 +239,8 @@ export interface SetupInfo extends SetupVersionRange, SetupTexts {
   hasCode: boolean
   /** The events that `[Code]` handles, such as `InitializeSetup`, sorted and in Inno Setup's own spelling. */
   codeEvents: string[]
+  /** The functions and procedures that `[Code]` defines, sorted and in lower case. */
+  codeFunctions: string[]
   languages: SetupLanguage[]
   messages: SetupMessage[]
   types: SetupType[]

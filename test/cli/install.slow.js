@@ -70,6 +70,8 @@ describe('command line: install and uninstall, option by option', function () {
     const { status, json } = run(['install', 'bad.json', '--json'])
     assert.deepEqual([status, json.error.code, json.error.path], [1, 'ERR_CORRUPT_DATA', 'bad.json'])
     assert.match(json.error.message, /^bad\.json(:3)?: This is not valid JSON/)
+    writeTree(at(), { 'bad.json': `{\n"appId": "a",\n"password":\n'secret'\n}` })
+    assert.match(run(['install', 'bad.json']).stderr, /bad\.json:4: This is not valid JSON \(/)
   })
 
   it('tells each kind by its content, and says what is wrong with a file', () => {

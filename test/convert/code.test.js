@@ -74,6 +74,52 @@ describe("a script's [Code]", () => {
     assert.match(reasonFor(result, '[Files] {app}\\{code:Folder|x}\\b.txt'), /ignored/)
   })
 
+  it('with ignoreCode deletes nothing for a task or component that is in doubt', async () => {
+    const path = write(`[Components]
+      Name: main; Description: "Main"; Types: full; Check: IsBroken
+      Name: main\\child; Description: "Child"; Types: full
+      [Tasks]
+      Name: reset; Description: "Reset"; Components: main
+      [InstallDelete]
+      Type: files; Name: "{app}\\a"; Components: main\\child
+      Type: files; Name: "{app}\\b"; Tasks: reset
+      Type: files; Name: "{app}\\c"; Check: WizardIsTaskSelected('reset')
+      Type: files; Name: "{app}\\d"`)
+    fs.mkdirSync(at('app'))
+    for (const name of 'abcd') fs.writeFileSync(at('app', name), '')
+    const result = await installScript(path, { ignoreCode: true })
+    assert.deepEqual(Object.keys(installed()).sort(), ['a', 'b', 'c'])
+    assert.match(reasonFor(result, '[InstallDelete] {app}\\b'), /check is ignored/)
+  })
+
+  it("with ignoreCode upgrades a file in doubt, unless it is the user's", async () => {
+    const path = write('[Files]\nSource: "*.txt"; DestDir: "{app}"; Check: FirstInstall')
+    fs.mkdirSync(at('app'))
+    fs.writeFileSync(at('app', 'c.txt'), 'made')
+    await installScript(path, { ignoreCode: true })
+    fs.writeFileSync(at('app', 'b.txt'), 'changed')
+    fs.writeFileSync(at('src', 'a.txt'), 'new')
+    const { files } = await installScript(path, { ignoreCode: true })
+    assert.deepEqual(installed(), { 'a.txt': 'new', 'b.txt': 'changed', 'c.txt': 'made' })
+    assert.equal(files.filter(({ reason }) => /keepchanged/.test(reason)).length, 2)
+  })
+
+  it('with ignoreCode does not repeat the text that it cannot expand', async () => {
+    const path = write('[Run]\nFilename: "a.exe"; Parameters: "/password=secret {code:More}"')
+    assert.doesNotMatch(JSON.stringify(await planFromScript(path, { ignoreCode: true })), /secret/)
+  })
+
+  it("counts the script's own function as missing, even if Setup has one of that name", async () => {
+    const path = write(`[Files]
+      Source: "a.txt"; DestDir: "{app}"; Check: WizardSilent
+      [Code]
+      function WizardSilent: Boolean; begin Result := False; end;`)
+    await assert.rejects(planFromScript(path), { code: 'ERR_UNSUPPORTED', missingCode: ['WizardSilent'] })
+    const result = await installScript(path, { ignoreCode: true })
+    assert.deepEqual(Object.keys(installed()), ['a.txt'])
+    assert.match(reasonFor(result, 'WizardSilent'), /in its place/)
+  })
+
   it('with ignoreCode gives a directive its default', async () => {
     const plan = await planFromScript(write('', { DefaultDirName: '{code:Where}' }), { ignoreCode: true })
     assert.equal(plan.defaultDir, '{autopf}\\Sample')
@@ -136,6 +182,27 @@ describe('a check that is written as in a script', () => {
       }),
     )
     assert.deepEqual(fs.readFileSync(at('app', 'a.ini'), 'utf8').match(/k\d/g), ['k0', 'k1'])
+  })
+
+  it('sees what installDelete will have taken away', async () => {
+    fs.writeFileSync(at('a.txt'), 'a')
+    const fileIn = (destDir) => ({
+      source: at('a.txt'),
+      destDir,
+      check: `not FileExists(ExpandConstant('${destDir}/a.txt'))`,
+    })
+    const plan = planWith({
+      installDelete: [
+        { type: 'files', name: '{app}/*.txt' },
+        { type: 'filesandordirs', name: '{app}/gone' },
+        { type: 'files', name: '{app}/kept' },
+      ],
+      files: ['{app}', '{app}/gone', '{app}/kept'].map(fileIn),
+    })
+    await install(plan)
+    const { skipped } = await install(plan)
+    assert.deepEqual(skipped, [{ target: 'plan.files[2]', reason: 'its check says no' }])
+    for (const folder of ['', 'gone', 'kept']) assert.ok(fs.existsSync(at('app', folder, 'a.txt')))
   })
 
   for (const check of ['', 'IsWin64 and', 'IsWin64(1)', 'IsWin64 or Unknown', "FileExists('a", 'constructor']) {

@@ -48,7 +48,7 @@ describe('planFromScript', () => {
 
   it('makes a plan without the sources, which install then misses before any change', async () => {
     const plan = await planFromScript(write(`[Files]\n${file('a.txt')}\n${file('gone\\*.dll')}`))
-    await assert.rejects(install(plan), { code: 'ENOENT', message: /\*\.dll/ })
+    await assert.rejects(install(plan), { code: 'ENOENT', message: /sample\.iss:9: .*\*\.dll/ })
     assert.ok(!fs.existsSync(at('app')))
   })
 
@@ -275,6 +275,29 @@ describe('planFromScript', () => {
     assert.ok(uninstallCommand.includes(process.execPath) && uninstallCommand.includes('--app-id=Sample'))
   })
 
+  it("reports optional sources that are missing, a password, and a call of Setup's uninstaller", async () => {
+    const path = write(
+      `[Files]
+      ${file('none.txt', 'Flags: skipifsourcedoesntexist')}
+      ${file('{src}\\none.txt', 'DestName: "outer"; Flags: external skipifsourcedoesntexist')}
+      [Run]
+      Filename: "{app}\\unins000.exe"; Flags: skipifdoesntexist`,
+      { Password: 'abc' },
+    )
+    const result = await installScript(path)
+    assert.match(reasonFor(result, `${path}:9: [Files] none.txt`), /skipifsourcedoesntexist/)
+    assert.match(reasonFor(result, '[Files] {app}\\outer'), /skipifsourcedoesntexist/)
+    assert.match(reasonFor(result, '[Run] {app}\\unins000.exe'), /uninstaller/)
+    assert.match(reasonFor(result, '[Setup] Password'), /not encrypted/)
+  })
+
+  it('refuses relative destinations with their lines, and a folder of absurd depth', async () => {
+    const path = write('[Dirs]\nName: "logs"\n[UninstallDelete]\nType: files; Name: "logs"')
+    await assert.rejects(planFromScript(path), { code: 'ERR_UNSUPPORTED', message: /iss:8: .*iss:10: / })
+    const deep = write(`[Dirs]\nName: "{app}${'\\a'.repeat(9000)}"`)
+    await assert.rejects(installScript(deep, {}, { dryRun: true }), { code: 'ENAMETOOLONG' })
+  })
+
   it('refuses a signature that it would not check', async () => {
     const sections = `[ISSigKeys]
       Name: key; PublicX: ${'1'.repeat(64)}; PublicY: ${'2'.repeat(64)}
@@ -289,6 +312,33 @@ describe('planFromScript', () => {
   describe('off Windows', () => {
     before(function () {
       if (isWindows) skip(this, 'Windows leaves nothing out')
+    })
+
+    it("takes no path of Windows's for one at the root, and deletes only in {app}", async () => {
+      const places = ['{%NO_SUCH_VARIABLE}', '', '{drive:{app}}', '{param:x|C:}'].map(
+        (start) => start + at('mine').replaceAll('/', '\\'),
+      )
+      const deletions = [...places, at('mine')].map((name) => `Type: filesandordirs; Name: "${name}"`)
+      const files = places.map((folder) => `Source: "a.txt"; DestDir: "${folder}"`)
+      fs.mkdirSync(at('mine'))
+      const { skipped } = await installScript(write(['[InstallDelete]', ...deletions, '[Files]', ...files].join('\n')))
+      assert.deepEqual([fs.readdirSync(at('mine')), skipped.length], [[], 9])
+      await assert.rejects(installScript(write('', { AppId: 'other', DefaultDirName: places[0] })), {
+        code: 'ERR_UNSUPPORTED_PLATFORM',
+      })
+    })
+
+    it('ignores case as Windows does, and finds nothing in its folders', async () => {
+      const path = write(`[InstallDelete]
+        Type: files; Name: "{app}\\OLD.DLL"
+        [Files]
+        ${file('{src}\\A.TXT', 'DestName: "Config.ini"; Flags: external')}
+        ${file('b.txt', 'DestName: "config.ini"; Flags: onlyifdoesntexist')}
+        ${file('c.txt', "Check: not FileExists(ExpandConstant('{sys}\\c.dll'))")}`)
+      fs.mkdirSync(at('app'))
+      fs.writeFileSync(at('app', 'old.dll'), '')
+      await installScript(path)
+      assert.deepEqual(installed(), { 'Config.ini': 'a.txt', 'c.txt': 'c.txt' })
     })
 
     it('installs the files and folders, and reports all the rest', async () => {

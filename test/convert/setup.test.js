@@ -48,6 +48,15 @@ describe('planFromSetup', () => {
     assert.match(reasonFor(result, '[Files] {app}\\text'), /filter/)
   })
 
+  it('survives JSON with bytes as its source and a lifted limit', async () => {
+    const plan = await planFromSetup(new Uint8Array(fs.readFileSync(save())), {
+      language: 'en',
+      maxOutputSize: Infinity,
+    })
+    await install(JSON.parse(JSON.stringify(plan)))
+    assert.deepEqual(installed(), { tool: 'usual', text: 'English' })
+  })
+
   it('refuses another kind of archive, and a missing file, as its own errors', async () => {
     const other = toTarXz([{ path: 'a', content: 'a' }])
     await assert.rejects(planFromSetup(other), {

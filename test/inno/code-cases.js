@@ -1,7 +1,7 @@
 // [Code] sections that are hard to find the events of, and the comparison with a real compiler and its Setup.
 const assert = require('node:assert/strict')
 const { readFileSync } = require('node:fs')
-const { codeEventsOf } = require('../../dist/script/pascal')
+const { outlineOfSource } = require('../../dist/script/pascal')
 const { like, setupOf } = require('../support/inno')
 const { compile, runSetup } = require('../support/iscc')
 
@@ -101,7 +101,7 @@ async function checkWithCompiler(iscc, compiler, scratch) {
   const expected = Object.fromEntries(rows.map(([name, , value]) => [name[0].toLowerCase() + name.slice(1), value]))
   Object.assign(expected, { codeEvents: events, alwaysRestart: false })
   assert.deepEqual(like(await setupOf(path), expected), expected)
-  assert.deepEqual(codeEventsOf(linesOf(code)), events)
+  assert.deepEqual(outlineOfSource(linesOf(code)).codeEvents, events)
   await runSetup(path, `/Trace=${scratch('trace')}`)
   assert.deepEqual(readFileSync(scratch('trace'), 'latin1').trim().split(' ').sort(), events)
 }

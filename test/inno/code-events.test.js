@@ -1,7 +1,7 @@
 const assert = require('node:assert/strict')
-const { codeEventsIn } = require('../../dist/archive/inno/code-events')
+const { outlineOfCompiled } = require('../../dist/archive/inno/code-events')
 const { CODE_EVENTS } = require('../../dist/script/code-events')
-const { codeEventsOf } = require('../../dist/script/pascal')
+const { outlineOfSource } = require('../../dist/script/pascal')
 const { setupOf } = require('../support/inno')
 const { buildCode } = require('../support/inno-code')
 const { buildSetup } = require('../support/inno-writer')
@@ -19,7 +19,7 @@ describe('the events of compiled code', () => {
     { name: 'B', event: 'CurStepChanged', isAnsi: true },
   ]
   const EVENTS = ['CurStepChanged', 'DeinitializeSetup', 'InitializeWizard']
-  const eventsIn = (code) => codeEventsIn(code, { operation: 'test' })
+  const eventsIn = (code) => outlineOfCompiled(code, { operation: 'test' }).codeEvents
 
   it('are its own procedures and their attributes, in each build', async () => {
     for (const [build, version] of [
@@ -56,7 +56,7 @@ describe('the events of compiled code', () => {
 
 describe('the events of a [Code] section', function () {
   const scratch = useScratch()
-  const eventsOf = (code) => codeEventsOf(linesOf(code))
+  const eventsOf = (code) => outlineOfSource(linesOf(code)).codeEvents
 
   it('are not in comments, strings, types or imports', () => {
     for (const { code, events } of Object.values(CASES)) assert.deepEqual(eventsOf(code), events)

@@ -1,7 +1,7 @@
 import { InnoNativeError } from '../../core/errors'
-import { CODE_EVENTS, eventsAmong } from '../../script/code-events'
+import { CODE_EVENTS, outlineOf, type CodeOutline } from '../../script/code-events'
 import type { Origin } from './errors'
-import { callableNamesIn } from './pascal-script'
+import { namesIn } from './pascal-script'
 
 /** The code may be longer than a string can be. */
 const PIECE_SIZE = 2 ** 24
@@ -20,12 +20,13 @@ function searchForNames(code: Buffer): Set<string> {
 }
 
 /** Code that cannot be parsed does not keep the files from being read. It may then get events that it does not have. */
-export function codeEventsIn(code: Buffer, origin: Origin): string[] {
-  if (code.length === 0) return []
+export function outlineOfCompiled(code: Buffer, origin: Origin): CodeOutline {
+  if (code.length === 0) return outlineOf([], [])
   try {
-    return eventsAmong(callableNamesIn(code, origin))
+    const { procedures, events } = namesIn(code, origin)
+    return outlineOf([...procedures, ...events], procedures)
   } catch (error) {
     if (!(error instanceof InnoNativeError)) throw error
-    return eventsAmong(searchForNames(code))
+    return outlineOf(searchForNames(code), [])
   }
 }

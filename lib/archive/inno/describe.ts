@@ -13,7 +13,7 @@ import type {
   SetupTexts,
 } from '../../script/setup-info'
 import { formatVersion } from '../../system/pe/version-resource'
-import { codeEventsIn } from './code-events'
+import { outlineOfCompiled } from './code-events'
 import { CODE_PAGES, decodeDocument, encodingOf } from './code-pages'
 import { corrupt, type Origin } from './errors'
 import { filled, type RecordOf } from './fields'
@@ -228,7 +228,7 @@ function describeHeader({ header, codePage }: SetupData, origin: Origin) {
     compression: header.compression,
     passwordProtected: header.options.includes('Password'),
     hasCode: header.code.length > 0,
-    codeEvents: codeEventsIn(header.code, origin),
+    ...outlineOfCompiled(header.code, origin),
     ...describeTexts(header, codePage),
   }
 }

@@ -24,7 +24,8 @@ const KIND = {
 const PLAIN_KINDS = new Set([1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 13, 14, 16, 17, 18, 19, 20, 24, 28, 29])
 
 class TableReader {
-  readonly names = new Set<string>()
+  readonly procedures = new Set<string>()
+  readonly events = new Set<string>()
   private readonly kinds: number[] = []
   private build = 0
   /** The size of all the instructions. */
@@ -89,10 +90,10 @@ class TableReader {
     } else {
       cursor.take(4)
       this.codeSize += u32.read(cursor)
-      if (flags & PROCEDURE.hasSignature) this.names.add(this.readName())
+      if (flags & PROCEDURE.hasSignature) this.procedures.add(this.readName())
     }
     if (flags & PROCEDURE.hasSignature) cursor.takeCounted()
-    if (flags & PROCEDURE.hasAttributes) this.names.add(this.readAttribute())
+    if (flags & PROCEDURE.hasAttributes) this.events.add(this.readAttribute())
   }
 
   /** Inno Setup knows one attribute, `event`, whose one value is a string. It gives that, or '' for an empty list. */
@@ -107,11 +108,11 @@ class TableReader {
 }
 
 /**
- * The names by which Setup can call the code's own procedures, including those from `event` attributes. Throws if the
+ * The names of the code's own procedures, and those in their `event` attributes. Throws if the
  * code is damaged, or of a form that is not known here.
  */
-export function callableNamesIn(code: Buffer, origin: Origin): Set<string> {
+export function namesIn(code: Buffer, origin: Origin): Record<'procedures' | 'events', Set<string>> {
   const reader = new TableReader(new Cursor(code, origin, () => ''))
   reader.read()
-  return reader.names
+  return reader
 }

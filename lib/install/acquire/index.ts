@@ -95,7 +95,7 @@ export async function acquireSources(
 
   for (const [entry, each] of selections) {
     if (each.inPayload) continue
-    const items = await take(each, each.folder, await listOnDisk(each, settings), settings, pacer)
+    const items = await take(each, each.folder, await listOnDisk(each, settings), acquiring, pacer)
     await give(entry, items, ({ path }) => ({ path, label: path, sha256: entry.sha256 }))
     if (meter && !has(entry, 'extractarchive'))
       for (const { facts } of items) meter.onDisk += facts.kind === 'file' ? facts.size : 0
@@ -119,7 +119,7 @@ export async function acquireSources(
     })
     const find = finderIn(packed.length > 0 ? items : [])
     for (const [entry, each] of packed) {
-      const taken = await take(each, each.folder ? below(folder, each.folder) : folder, find(each), settings, pacer)
+      const taken = await take(each, each.folder ? below(folder, each.folder) : folder, find(each), acquiring, pacer)
       const { sha256 } = entry
       await give(entry, taken, ({ path, relative }) => ({ path, label: posix.join(each.folder, relative), sha256 }))
     }

@@ -2,7 +2,7 @@
 import { basename, dirname, posix, resolve } from 'node:path'
 import { withRootAsFolder } from '../../archive/shared/roots'
 import type { ExtractOptions } from '../../archive'
-import { failure, onWindows, quoted, type Pacer, type WorkOptions } from '../../core'
+import { failure, onWindows, printable, quoted, type Pacer, type WorkOptions } from '../../core'
 import { attributeBits, examine, isFolder, list } from '../../files'
 import type { Facts, ListedItem } from '../../files'
 import { below, pathKey } from '../../files/paths'
@@ -29,6 +29,7 @@ export interface AcquiredMembers {
 /** The members of an entry that say which files it wants. */
 export interface SourceEntry extends Flagged, AcquiredMembers {
   source: string
+  label?: string | undefined
   excludes?: readonly string[] | undefined
   entryIndex?: number | undefined
   sha256?: string | undefined
@@ -142,7 +143,7 @@ export async function take(
   selection: Selection,
   folder: string,
   items: ListedItem[],
-  settings: Settings,
+  { settings, skipped }: Pick<PlanContext, 'settings' | 'skipped'>,
   pacer: Pacer,
 ): Promise<SourceItem[]> {
   const { entry, name, inPayload, keepsExternalLinks: mayLeadOutside } = selection
@@ -151,8 +152,14 @@ export async function take(
     if (facts.kind === 'other' || !selection.takes(facts.name, facts.kind === 'folder')) return
     taken.push({ path: below(folder, facts.name), relative: facts.name, facts, isUnpacked: inPayload, mayLeadOutside })
   })
-  if (taken.length > 0 || has(entry, 'skipifsourcedoesntexist')) return taken
+  if (taken.length > 0) return taken
   const path = inPayload ? entry.source : below(folder, name)
-  const hint = hasWildcard(name) ? '' : `. For what a folder holds, write ${quoted(`${entry.source}/*`)}`
-  throw failure(settings, 'ENOENT', `No file ${inPayload ? 'in the payload ' : ''}matches ${quoted(path)}${hint}`, path)
+  const problem = `file ${inPayload ? 'in the payload ' : ''}matches ${quoted(path)}`
+  if (has(entry, 'skipifsourcedoesntexist')) {
+    skipped.push({ target: entry.label ?? path, reason: `no ${problem}, and the entry has skipifsourcedoesntexist` })
+    return taken
+  }
+  const isFolderMeant = !hasWildcard(name) && (inPayload || isFolder(path))
+  const hint = isFolderMeant ? `. For what a folder holds, write ${quoted(`${entry.source}/*`)}` : ''
+  throw failure(settings, 'ENOENT', `${entry.label ? `${printable(entry.label)}: ` : ''}No ${problem}${hint}`, path)
 }

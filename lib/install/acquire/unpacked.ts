@@ -86,7 +86,7 @@ export class UnpackedFolders {
     const key = JSON.stringify([archive.path, options])
     const unpacked = this.#byArchive.get(key) ?? (await this.#unpackArchive(archive, options))
     this.#byArchive.set(key, unpacked)
-    return take(selection, unpacked.folder, unpacked.items, settings, new Pacer(settings.signal))
+    return take(selection, unpacked.folder, unpacked.items, this.acquiring, new Pacer(settings.signal))
   }
 
   /** Ends once those of the sources that lie in these folders have their digests. */

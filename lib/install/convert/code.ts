@@ -1,17 +1,19 @@
 // What a script needs of its [Code] section, which is never run: either the caller's functions stand in, or it is ignored.
 import { findInAnyCase } from '../../constants/arguments'
 import { failure, printable, quoted } from '../../core'
-import { parseCheck } from '../../script/calls'
-import type { Expression } from '../../script/expression'
+import { callsIn, parseCheck } from '../../script/calls'
+import { canonicalName, type Expression } from '../../script/expression'
 import type { Skipped } from '../call'
-import { missingCalls, type EntryHooks } from '../plan'
+import { has, missingCalls, type EntryHooks, type Flagged } from '../plan'
 import type { Converting } from './options'
 import { codeNamesIn, withoutBlanks } from './texts'
 
-type Use = 'check' | 'hook' | 'constant'
+type Use = 'check' | 'builtIn' | 'hook' | 'constant'
 
 const consequences: Record<Use, string> = {
-  check: 'Of the entries that depend on it, files, folders, shortcuts and choices stay, and all others are left out',
+  check:
+    "Of the entries that depend on it, files, folders, shortcuts and choices stay and replace no file of the user's, and all others are left out",
+  builtIn: "Setup's own function of that name is called in its place",
   hook: 'It is not called',
   constant: 'The entries that need its text are left out, and the directives have their defaults',
 }
@@ -32,7 +34,27 @@ export class MissingCode {
   readonly #functions = new Map<string, { name: string; uses: Set<Use> }>()
   readonly #leftOut: Skipped[] = []
 
-  constructor(private readonly converting: Converting) {}
+  /** The canonical names of the components and tasks that are offered only because a check is ignored. */
+  readonly #doubtfulChoices = new Set<string>()
+  readonly #ownFunctions: ReadonlySet<string>
+
+  /** `ownFunctions` are those that the script defines, in lower case. */
+  constructor(
+    private readonly converting: Converting,
+    ownFunctions: readonly string[],
+  ) {
+    this.#ownFunctions = new Set(ownFunctions)
+  }
+
+  /** Components come before tasks, and parents before their children. */
+  noteChoices(offers: readonly { name: string; check: string; components?: string }[]): void {
+    for (const { name, check, components = '' } of offers) {
+      const key = canonicalName(name)
+      const parent = key.slice(0, Math.max(key.lastIndexOf('\\'), 0))
+      if (this.#lacks(check, 'check') || this.#mentionsDoubtfulChoice(`${parent} ${components} ${check}`))
+        this.#doubtfulChoices.add(key)
+    }
+  }
 
   /** Whether the text can be expanded. */
   allows(text: string): boolean {
@@ -56,13 +78,20 @@ export class MissingCode {
       beforeInstall: hook(beforeInstall),
       afterInstall: hook(afterInstall),
     })
-    const lacking = Object.values(members).filter((value) => typeof value === 'string' && !this.allows(value))
-    if (lacking.length === 0) return { label, ...members, ...hooks } as Entry
-    this.#leftOut.push({
-      target: label!,
-      reason: `it needs [Code] that is ignored, in ${quoted(lacking[0] as string)}`,
-    })
-    return undefined
+    const lacking = Object.entries(members).filter(([, value]) => typeof value === 'string' && !this.allows(value))
+    const hasDoubtfulChoice = this.#mentionsDoubtfulChoice(
+      `${entry.components ?? ''} ${entry.tasks ?? ''} ${check ?? ''}`,
+    )
+    // The text itself is not shown, since it may hold a password.
+    const reason =
+      lacking.length > 0
+        ? `its ${lacking[0]![0]} needs [Code] that is ignored`
+        : hasDoubtfulChoice && !isHarmless && 'it depends on a component or task whose check is ignored'
+    if (reason) return void this.#leftOut.push({ target: label!, reason })
+    const kept: Flagged = { label, ...members, ...hooks } as Flagged
+    const isDoubtfulFile = 'destDir' in entry && (hasDoubtfulChoice || hooks.check !== check)
+    if (isDoubtfulFile && !has(kept, 'onlyifdoesntexist')) kept.flags = [...(kept.flags ?? []), 'keepchanged']
+    return kept as Entry
   }
 
   /** Throws unless all is there, or the caller ignores it. `features` are other things that stand in the way. */
@@ -98,7 +127,16 @@ export class MissingCode {
     const missing = missingCalls(text, kind, this.converting.code)
     if (!missing) throw failure(this.converting, 'ERR_CORRUPT_DATA', `${quoted(text)} is no call of a function`)
     for (const { name } of missing) this.#note(name, kind === 'check' ? 'check' : 'hook')
+    for (const { name } of this.#ownFunctions.size > 0 && kind === 'check' ? (callsIn(text) ?? []) : []) {
+      const isOwn = this.#ownFunctions.has(name.toLowerCase()) && !findInAnyCase(this.converting.code, name)
+      if (isOwn && !missing.some((call) => call.name === name)) this.#note(name, 'builtIn')
+    }
     return !this.allows(text) || missing.length > 0
+  }
+
+  #mentionsDoubtfulChoice(text: string): boolean {
+    if (this.#doubtfulChoices.size === 0) return false
+    return (canonicalName(text).match(/[\w\\]+/g) ?? []).some((name) => this.#doubtfulChoices.has(name))
   }
 
   #note(name: string, use: Use): void {

@@ -37,6 +37,7 @@ export function choicesOf(setup: SetupInfo, missing: MissingCode, describe: (tex
     ...{ name: offer.name, description: describe(offer.description), flags: offer.flags, languages: offer.languages },
     ...{ check: offer.check && missing.check(offer.check, true), ...versionsOf(offer, setup) },
   })
+  missing.noteChoices([...setup.components, ...setup.tasks])
   const offers = {
     types: setup.types.map((type) => withoutBlanks(offerOf(type)) as PlanType),
     components: setup.components.map(({ types, extraDiskSpaceRequired: extra, ...rest }) =>

@@ -1,4 +1,5 @@
 // From a script's model to the plan that does what `setup.exe /VERYSILENT` does.
+import { indexed } from '../../constants/arguments'
 import { hasCode } from '../../core'
 import type { SetupInfo } from '../../script/setup-info'
 import { isElevated } from '../../system/os-info'
@@ -12,11 +13,11 @@ import { languageFor, messagesIn } from './language'
 import { groupNameFor, uninstallInfoOf, userInfoFor } from './listing'
 import { architectureFor, bitnessFor, checkWindowsVersion, modeFor } from './machine'
 import type { Converting } from './options'
-import { literal, replaceConstants, withoutBlanks } from './texts'
+import { asFileName, literal, replaceConstants, withoutBlanks } from './texts'
 import { defaultUninstallCommand, splitCommand } from './uninstaller'
 
 /** What differs between a script and an installer. */
-export interface Origin extends Pick<EntryContext, 'packedSourceOf'> {
+export interface Origin extends Pick<EntryContext, 'packedSourceOf' | 'cite' | 'skipped'> {
   /** `{src}` and `{srcexe}`. */
   place: Pick<Known, 'src' | 'srcexe'>
   findInstallation(appId: string, options: FindInstallationOptions): Promise<Installation | undefined>
@@ -34,7 +35,7 @@ async function installedCopies(appId: string, origin: Origin, { signal }: Conver
   return copies
 }
 
-const asFolderName = (name: string): string => literal(name.replace(/[\p{Cc}\\/:*?"<>|]|[. ]$/gu, '_'))
+const asFolderName = (name: string): string => literal(asFileName(name) || '_')
 
 async function folderOf(setup: SetupInfo, appId: string, appName: string, directives: Directives) {
   // Such a script's {app} is Windows's own folder, which is no place for a journal.
@@ -59,11 +60,19 @@ const SYSTEM_32 = [
   ['{cmd}', '{win}\\system32\\cmd.exe'],
 ] as const
 
+function directivesLeftOut({ passwordProtected, encryption, uninstallRestartComputer }: SetupInfo): Skipped[] {
+  const reasons = {
+    Password: passwordProtected && encryption === 'none' && 'nobody is asked for it, since the files are not encrypted',
+    UninstallRestartComputer: uninstallRestartComputer && 'uninstall asks for a restart only if it needs one',
+  }
+  return Object.entries(reasons).flatMap(([name, reason]) => (reason ? { target: `[Setup] ${name}`, reason } : []))
+}
+
 export async function convert(setup: SetupInfo, origin: Origin, converting: Converting): Promise<InstallPlan> {
   const architecture = architectureFor(setup, converting)
   checkWindowsVersion(setup, converting)
-  const skipped: Skipped[] = []
-  const missing = new MissingCode(converting)
+  const skipped = [...origin.skipped, ...directivesLeftOut(setup)]
+  const missing = new MissingCode(converting, setup.codeFunctions)
   const { argv, type, components, tasks, code } = converting
   const known: Known = { ...origin.place, argv, architecture, bitness: bitnessFor(setup, architecture), mode: 'user' }
   const directives = new Directives(known, converting, missing, skipped)
@@ -73,7 +82,7 @@ export async function convert(setup: SetupInfo, origin: Origin, converting: Conv
     known.mode = mode ?? (isElevated() ? 'admin' : 'user')
     known.previous = installed.find((copy) => copy.mode === known.mode) ?? (isElevated() ? undefined : installed[0])
     known.language = languageFor(setup, converting.language, known.previous?.language)
-    known.messages = messagesIn(known.language, setup)
+    known.messages = indexed(messagesIn(known.language, setup))
     return mode
   }
   // The previous installation is found by the AppId, which may itself depend on the mode and the language.

@@ -26,6 +26,8 @@ export interface EntryContext {
   skipped: Skipped[]
   unimplemented: string[]
   call: Call
+  /** Puts the entry's file and line before the text, if it comes from a script. */
+  cite(entry: object, text: string): string
   /** Gives the reason if the file is not to be installed. */
   packedSourceOf(file: SetupFile, index: number): PackedSource | string
 }
@@ -46,7 +48,9 @@ type Sections = Pick<
 
 const AS_PATH_ENTRY = "its flags would wipe PATH, so its folder is in the plan's path instead, and only that is undone"
 
-/** An entry in these only adds what `uninstall` takes away again. */
+const RUNS_UNINSTALLER = "it runs Setup's uninstaller, which a plan does not have"
+
+/** An entry in these only adds what `uninstall` takes away again. A file in doubt replaces none of the user's. */
 const harmlessSections = new Set(['Dirs', 'Files', 'Icons'])
 
 /** By section, the members whose text other programs will read. */
@@ -56,6 +60,21 @@ const storedMembers: Partial<Record<string, string[]>> = {
   Registry: ['key', 'name', 'data'],
   Run: ['args'],
   UninstallRun: ['args'],
+}
+
+/** By section, the member that says where an entry goes. */
+const targetMembers: Partial<Record<string, string>> = {
+  Files: 'destDir',
+  Dirs: 'name',
+  Icons: 'name',
+  InstallDelete: 'name',
+  UninstallDelete: 'name',
+}
+
+/** Setup would start from its working folder, which is most likely not what the script's author meant. */
+function hasRelativeTarget(entry: object, section: string): boolean {
+  const member = targetMembers[section]
+  return member !== undefined && !/^(\{(?!\{)|[\\/]|.:)/.test(Reflect.get(entry, member))
 }
 
 const isUninstaller = (filename: string): boolean => /^\{uninstallexe\}$|^\{app\}\\unins000\.exe$/i.test(filename)
@@ -98,6 +117,8 @@ export async function entriesOf(context: EntryContext): Promise<Sections> {
       const label = `[${name}] ${subjectOf(from)}`
       const converted = convert(from, index)
       if (typeof converted === 'string') return void skipped.push({ target: label, reason: converted })
+      if (hasRelativeTarget(converted, name))
+        context.unimplemented.push(context.cite(from, `the relative path in ${label}`))
       const whole = complete(withoutBlanks({ label, ...converted, ...conditionsOf(from, setup) }), from)
       const entry = missing.entry(whole, harmlessSections.has(name))
       if (entry) entries.push(withReplacements(entry, name, context))
@@ -119,7 +140,7 @@ export async function entriesOf(context: EntryContext): Promise<Sections> {
       name,
       list,
       ({ filename }) => filename,
-      (run) => whyNotRun(run) ?? withOurUninstaller(runEntryOf(run), uninstaller),
+      (run) => whyNotRun(run) ?? (isUninstaller(run.filename) ? RUNS_UNINSTALLER : runEntryOf(run)),
       // With a string, even an empty one, the command line is the one that Setup makes.
       (entry) => ({ ...entry, args: entry.args ?? '' }),
     )

@@ -1,11 +1,12 @@
 // [Files] and [Dirs] as a plan's entries.
+import { onWindows } from '../../core'
 import type { SetupDirectory, SetupFile } from '../../script/setup-info'
 import type { DirEntry, DirFlag, FileEntry, FileFlag } from '../sections/table'
 import { propertiesOf } from './conditions'
 import { partsOfPath } from './texts'
 
 /** Where the bytes of a file that is not `external` are. */
-export type PackedSource = Pick<FileEntry, 'source' | 'entryIndex' | 'mtime'>
+export type PackedSource = Pick<FileEntry, 'source' | 'entryIndex' | 'mtime' | 'label'>
 
 /** These concern the compiler, or reading the installer. */
 const settledFlags = new Set(['dontverifychecksum', 'issigverify', 'gacinstall'])
@@ -17,17 +18,23 @@ export class FolderSpellings {
   readonly #top: Folders = new Map()
 
   of(parts: readonly string[]): string {
+    return this.#spelt(parts).join('\\')
+  }
+
+  nameIn(folder: readonly string[], name: string): string {
+    return this.#spelt([...folder, name]).at(-1)!
+  }
+
+  #spelt(parts: readonly string[]): string[] {
     let known = this.#top
-    return parts
-      .map((part) => {
-        // Constants tell cases apart.
-        const key = part.includes('{') ? part : part.toLowerCase()
-        if (!known.has(key)) known.set(key, { name: part, below: new Map() })
-        const folder = known.get(key)!
-        known = folder.below
-        return folder.name
-      })
-      .join('\\')
+    return parts.map((part) => {
+      // Constants tell cases apart.
+      const key = part.includes('{') ? part : part.toLowerCase()
+      if (!known.has(key)) known.set(key, { name: part, below: new Map() })
+      const folder = known.get(key)!
+      known = folder.below
+      return folder.name
+    })
   }
 }
 
@@ -46,7 +53,8 @@ export function fileEntryOf(file: SetupFile, packed: PackedSource | undefined, s
   return {
     ...(packed ?? { source: file.source }),
     destDir: /^[a-z]:$|^\{sd\}$/i.test(folder) ? `${folder}\\` : folder,
-    destName: name,
+    // Off Windows, two spellings would be two files.
+    destName: name && !onWindows ? spellings.nameIn(parts, name) : name,
     // The compiler leaves createallsubdirs on the files that it has found.
     flags: flags.filter((flag) => isRecursive || flag !== 'createallsubdirs') as FileFlag[],
     excludes: file.excludes.split(',').flatMap((pattern) => pattern.trim() || []),

@@ -1,4 +1,6 @@
 // The program's entry under Installed apps: what Setup reads from it on an upgrade, and what it writes there.
+import { findInAnyCase } from '../../constants/arguments'
+import { expand } from '../../constants/expand'
 import { onWindows } from '../../core'
 import type { SetupInfo } from '../../script/setup-info'
 import { readRegistryText } from '../../system/registry-access'
@@ -48,6 +50,12 @@ export async function userInfoFor(
   }
 }
 
+function nameAndVersion(messages: Known['messages'], name: string, version: string): string {
+  if (findInAnyCase(messages, 'NameAndVersion') === undefined) return `${name} ${version}`
+  const options = { operation: 'install', extra: { name, version } }
+  return expand('{cm:NameAndVersion,{name},{version}}', { messages }, options)
+}
+
 /** `text` prepares a directive's text for the plan. */
 export function uninstallInfoOf(
   setup: SetupInfo,
@@ -56,10 +64,9 @@ export function uninstallInfoOf(
   uninstallCommand: string,
   text: (directive: string) => string,
 ): UninstallInfo {
-  const pattern = Object.entries(messages ?? {}).find(([key]) => key.toLowerCase() === 'nameandversion')?.[1] ?? '%1 %2'
-  const nameAndVersion = pattern.replace(/%[12%]/g, (marker) => ({ '%1': name, '%2': version })[marker] ?? '%')
   return withoutBlanks({
-    displayName: text(setup.uninstallDisplayName) || text(setup.appVerName) || literal(nameAndVersion),
+    displayName:
+      text(setup.uninstallDisplayName) || text(setup.appVerName) || literal(nameAndVersion(messages, name, version)),
     displayIcon: text(setup.uninstallDisplayIcon),
     quietUninstallCommand: uninstallCommand,
     modifyCommand: text(setup.modifyPath),

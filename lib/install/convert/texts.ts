@@ -1,8 +1,7 @@
 // Looking into text with constants, and changing it, without expanding them.
 import { Span } from '../../constants/syntax'
 
-/** The text that expands to `value`. */
-export const literal = (value: string): string => value.replaceAll('{', '{{')
+export { literal } from '../../constants/syntax'
 
 /** `replacements` gives the new text for constants such as `{app}`. A doubled brace starts none. */
 export const replaceConstants = (text: string, replacements: ReadonlyMap<string, string>): string =>
@@ -25,6 +24,13 @@ export function partsOfPath(path: string): string[] {
   }
   return [...parts, path.slice(start)]
 }
+
+/** The nearest thing to `text` that one file or folder can be called. It may be empty. */
+export const asFileName = (text: string): string =>
+  text
+    .replace(/[\p{Cc}\s\\/:*?"<>|]+/gu, ' ')
+    .replace(/(?<![. ])[. ]+$/, '')
+    .trim()
 
 /** Without the members that say nothing, so that a plan is short and equals its JSON. */
 export const withoutBlanks = <T extends object>(record: T): T =>

@@ -1,27 +1,14 @@
 // The functions that Setup offers to a `Check` without any [Code].
 import { resolve } from 'node:path'
 import { onWindows } from '../../core'
-import { examine, isAtOrInside } from '../../files'
 import { ARCHITECTURE_IDENTIFIERS, ARCHITECTURES, identifiersOf, type Architecture } from '../../script/architectures'
 import { evaluate } from '../../script/expression'
 import { mutexExists } from '../../system'
 import { getWindowsVersion, isElevated, type Bitness } from '../../system/os-info'
 import type { HookContext } from '../call'
 import { nameSetOf } from './choice-names'
+import type { Disk } from './disk'
 import { splitMutexNames } from './mutex-names'
-
-/** What is at a path, or will be. */
-export type Disk = (path: string) => 'file' | 'folder' | undefined
-
-export const realDisk: Disk = (path) => {
-  const kind = examine(path, 'follow')?.kind
-  return kind && (kind === 'folder' ? kind : 'file')
-}
-
-export const diskWithFolder =
-  (folder: string): Disk =>
-  (path) =>
-    isAtOrInside(path, folder) ? 'folder' : realDisk(path)
 
 export interface Circumstances {
   readonly mode: 'admin' | 'user'
@@ -47,7 +34,7 @@ const asking = (test: (circumstances: Circumstances) => boolean): BuiltIn => ({
 const chosen = (kind: 'components' | 'tasks'): BuiltIn => ({
   argumentCount: 1,
   test: ([expression], { hookContext }) =>
-    evaluate(expression!.replaceAll(',', ' '), nameSetOf([...hookContext[kind]])) === true,
+    evaluate(expression!.replaceAll(',', ' '), nameSetOf(hookContext[kind])) === true,
 })
 
 const existing = (...kinds: ReturnType<Disk>[]): BuiltIn => ({

@@ -1,5 +1,6 @@
 import { tmpdir } from 'node:os'
 import { join, resolve } from 'node:path'
+import { indexed } from '../../constants/arguments'
 import { checkConstantContext, type ConstantContext } from '../../constants/context'
 import { expand } from '../../constants/expand'
 import { checkString, failure, invalidValue, onWindows, quoted } from '../../core'
@@ -12,7 +13,7 @@ import type { Choice } from './choice'
 import type { EntryHooks } from './entries'
 import { checkTarget, expandLoosely, trimFolder } from './expand'
 import type { PlanCode, PlanHeader } from './header'
-import { isWindowsPath, skipsWindowsParts } from './off-windows'
+import { pathOffWindows, skipsWindowsParts } from './off-windows'
 
 /** `{tmp}`. The folder is made only once a constant has named it. */
 export class TemporaryFolder {
@@ -83,8 +84,8 @@ export function contextOf(
     ...plan.constants,
     ...Object.fromEntries(given.filter(([, value]) => value !== undefined)),
   }
-  const messages = overlaid(plan.constants?.messages, options.messages)
-  const code: PlanCode = overlaid(plan.code, options.code)
+  const messages = indexed(overlaid(plan.constants?.messages, options.messages))
+  const code: PlanCode = indexed(overlaid(plan.code, options.code))
   const mode = plan.mode ?? found?.mode ?? (isElevated() ? 'admin' : 'user')
   const bitness = plan.bitness ?? osBitness()
   if (onWindows && bitness > osBitness())
@@ -112,15 +113,15 @@ export function contextOf(
     },
   }
   const member = plan.dir === undefined ? 'defaultDir' : 'dir'
-  const dir = found?.dir ?? trimFolder(expandLoosely(plan[member]!, { settings, constants }))
+  const expandFolder = skipsWindowsParts(plan) ? pathOffWindows : expandLoosely
+  const expanded = found?.dir ?? expandFolder(plan[member]!, { settings, constants })
+  if (expanded === undefined) {
+    const message = `Only Windows has the folder ${quoted(plan[member]!)}. Give the plan a dir`
+    throw failure(settings, 'ERR_UNSUPPORTED_PLATFORM', message)
+  }
+  const dir = found?.dir ?? trimFolder(expanded)
   if (dir === '' || temporary.isUsed)
     throw invalidValue(`plan.${member}`, 'a folder that outlasts the installation', plan[member])
-  if (skipsWindowsParts(plan) && isWindowsPath(dir))
-    throw failure(
-      settings,
-      'ERR_UNSUPPORTED_PLATFORM',
-      `Only Windows has the folder ${quoted(dir)}. Give the plan a dir`,
-    )
   const root = (constants.app = checkTarget(resolve(dir), { settings, constants }))
   if (plan.dir === undefined) settings.links?.check(root)
   else settings.links?.allow(root)

@@ -13,8 +13,17 @@ export interface Expanding {
   constants: ConstantContext
 }
 
+/** No path on Linux can have more, and deciding on a folder recurses through its parents. */
+const MOST_LEVELS = 2048
+
+export function checkDepth(path: string, settings: Call): void {
+  if (path.length > 2 * MOST_LEVELS && path.split(sep, MOST_LEVELS + 1).length > MOST_LEVELS)
+    throw failure(settings, 'ENAMETOOLONG', `${quoted(path.slice(0, 80))}… is over ${MOST_LEVELS} levels deep`, path)
+}
+
 /** Refuses a name that Windows would take for a device or a stream, or that most programs could not open. */
 export function checkTarget(path: string, { settings }: Expanding): string {
+  checkDepth(path, settings)
   if (!onWindows || !path.slice(parse(path).root.length).split(sep).some(whyWindowsRefuses)) return path
   throw failure(settings, 'ERR_UNSAFE_PATH', `${quoted(path)} is not a name that a file can have on Windows`, path)
 }

@@ -1,11 +1,12 @@
 // Calling an entry's hooks. One that is text names a function, or is written as in a script: `IsWin64 and Has('a', 2)`.
 import { findInAnyCase } from '../../constants/arguments'
-import { invalidValue } from '../../core'
+import { hasCode, invalidValue } from '../../core'
 import { callsIn, parseCheck, parseWrittenCall, type Argument, type WrittenCall } from '../../script/calls'
 import type { Expression } from '../../script/expression'
 import type { HookContext } from '../call'
 import { runCallersCode } from '../call/public-call'
-import { builtInFor, realDisk, type Circumstances, type Disk } from './built-in-checks'
+import { builtInFor, type Circumstances } from './built-in-checks'
+import { realDisk, type Disk } from './disk'
 import type { EntryHooks, hookNames } from './entries'
 import type { PlanCode } from './header'
 
@@ -37,15 +38,26 @@ function valueOf({ kind, text }: Argument, context: HookContext): string | numbe
   return /^(true|false)$/i.test(text) ? text.toLowerCase() === 'true' : /^\d+$/.test(text) ? Number(text) : text
 }
 
-/** As in Setup, a call whose result cannot matter is not made. */
-async function isTrue(expression: Expression, calling: Calling, disk: Disk): Promise<boolean> {
-  if (typeof expression === 'string') {
-    const call = parseWrittenCall(expression)!
-    const args = call.args.map((argument) => valueOf(argument, calling.hookContext))
-    const own = findInAnyCase(calling.code, call.name)
-    if (!own) return builtInFor(call)!.test(args.map(String), calling, disk)
+async function resultOf(call: WrittenCall, calling: Calling, disk: Disk): Promise<boolean> {
+  const values = () => call.args.map((argument) => valueOf(argument, calling.hookContext))
+  const own = findInAnyCase(calling.code, call.name)
+  if (own) {
+    const args = values()
     return Boolean(await runCallersCode(() => own(...args, calling.hookContext)))
   }
+  const builtIn = builtInFor(call)!
+  try {
+    return builtIn.test(values().map(String), calling, disk)
+  } catch (error) {
+    // Off Windows there is nothing in a folder such as {sys}.
+    if (builtIn.looksAtDisk && hasCode(error, 'ERR_UNSUPPORTED_PLATFORM')) return false
+    throw error
+  }
+}
+
+/** As in Setup, a call whose result cannot matter is not made. */
+async function isTrue(expression: Expression, calling: Calling, disk: Disk): Promise<boolean> {
+  if (typeof expression === 'string') return resultOf(parseWrittenCall(expression)!, calling, disk)
   const { operator, operands } = expression
   if (operator === 'not') return !(await isTrue(operands[0]!, calling, disk))
   const decisive = operator === 'or'

@@ -1,14 +1,14 @@
 // Checking a plan against the table of sections, and leaving out the entries whose conditions or `check` say so.
-import { failure, hasCode, onWindows, Pacer } from '../../core'
-import { diskWithFolder, type Disk } from './built-in-checks'
+import { failure, hasCode, messageOf, onWindows, Pacer } from '../../core'
 import { listOf, record, type Check } from './checks'
 import { checkChoices, choose, type Choice, type ChoiceRequest } from './choice'
 import { checkConditionNames, whyLeftOut } from './conditions'
 import type { PlanContext } from './context'
+import { diskBeforeFiles, type Disk } from './disk'
 import { hasHooks, hookNames, type EntryHooks } from './entries'
 import { checkHeader, optionalMembers, requiredMembers, withListingSettled, type PlanHeader } from './header'
 import { checkHook, evaluateCheck, looksAtDisk } from './hooks'
-import { entryOffWindows, skipsWindowsParts, standInWindows, whySectionIsLeftOut } from './off-windows'
+import { EntriesOffWindows, skipsWindowsParts, standInWindows, whySectionIsLeftOut } from './off-windows'
 
 /** What a section says about its part of a plan. */
 export interface PlanPart<Entry = EntryHooks> {
@@ -54,11 +54,12 @@ export const isSelective = (plan: PlanHeader, sections: readonly PlanPart[]): bo
   sections.some((section) => entriesOf(plan, section).some(({ check, languages }) => check ?? languages))
 
 /** Off Windows, a check that asks for what only Windows has counts as no, if the plan skips such things. */
-async function isApproved(check: EntryHooks['check'], context: PlanContext, disk?: Disk): Promise<boolean> {
+async function objectionOf(check: EntryHooks['check'], context: PlanContext, disk?: Disk): Promise<string | undefined> {
   try {
-    return await evaluateCheck(check, context, disk)
+    return (await evaluateCheck(check, context, disk)) ? undefined : 'its check says no'
   } catch (error) {
-    if (skipsWindowsParts(context.plan) && hasCode(error, 'ERR_UNSUPPORTED_PLATFORM')) return false
+    if (skipsWindowsParts(context.plan) && hasCode(error, 'ERR_UNSUPPORTED_PLATFORM'))
+      return `its check needs Windows. ${messageOf(error)}`
     throw error
   }
 }
@@ -83,7 +84,7 @@ async function makeChoice(
   const request = { type, components, tasks: given.tasks ?? plan.choice?.tasks }
   const { unavailable, ...choice } = await choose(plan, request, rememberedOf(previous, plan), {
     language: context.constants.language ?? 'default',
-    check: (check) => isApproved(check, context),
+    check: async (check) => !(await objectionOf(check, context)),
     windows: standInWindows(plan),
   })
   context.skipped.push(...unavailable)
@@ -91,28 +92,27 @@ async function makeChoice(
   return { ...choice, restart: choice.restart || plan.alwaysRestart === true }
 }
 
-const CHECK_SAYS_NO = 'its check says no'
-
 export async function selectEntries(
   context: PlanContext,
   sections: readonly PlanPart[],
   request: ChoiceRequest,
   previous: Partial<Choice> | undefined,
 ): Promise<PlanContext> {
-  const { plan, constants, settings, skipped, root, code } = context
+  const { plan, constants, settings, skipped, code } = context
   const choice = await makeChoice(context, request, previous)
   const selected = { ...plan }
   for (const member of checkedDirectives)
-    if (typeof plan[member] === 'string') selected[member] = await isApproved(plan[member], context)
+    if (typeof plan[member] === 'string') selected[member] = !(await objectionOf(plan[member], context))
 
   const pacer = new Pacer(settings.signal)
   const passed = new Set<string>()
+  const offWindows = new EntriesOffWindows(context)
+  let disk: Disk | undefined
   for (const section of sections) {
-    // Setup makes {app} before it turns to [Dirs].
-    const disk = section.name === 'dirs' || passed.has('dirs') ? diskWithFolder(root) : undefined
+    if (section.name === 'dirs') disk = diskBeforeFiles(Reflect.get(selected, 'installDelete') ?? [], context)
     const kept: EntryHooks[] = []
     const keepOrReport = (entry: EntryHooks, target: string, reason: string | undefined): void => {
-      const remaining = reason ? undefined : entryOffWindows(entry, section.name, target, context)
+      const remaining = reason ? undefined : offWindows.entry(entry, section.name, target)
       if (reason) skipped.push({ target, reason })
       if (remaining) kept.push(remaining)
     }
@@ -123,7 +123,7 @@ export async function selectEntries(
         whySectionIsLeftOut(section.name, plan)
       if (reason || !check) return keepOrReport(entry, target, reason)
       if (!passed.has('files') || !looksAtDisk(check, code))
-        return isApproved(check, context, disk).then((yes) => keepOrReport(entry, target, yes ? '' : CHECK_SAYS_NO))
+        return objectionOf(check, context, disk).then((objection) => keepOrReport(entry, target, objection))
       context.unchecked.set(entry, target)
       return keepOrReport(entry, target, undefined)
     })
@@ -146,8 +146,9 @@ export async function remainingEntries(context: PlanContext, section: PlanPart, 
   const kept: EntryHooks[] = []
   for (const entry of entries) {
     const target = context.unchecked.get(entry)
-    if (target === undefined || (await isApproved(entry.check, context, disk))) kept.push(entry)
-    else context.skipped.push({ target, reason: CHECK_SAYS_NO })
+    const reason = target === undefined ? undefined : await objectionOf(entry.check, context, disk)
+    if (reason) context.skipped.push({ target: target!, reason })
+    else kept.push(entry)
   }
   return kept
 }

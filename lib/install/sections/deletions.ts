@@ -8,7 +8,7 @@ import { flatten, forgetTrees, takeAwayOrEmpty, type Match } from '../apply/take
 import type { Settings } from '../call'
 import { addAction, passOver, type Deciding } from '../decide'
 import { byPath, fileItem, itemKind, shapes, STATE_FOLDER, stateFolderOf } from '../journal'
-import { absolutePath, entryOf, expandLoosely, flagsOf, has, oneOf, type EntryHooks } from '../plan'
+import { absolutePath, checkDepth, entryOf, expandLoosely, flagsOf, has, oneOf, type EntryHooks } from '../plan'
 import { keepFolderStep } from '../transaction/undo-files'
 import { dirs } from './dirs'
 import { propertiesOf, propertySteps } from './shared/properties'
@@ -71,10 +71,11 @@ function deletionsOf(entries: readonly DeleteEntry[], deciding: Deciding): Delet
   return entries.flatMap((entry) => {
     const path = expandLoosely(entry.name, deciding)
     if (has(entry, 'skipifunnamed') && entry.type !== 'dirifempty' && /(^|[\\/])$/.test(path)) {
-      passOver(deciding, path, 'the name to delete is empty, and the entry has skipifunnamed')
+      passOver(deciding, path, 'it ends in a separator, so it names nothing to delete')
       return []
     }
     const target = absolutePath(path, 'name')
+    checkDepth(target, deciding.settings)
     checkDeletion(entry.type, target, deciding.root, deciding.settings)
     return { entry, target }
   })

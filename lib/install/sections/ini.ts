@@ -1,4 +1,5 @@
 import { dirname } from 'node:path'
+import { literal } from '../../constants/syntax'
 import { checkPath, checkText, failure, onWindows, quoted, type Call } from '../../core'
 import { examine, isReadOnly, pathKey, plainFs } from '../../files'
 import { hash } from '../../hash/hash'
@@ -74,8 +75,7 @@ function followLink(path: string, { links }: Call): string {
 }
 
 function editOf(entry: IniEntry, deciding: Deciding): Edit {
-  const named =
-    onWindows && !/[\\/{]/.test(entry.filename) ? resolveIniPath(entry.filename).replaceAll('{', '{{') : entry.filename
+  const named = onWindows && !/[\\/{]/.test(entry.filename) ? literal(resolveIniPath(entry.filename)) : entry.filename
   function part(name: 'section' | 'key' | 'value'): string | undefined {
     const text = entry[name] && expandText(entry[name], deciding)
     // As in Setup, a key whose constants come out empty is no key.

@@ -2,7 +2,7 @@
 import { resolve } from 'node:path'
 import { attemptAsync, checkOptions, checkPath, throwIfAborted } from '../../core'
 import { readingOf, readScriptNames, type ReadScriptOptions } from '../options'
-import { codeEventsOf } from '../pascal'
+import { outlineOfSource } from '../pascal'
 import { preprocess } from '../preprocessor'
 import type { SetupInfo } from '../setup-info'
 import type { Reading } from '../source/files'
@@ -48,7 +48,7 @@ export async function describeScript(path: string, lines: readonly Line[], readi
     compression: files.some((file) => file.sourcePath) ? header.compression : 'none',
     // The compiler also makes code for a script that only calls built-in functions.
     hasCode: code.length > 0 || script.callsCode,
-    codeEvents: codeEventsOf(code),
+    ...outlineOfSource(code),
     languages,
     messages,
     ...choices,

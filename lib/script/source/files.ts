@@ -17,6 +17,8 @@ export interface Reading {
   codePage: number | undefined
   signal: AbortSignal | undefined
   finder: FileFinder
+  /** Gets the entries that match nothing and have `skipifsourcedoesntexist`, which a `SetupInfo` lacks. */
+  onNoSource?: (source: string, place: Place) => void
 }
 
 /** It lists each folder once, so that a script with many wrongly spelt names takes linear time. */

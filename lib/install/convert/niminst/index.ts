@@ -5,7 +5,7 @@ import { examine } from '../../../files'
 import { decodeText, readBytes } from '../../../script/source/files'
 import { scriptError } from '../../../script/source/line'
 import type { InstallPlan } from '../../sections/table'
-import { literal } from '../texts'
+import { asFileName, literal } from '../texts'
 import { defaultUninstallCommand } from '../uninstaller'
 import { layoutOf, type Layout } from './layout'
 import { checkNiminstOptions, type PlanFromNiminstOptions } from './options'
@@ -13,7 +13,7 @@ import { Placement } from './placement'
 import { itemsOf, readProject, skippedAt, type Project } from './project'
 import { FileSearch } from './search'
 import { Variables } from './variables'
-import { asFileName, pathEntries, programShortcut, startShortcuts } from './windows'
+import { pathEntries, programShortcut, startShortcuts } from './windows'
 
 /** A thousand times Nim's own. */
 const LARGEST_FILE = 4 * 2 ** 20

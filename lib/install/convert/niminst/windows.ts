@@ -7,13 +7,6 @@ import { literal } from '../texts'
 import { itemsOf, skippedAt, type Project } from './project'
 import { fold } from './variables'
 
-/** The nearest thing to `text` that one file or folder can be called. It may be empty. */
-export const asFileName = (text: string): string =>
-  text
-    .replace(/[\p{Cc}\s\\/:*?"<>|]+/gu, ' ')
-    .replace(/(?<![. ])[. ]+$/, '')
-    .trim()
-
 export function pathEntries({ single: { BinPath } }: Project): string[] {
   const folders = itemsOf(BinPath).map((written) => {
     const folder = posix.normalize(written.replaceAll('\\', '/'))

@@ -181,9 +181,12 @@ class Decider {
       ? (installed.app ?? hookContext.previous) && isMadeReadOnly({ entry, source })
       : entry.attribs?.includes('readonly') && installed.file(target)
     const decide = isUnseen(source, existing) ? decideUnseen : decideExisting
-    return decide(entry.flags ?? [], this.#candidate(source.path, source.facts), {
+    // What an earlier entry puts there is not the user's.
+    const flags = (entry.flags ?? []).filter((flag) => flag !== 'keepchanged' || existing.contents === target)
+    return decide(flags, this.#candidate(source.path, source.facts), {
       ...this.#candidate(existing.contents, existing.facts),
       readOnly: existing.readOnly && !isOwnMark,
+      installedDigests: installed.file(target)?.sha256 ?? [],
       // Asking Windows is slow, and a file that we installed cannot be one that it protects.
       isProtected: () => onWindows && !installed.file(target) && isProtectedSystemFile(target),
       ask: (kind) => this.#ask(kind, target),

@@ -11,7 +11,7 @@ import { propertyMembers, windowsPropertyOf, type Attribute, type FilePermission
 // prettier-ignore
 const fileFlags = [
   '32bit', '64bit', 'comparetimestamp', 'confirmoverwrite', 'createallsubdirs', 'deleteafterinstall', 'download',
-  'external', 'extractarchive', 'fontisnttruetype', 'ignoreversion', 'isreadme', 'noregerror',
+  'external', 'extractarchive', 'fontisnttruetype', 'ignoreversion', 'isreadme', 'keepchanged', 'noregerror',
   'onlyifdestfileexists', 'onlyifdoesntexist',
   'overwritereadonly', 'promptifolder', 'recursesubdirs', 'regserver', 'regtypelib', 'replacesameversion',
   'restartreplace', 'setntfscompression', 'sharedfile', 'skipifsourcedoesntexist', 'uninsneveruninstall',

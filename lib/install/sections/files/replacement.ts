@@ -13,6 +13,8 @@ export interface Candidate {
 
 export interface Existing extends Candidate {
   readOnly: boolean
+  /** What it may hold if we installed it, and the user has left it alone. */
+  installedDigests: readonly string[]
   isProtected(): boolean
   ask(kind: Question['kind']): Promise<boolean>
 }
@@ -71,6 +73,8 @@ export async function decideExisting(
   if (flags.includes('onlyifdoesntexist')) return keptByOnlyIfDoesntExist
   const { install: wins, reason, existingIsNewer } = await compare(flags, incoming, existing)
   if (!wins && !(existingIsNewer && flags.includes('promptifolder'))) return skip(reason)
+  if (flags.includes('keepchanged') && !existing.installedDigests.includes((await existing.digest()) ?? ''))
+    return skip('the user has made or changed the existing file, and the entry has keepchanged')
   if (existing.isProtected()) return skip('the existing file is a protected system file')
   if (!wins && !(await existing.ask('overwrite-newer'))) return skip(`${reason}, and replacing it was not confirmed`)
   if (flags.includes('confirmoverwrite') && !(await existing.ask('overwrite'))) {

@@ -59,7 +59,8 @@ class FileList {
     const destName = entry.text('DestName')
     if (flags.has('external')) return this.add(entry, model, name, { destination: model.destination + destName })
     const { files, emptyFolders } = await search(entry)
-    if (files.length + emptyFolders.length === 0 && !flags.has('skipifsourcedoesntexist')) {
+    if (files.length + emptyFolders.length === 0) {
+      if (flags.has('skipifsourcedoesntexist')) return script.reading.onNoSource?.(model.source, line)
       const isWildcard = hasWildcard(name)
       const sourcePath = isWildcard ? below(script.pathOf(folder, line), name) : script.pathOf(model.source, line)
       if (factsOf(sourcePath, line)?.kind === 'folder') {
