@@ -262,7 +262,7 @@ describe('planFromScript', () => {
       .join('\n')
     writeTree(at('app'), { mine: 'mine' })
     const { skipped } = await installScript(write(`[InstallDelete]\n${deletions}\n[UninstallDelete]\n${deletions}`))
-    assert.equal(skipped.filter(({ reason }) => reason.includes('skipifunnamed')).length, 4)
+    assert.equal(skipped.filter(({ reason }) => reason.includes('ends in a separator')).length, 4)
     await uninstall(at('app'))
     assert.deepEqual(installed(), { mine: 'mine' })
   })
