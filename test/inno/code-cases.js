@@ -99,7 +99,7 @@ async function checkWithCompiler(iscc, compiler, scratch) {
   const directives = { ...Object.fromEntries(rows), Uninstallable: 'no', PrivilegesRequired: 'lowest' }
   const path = await compile(iscc, scratch(), directives, `[Code]${code}`)
   const expected = Object.fromEntries(rows.map(([name, , value]) => [name[0].toLowerCase() + name.slice(1), value]))
-  Object.assign(expected, { codeEvents: events, alwaysRestart: false })
+  Object.assign(expected, { ...outlineOfSource(linesOf(code)), codeEvents: events, alwaysRestart: false })
   assert.deepEqual(like(await setupOf(path), expected), expected)
   assert.deepEqual(outlineOfSource(linesOf(code)).codeEvents, events)
   await runSetup(path, `/Trace=${scratch('trace')}`)
