@@ -33,10 +33,13 @@ describe('more scripts as plans, against the real Setup', function () {
   for (const version of Object.keys(DATA_VERSIONS).filter((each) => each !== '6.4.1')) {
     it(`an installer of Inno Setup ${version}`, function () {
       const steps = [{ script: oldScript(1), tasks: ['u'] }, { script: oldScript(2) }]
-      return compare(this, { version, steps, ways: ['planFromSetup'] })
+      // Only the later Setups write these two values.
+      const exempt = version === '5.5.6' ? [/: Version(Major|Minor)$/] : []
+      return compare(this, { version, steps, exempt, ways: ['planFromSetup'] })
     })
   }
 
+  // Other seeds meet what is meant to differ, such as an emptied folder or INI section that only Setup leaves.
   for (let seed = 1; seed <= 4; seed++) {
     it(`generated scripts, seed ${seed}`, function () {
       return compare(this, generateScenario(seed))
