@@ -74,7 +74,8 @@ describe('install: the registry and PATH', () => {
       await assert.rejects(write(good, { type: 'dword', data: 2 ** 32 }), RangeError)
       await assert.rejects(write(good, { key: 'HKXX\\a' }), TypeError)
       await assert.rejects(write(good, { data: 'a{break}b' }), { code: 'ERR_BAD_CONSTANT' })
-      for (const key of ['HKCU', 'HKA\\Software\\{param:none}', 'HKCU\\Software\\Classes\\']) {
+      const environment = 'HKLM\\SYSTEM\\CurrentControlSet\\Control\\Session Manager\\Environment'
+      for (const key of ['HKCU', 'HKA\\Software\\{param:none}', 'HKCU\\Software\\Classes\\', environment]) {
         await assert.rejects(write(good, { key, flags: ['uninsdeletekey'] }), { code: 'ERR_UNSAFE_PATH' })
       }
       assert.deepEqual(registry.keys('HKCU'), [])

@@ -15,7 +15,8 @@ const shortRoots = ['HKCR', 'HKCU', 'HKLM', 'HKU', undefined, 'HKCC']
 /** Keys that belong to everybody. A plan reaches one of them when a constant comes out empty. */
 export const COMMON_KEY = new RegExp(
   String.raw`^(HK\w+|(HKCR|HK(CU|LM)\\Software\\Classes)\\(CLSID|Interface|TypeLib|Applications|\*|Directory|Folder)|` +
-    String.raw`HK(CU|LM)\\(Environment|System(\\CurrentControlSet(\\Services|\\Control)?)?|Software(\\WOW6432Node)?` +
+    String.raw`HK(CU|LM)\\(Environment|System(\\CurrentControlSet(\\Services|\\Control` +
+    String.raw`(\\Session Manager(\\Environment)?)?)?)?|Software(\\WOW6432Node)?` +
     String.raw`(\\Classes|\\Policies|\\Microsoft(\\Windows( NT)?(\\CurrentVersion(\\Uninstall|\\Run|\\App Paths)?)?)?)?))$`,
   'i',
 )
