@@ -1,5 +1,6 @@
 import { types } from 'node:util'
 import { checkArray, checkPath, checkText, invalidType } from '../../../core'
+import { keyAccessMasks } from '../../../script/permissions'
 import { entryOf, flagsOf, oneOf, reviveBuffer, type EntryHooks } from '../../plan'
 import { permissionsOf, type SidPermission, type Trustee } from '../shared/properties'
 
@@ -14,8 +15,6 @@ export type RegistryFlag = (typeof registryFlags)[number]
 
 /** Access to grant on a registry key, such as `users-read`. */
 export type RegistryPermission = `${Trustee}-${'full' | 'modify' | 'read'}` | SidPermission
-
-export const keyAccessMasks = { full: 0xf003f, modify: 0x3001f, read: 0x20019 } as const
 
 /** A registry key or value to write or delete. */
 export interface RegistryEntry extends EntryHooks {

@@ -1,6 +1,7 @@
 // Attributes, permissions and NTFS compression of files, folders and registry keys.
 import { checkInteger, checkString, hasCode, invalidValue, messageOf, seam } from '../../../core'
 import { attributeBits, examine, setAttributes, setCompressed } from '../../../files'
+import { fileAccessMasks, trusteeSids } from '../../../script/permissions'
 import { grantAccess, readAccessList, writeAccessList, type Grant, type Securable } from '../../../system/security'
 import type { Settings } from '../../call'
 import { shapes, stepKind, type Step } from '../../journal'
@@ -34,21 +35,6 @@ export interface SidPermission {
 /** Access to grant on a file or folder, such as `users-modify`. */
 export type FilePermission = `${Trustee}-${'full' | 'modify' | 'readexec'}` | SidPermission
 
-const trusteeSids: Record<Trustee, string> = {
-  admins: 'S-1-5-32-544',
-  authusers: 'S-1-5-11',
-  creatorowner: 'S-1-3-0',
-  everyone: 'S-1-1-0',
-  guests: 'S-1-5-32-546',
-  iisiusrs: 'S-1-5-32-568',
-  networkservice: 'S-1-5-20',
-  powerusers: 'S-1-5-32-547',
-  service: 'S-1-5-19',
-  system: 'S-1-5-18',
-  users: 'S-1-5-32-545',
-}
-
-const fileAccessMasks = { full: 0x1f01ff, modify: 0x1301bf, readexec: 0x1200a9 } as const
 const COMPRESSED_ATTRIBUTE = 0x800
 
 export const attributeMask = (names: readonly Attribute[] = []): number =>

@@ -1,5 +1,6 @@
 // The parameters that several sections have.
 import { attributeBits } from '../../../files'
+import { fileAccessMasks, keyAccessMasks, trusteeSids } from '../../permissions'
 import type { SetupConditions, SetupPermission } from '../../setup-info'
 import { ANY, type Entry } from './entry'
 import { checkNames, isCall, isCheck } from './expressions'
@@ -54,24 +55,8 @@ export const attributesOf = (entry: EntryWith<'Attribs'>): number =>
 
 const MOST_PERMISSIONS = 32
 
-const SIDS = tableOf({
-  admins: 'S-1-5-32-544',
-  authusers: 'S-1-5-11',
-  creatorowner: 'S-1-3-0',
-  everyone: 'S-1-1-0',
-  guests: 'S-1-5-32-546',
-  iisiusrs: 'S-1-5-32-568',
-  networkservice: 'S-1-5-20',
-  powerusers: 'S-1-5-32-547',
-  service: 'S-1-5-19',
-  system: 'S-1-5-18',
-  users: 'S-1-5-32-545',
-})
-
-const ACCESS_MASKS = {
-  file: tableOf({ full: 0x1f01ff, modify: 0x1301bf, readexec: 0x1200a9 }),
-  key: tableOf({ full: 0xf003f, modify: 0x3001f, read: 0x20019 }),
-}
+const SIDS = tableOf(trusteeSids)
+const ACCESS_MASKS = { file: tableOf(fileAccessMasks), key: tableOf(keyAccessMasks) }
 
 export function permissionsOf(entry: EntryWith<'Permissions'>, kind: keyof typeof ACCESS_MASKS): SetupPermission[] {
   const grants = listOf(entry.text('Permissions'))
