@@ -281,6 +281,7 @@ describe('installations', () => {
       assert.deepEqual(preview, {
         ...{ removed: [at('app', 'a')], kept: [at('app', 'added'), at('app', 'edited')], restartRequired: false },
         skipped: [{ target: at('app', 'edited'), reason: 'it has changed' }],
+        programs: [{ filename: process.execPath, args: ['-e', 'process.exit(1)', '--'] }],
       })
       const result = await uninstall(at('app'), { removeChanged: true, ignoreRunFailures: true })
       assert.deepEqual(result.kept, [at('app', 'added')])

@@ -7,7 +7,8 @@ const { everythingIn, planFor, writeTree } = require('./support')
 function installerIn(at) {
   return (files, rest = {}, options) => {
     fs.rmSync(at('src'), { recursive: true, force: true })
-    const entries = [everythingIn(writeTree(at('src'), files), 'skipifsourcedoesntexist')]
+    const source = writeTree(at('src'), files)
+    const entries = Object.keys(files).length > 0 ? [everythingIn(source, 'skipifsourcedoesntexist')] : []
     const plan = planFor('defaultDir' in rest ? undefined : at('app'), rest)
     return install({ ...plan, files: [...entries, ...(rest.files ?? [])] }, options)
   }

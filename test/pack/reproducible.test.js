@@ -9,10 +9,13 @@ const { entriesOf, formats, needUnix, sampleTree, x64Program } = require('./supp
 
 async function withVariables(variables, work) {
   const before = { ...process.env }
+  const { timeZone } = Intl.DateTimeFormat().resolvedOptions()
   Object.assign(process.env, variables)
   try {
     return await work()
   } finally {
+    // On Windows, Node keeps the last zone that TZ named when the variable is deleted.
+    if ('TZ' in variables) process.env.TZ = timeZone
     for (const name of Object.keys(variables)) {
       if (before[name] === undefined) delete process.env[name]
       else process.env[name] = before[name]
