@@ -6,10 +6,10 @@ describe('install: faults and kills', function () {
   this.timeout(600_000)
   // faults.slow.js tries every step in every way.
   const often = isWindows
-    ? { error: 11, abort: 31, kill: 29, rollback: 19, recovery: 25 }
+    ? { error: 13, abort: 53, kill: 47, rollback: 31, recovery: 43 }
     : { error: 1, abort: 5, kill: 7, rollback: 2, recovery: 6 }
   const seldom = isWindows
-    ? { error: 23, abort: 67, kill: 47, rollback: 41, recovery: 60 }
+    ? { error: 31, abort: 97, kill: 71, rollback: 61, recovery: 89 }
     : { error: 1, abort: 11, kill: 11, rollback: 3, recovery: 12 }
   describe('of a plain plan', () => describeFaults(often))
   describe('later in life', () => describeFaults(seldom, LifeScenario, ['upgrade', 'uninstall']))

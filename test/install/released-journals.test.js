@@ -92,7 +92,7 @@ describe('journals that the release of version 1 wrote', function () {
     // released-journals.slow.js tries every step in every way.
     describeTakingOver(
       scenarioOf,
-      isWindows || sanitizer ? { recover: 53 } : { recover: 3, upgrade: 11, uninstall: 11 },
+      isWindows || sanitizer ? { recover: 101 } : { recover: 5, upgrade: 17, uninstall: 17 },
     )
 
     it('are left as they were by an upgrade that fails, so that the release can still remove its program', async function () {

@@ -5,7 +5,7 @@ describe('install: faults and kills with services', function () {
   this.timeout(600_000)
   useServiceScenario()
   // service-faults.slow.js tries every step in every way.
-  describeFaults({ error: 29, abort: 71, kill: 41, rollback: 59, recovery: 35 }, ServiceScenario, [
+  describeFaults({ error: 41, abort: 97, kill: 61, rollback: 79, recovery: 53 }, ServiceScenario, [
     'upgrade',
     'uninstall',
   ])

@@ -23,18 +23,13 @@ describe('taking over from the real Setup', function () {
   const { at, dir } = scene
   const log = () => join(dir(), 'unins000.dat')
 
-  // takeover.slow.js has each of these with each Setup.
+  // takeover.slow.js has these and more with each Setup.
   const upgrades = [
-    ['that ran twice', { twice: true }, () => ({})],
-    ['in 32-bit mode, by a 64-bit plan', { bitness: 32 }, () => ({})],
-    ['for one user, by a plan for all', { mode: 'user' }, () => ({ mode: 'admin' })],
-    ['by defaultDir', {}, () => ({ dir: undefined, defaultDir: at('machine', 'elsewhere') })],
-    ['for one user, by a plan without uninstallCommand', { mode: 'user' }, () => ({ uninstallCommand: undefined })],
-    ['for all, by a plan for one user', {}, () => ({ mode: 'user' })],
-    ['that ran twice in 32-bit mode, by a 32-bit plan', { twice: true, bitness: 32 }, () => ({ bitness: 32 })],
+    [isccVersions[0], 'that ran twice in 32-bit mode, by a 64-bit plan', { twice: true, bitness: 32 }, () => ({})],
+    ['6.0.5', 'for one user, by a plan for all', { mode: 'user' }, () => ({ mode: 'admin' })],
+    [LATEST, 'by defaultDir', {}, () => ({ dir: undefined, defaultDir: at('machine', 'elsewhere') })],
   ]
-  for (const [index, version] of isccVersions.entries()) {
-    const [name, { twice, ...setup }, changes] = upgrades[index % upgrades.length]
+  for (const [version, name, { twice, ...setup }, changes] of upgrades) {
     it(`upgrades an installation of ${version} ${name}, and one uninstall leaves nothing`, async function () {
       const runAgain = await scene.runRealSetup(this, version, setup)
       if (twice) await runAgain()

@@ -2,6 +2,7 @@
 const assert = require('node:assert/strict')
 const fs = require('node:fs')
 const { join, posix } = require('node:path')
+const { isWine, skip } = require('../support/tools')
 
 const root = join(__dirname, '..', '..')
 
@@ -69,6 +70,10 @@ function cycleAmong(imports, groupOf) {
 const folderAt = (depth) => (path) => posix.dirname(path).split('/').slice(0, depth).join('/')
 
 describe('the folders of the source', () => {
+  before(function () {
+    if (isWine) skip(this, 'the source is the same on Linux, where reading it is quick')
+  })
+
   it('are read by a check that sees every form of import, and a cycle through three folders', () => {
     const text = `import type { A } from './a'\nexport * from '../b'\nimport './c'\nrequire('./d') as typeof import('./e')
       #include "f/g.h"\n#include <vector>\nimport fs from 'node:fs'`
